@@ -8,6 +8,7 @@ import (
 
 	"github.com/sekisho-go/sekisho/adapter"
 	"github.com/sekisho-go/sekisho/internal/check"
+	"github.com/sekisho-go/sekisho/internal/dialect"
 	"github.com/sekisho-go/sekisho/internal/fault"
 	"github.com/sekisho-go/sekisho/internal/hostctx"
 	"github.com/sekisho-go/sekisho/internal/schema"
@@ -67,13 +68,13 @@ func (a *Authorizer) EnforceAll(ctx context.Context, subject string, targets []s
 // In returns an authorizer whose checks see the uncommitted rows of tx, and whose
 // changes commit or roll back with it. It takes no other connection.
 func (a *Authorizer) In(tx *gorm.DB) *Authorizer {
-	return a.bound(check.Of(a).In(tx, schema.Unlocked))
+	return a.bound(check.Of(a).In(tx, dialect.Unlocked))
 }
 
 // Locking is [Authorizer.In], with checks that also lock their targets (for update)
 // and the ancestors (for share), so that none can move or vanish before tx ends.
 func (a *Authorizer) Locking(tx *gorm.DB) *Authorizer {
-	return a.bound(check.Of(a).In(tx, schema.Exclusive))
+	return a.bound(check.Of(a).In(tx, dialect.Exclusive))
 }
 
 // Transaction runs fn in a transaction, with the authorizer from [Authorizer.Locking].

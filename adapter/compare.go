@@ -8,6 +8,7 @@ import (
 
 	"gorm.io/gorm"
 
+	"github.com/sekisho-go/sekisho/internal/dialect"
 	"github.com/sekisho-go/sekisho/internal/fault"
 	"github.com/sekisho-go/sekisho/internal/sqltx"
 )
@@ -95,7 +96,7 @@ func (a *Adapter) compare(c conn, loader Loader) (comparison, error) {
 // look finds the difference in one snapshot, and locks nothing.
 func (a *Adapter) look(c conn, loader Loader) (d *difference, err error) {
 	options := sql.TxOptions{ReadOnly: true}
-	if c.dialect != sqlite {
+	if c.dialect != dialect.SQLite {
 		options.Isolation = sql.LevelRepeatableRead
 	}
 	err = sqltx.RunWith(c.ctx, a.db, options, func(tx *gorm.DB) error {
@@ -121,10 +122,10 @@ func (a *Adapter) awaitRefill(c conn, empty bool) error {
 	if !empty {
 		return nil
 	}
-	wait := map[dialect]string{
-		mysql:    "SELECT id FROM " + c.rules + " ORDER BY id LIMIT 1 LOCK IN SHARE MODE",
-		postgres: "LOCK TABLE " + c.rules + " IN SHARE MODE",
-		sqlite:   "UPDATE " + c.schedule + " SET id = id WHERE id = 0",
+	wait := map[dialect.Dialect]string{
+		dialect.MySQL:    "SELECT id FROM " + c.rules + " ORDER BY id LIMIT 1 LOCK IN SHARE MODE",
+		dialect.Postgres: "LOCK TABLE " + c.rules + " IN SHARE MODE",
+		dialect.SQLite:   "UPDATE " + c.schedule + " SET id = id WHERE id = 0",
 	}[c.dialect]
 	ctx, cancel := context.WithTimeout(c.ctx, maxRefill)
 	defer cancel()

@@ -7,11 +7,11 @@ import (
 	"iter"
 	"math/bits"
 	"slices"
-	"strconv"
 	"strings"
 
 	"gorm.io/gorm"
 
+	"github.com/sekisho-go/sekisho/internal/dialect"
 	"github.com/sekisho-go/sekisho/internal/fault"
 	"github.com/sekisho-go/sekisho/internal/hostctx"
 	"github.com/sekisho-go/sekisho/internal/sqltx"
@@ -28,8 +28,6 @@ type conn struct {
 	// inserted, if set, is told of each batch.
 	inserted func(rows int)
 }
-
-const forUpdate = " FOR UPDATE"
 
 // connect starts a call, on the primary or in the caller's transaction.
 func (a *Adapter) connect(ctx context.Context) (conn, error) {
@@ -50,13 +48,11 @@ func (a *Adapter) through(ctx context.Context, db *gorm.DB) conn {
 // mayLag reports whether plain reads can miss what was committed before our own
 // writes. PostgreSQL and SQLite refuse to write from an old snapshot; MySQL mixes the two.
 func (a *Adapter) mayLag() bool {
-	return a.tables.dialect == mysql && sqltx.InTransaction(a.db)
+	return a.tables.dialect == dialect.MySQL && sqltx.InTransaction(a.db)
 }
 
 func (c conn) locking() conn {
-	if c.dialect != sqlite { // whose writer has the whole database locked
-		c.suffix = forUpdate
-	}
+	c.suffix = c.dialect.Locking(dialect.Exclusive)
 	return c
 }
 
@@ -67,24 +63,8 @@ func (c conn) failed(err error) error {
 	return fault.Unavailable("using the policy tables", err)
 }
 
-// bind spells the placeholders of a query, which holds no other question marks.
-func (c conn) bind(query string) string {
-	if c.dialect != postgres {
-		return query
-	}
-	var out []byte
-	for n := int64(1); ; n++ {
-		before, after, found := strings.Cut(query, "?")
-		out = append(out, before...)
-		if !found {
-			return string(out)
-		}
-		out, query = strconv.AppendInt(append(out, '$'), n, 10), after
-	}
-}
-
 func (c conn) exec(query string, args ...any) (sql.Result, error) {
-	result, err := c.pool.ExecContext(c.ctx, c.bind(query), args...)
+	result, err := c.pool.ExecContext(c.ctx, c.dialect.Bind(query), args...)
 	return result, c.failed(err)
 }
 
@@ -100,7 +80,7 @@ func (c conn) update(query string, args ...any) (bool, error) {
 
 // each calls visit for each row of a query. The connection is busy meanwhile.
 func (c conn) each(query string, args []any, visit func(*sql.Rows) error) error {
-	rows, err := c.pool.QueryContext(c.ctx, c.bind(query), args...)
+	rows, err := c.pool.QueryContext(c.ctx, c.dialect.Bind(query), args...)
 	if err != nil {
 		return c.failed(err)
 	}
@@ -114,12 +94,12 @@ func (c conn) each(query string, args []any, visit func(*sql.Rows) error) error 
 }
 
 func (c conn) one(query string, args []any, into ...any) error {
-	return c.failed(c.pool.QueryRowContext(c.ctx, c.bind(query), args...).Scan(into...))
+	return c.failed(c.pool.QueryRowContext(c.ctx, c.dialect.Bind(query), args...).Scan(into...))
 }
 
 // batchSize is a power of two. SQLite's driver binds parameters in quadratic time, and has no round trips to save.
 func (c conn) batchSize() int {
-	if c.dialect == sqlite {
+	if c.dialect == dialect.SQLite {
 		return 32
 	}
 	return 512
@@ -172,7 +152,7 @@ func insert[T any](c conn, table, columns string, items []T, values func(args []
 			args = values(args, item)
 		}
 		query := insertSQL(table, columns, len(batch))
-		if c.dialect == sqlite {
+		if c.dialect == dialect.SQLite {
 			// A failure undoes the whole change anyway, so SQLite need not journal each statement's pages.
 			query = strings.Replace(query, "INSERT", "INSERT OR FAIL", 1)
 		}

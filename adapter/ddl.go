@@ -3,6 +3,8 @@ package adapter
 import (
 	"fmt"
 	"strings"
+
+	"github.com/sekisho-go/sekisho/internal/dialect"
 )
 
 // format is the version of our own tables, and of what encoding.go puts in them.
@@ -42,14 +44,14 @@ func (t *tables) definitions() []definition {
 	// The policy table has the types and the unique index that gorm-adapter would give it, so that its migration finds nothing to do.
 	id, value, key, text := "bigserial PRIMARY KEY", fmt.Sprintf("varchar(%d)", maxValueLength), "bigint PRIMARY KEY", "text"
 	switch t.dialect {
-	case mysql:
+	case dialect.MySQL:
 		id, text = "bigint unsigned NOT NULL AUTO_INCREMENT PRIMARY KEY", "longtext"
-	case sqlite:
+	case dialect.SQLite:
 		id, value, key = "integer PRIMARY KEY AUTOINCREMENT", "text", "integer PRIMARY KEY"
 	}
-	rules := []string{t.quote("id") + " " + id}
+	rules := []string{t.dialect.Quote("id") + " " + id}
 	for column := range strings.SplitSeq(ruleColumns, ", ") {
-		rules = append(rules, t.quote(column)+" "+value)
+		rules = append(rules, t.dialect.Quote(column)+" "+value)
 	}
 	required := func(kind string, names ...string) (columns []string) {
 		for _, name := range names {
@@ -95,19 +97,19 @@ func (t *tables) create(table definition) []string {
 			kind = "UNIQUE INDEX"
 		}
 		switch t.dialect {
-		case mysql: // its DDL is not transactional, so a table and its indexes must be one statement
-			lines = append(lines, fmt.Sprintf("%s %s (%s)", kind, t.quote(x.name), x.columns))
-		case postgres:
-			indexes = append(indexes, fmt.Sprintf("CREATE %s IF NOT EXISTS %s ON %s (%s)", kind, t.quote(x.name), t.qualify(table.name), x.columns))
-		case sqlite:
-			indexes = append(indexes, fmt.Sprintf("CREATE %s IF NOT EXISTS %s ON %s (%s)", kind, t.qualify(x.name), t.quote(table.name), x.columns))
+		case dialect.MySQL: // its DDL is not transactional, so a table and its indexes must be one statement
+			lines = append(lines, fmt.Sprintf("%s %s (%s)", kind, t.dialect.Quote(x.name), x.columns))
+		case dialect.Postgres:
+			indexes = append(indexes, fmt.Sprintf("CREATE %s IF NOT EXISTS %s ON %s (%s)", kind, t.dialect.Quote(x.name), t.qualify(table.name), x.columns))
+		case dialect.SQLite:
+			indexes = append(indexes, fmt.Sprintf("CREATE %s IF NOT EXISTS %s ON %s (%s)", kind, t.qualify(x.name), t.dialect.Quote(table.name), x.columns))
 		}
 	}
-	if t.dialect == mysql {
+	if t.dialect == dialect.MySQL {
 		options = " ENGINE=InnoDB ROW_FORMAT=DYNAMIC " + exactText
 	}
 	body := "\n  " + strings.Join(lines, ",\n  ") + "\n"
-	if t.dialect == sqlite {
+	if t.dialect == dialect.SQLite {
 		body = strings.Join(lines, ",") // GORM's migrator parses the stored text, and expects one line
 	}
 	return append([]string{fmt.Sprintf("CREATE TABLE IF NOT EXISTS %s (%s)%s", t.qualify(table.name), body, options)}, indexes...)

@@ -3,6 +3,8 @@ package adapter
 import (
 	"database/sql"
 	"database/sql/driver"
+
+	"github.com/sekisho-go/sekisho/internal/dialect"
 )
 
 // confineMemory holds a pool on SQLite's ":memory:" to the one connection that
@@ -10,7 +12,7 @@ import (
 // in the background would make even a program with one goroutine open another.
 func (a *Adapter) confineMemory(c conn) error {
 	pool, ok := c.pool.(*sql.DB)
-	if !ok || c.dialect != sqlite || pool.Stats().MaxOpenConnections == 1 {
+	if !ok || c.dialect != dialect.SQLite || pool.Stats().MaxOpenConnections == 1 {
 		return nil
 	}
 	var file string

@@ -7,6 +7,7 @@ import (
 	"slices"
 	"strings"
 
+	"github.com/sekisho-go/sekisho/internal/dialect"
 	"github.com/sekisho-go/sekisho/internal/fault"
 	"github.com/sekisho-go/sekisho/internal/sqltx"
 )
@@ -93,7 +94,7 @@ func (c conn) rulesLike(examples []Row, visit func(*StoredRow)) error {
 	for shape, group := range groups {
 		for batch := range batches(group, 32) {
 			err := c.rulesWhere(repeat(shape, " OR ", len(batch)), slices.Concat(batch...), visit)
-			if c.dialect == mysql && sqltx.Unfit(err) {
+			if c.dialect == dialect.MySQL && sqltx.Unfit(err) {
 				return c.allRules(visit) // it will not compare a column with text outside its character set
 			}
 			if err != nil {
@@ -110,7 +111,7 @@ func (c conn) deleteRules(doomed map[int64]*Row) error {
 	for id := range doomed {
 		ids = append(ids, id)
 	}
-	if c.dialect != sqlite {
+	if c.dialect != dialect.SQLite {
 		var unchanged []int64
 		err := c.locking().rulesByID(ids, func(stored *StoredRow) {
 			if stored.Row == *doomed[stored.ID] {
@@ -140,7 +141,7 @@ func (c conn) deleteRules(doomed map[int64]*Row) error {
 func (c conn) insertRules(fates []*fate) error {
 	for batch := range batches(fates, c.batchSize()) {
 		err := c.insertBatch(batch, 0)
-		if errors.Is(err, errRefused) && len(batch) > 1 && c.dialect != postgres {
+		if errors.Is(err, errRefused) && len(batch) > 1 && c.dialect != dialect.Postgres {
 			// Only the statement failed, so the culprit can be found and named.
 			for i := range batch {
 				if err := c.insertBatch(batch[i:i+1], 0); err != nil {
@@ -181,7 +182,7 @@ func (c conn) insertBatch(batch []*fate, id int64) error {
 	}
 	query := insertSQL(c.rules, columns, len(batch))
 	var err error
-	if c.dialect == mysql {
+	if c.dialect == dialect.MySQL {
 		err = c.insertThenRead(query, args, id, arrived)
 	} else {
 		err = c.readRules(query+" RETURNING id, "+ruleColumns, args, arrived)

@@ -7,6 +7,7 @@ import (
 
 	"gorm.io/gorm"
 
+	"github.com/sekisho-go/sekisho/internal/dialect"
 	"github.com/sekisho-go/sekisho/internal/fault"
 	"github.com/sekisho-go/sekisho/internal/sqltx"
 )
@@ -31,7 +32,7 @@ func (a *Adapter) CompareIfDue(ctx context.Context, every time.Duration) (Entry,
 	if every < 0 {
 		return Entry{}, fault.Misuse("the interval between comparisons is negative")
 	}
-	if c.dialect == sqlite {
+	if c.dialect == dialect.SQLite {
 		return a.compareOnOwnSchedule(c, every)
 	}
 	var started, rest, now int64 // in microseconds
@@ -99,7 +100,7 @@ func (a *Adapter) reschedule(c conn, column string, value, started int64) (done 
 
 // clock is the database's time in microseconds: the one clock that all instances share.
 func (t *tables) clock() string {
-	if t.dialect == mysql {
+	if t.dialect == dialect.MySQL {
 		return "TIMESTAMPDIFF(MICROSECOND, '1970-01-01', UTC_TIMESTAMP(6))"
 	}
 	return "CAST(EXTRACT(EPOCH FROM clock_timestamp()) * 1000000 AS bigint)"

@@ -10,6 +10,7 @@ import (
 
 	"gorm.io/gorm"
 
+	"github.com/sekisho-go/sekisho/internal/dialect"
 	"github.com/sekisho-go/sekisho/internal/fault"
 	"github.com/sekisho-go/sekisho/internal/sqltx"
 )
@@ -50,7 +51,7 @@ func (a *Adapter) setUp(ctx context.Context, skipDDL bool) error {
 	case len(missing) == 0:
 	case skipDDL:
 		return fmt.Errorf("%w: %s missing, and SkipDDL is set: run the statements of adapter.DDL", ErrFormat, strings.Join(names, ", "))
-	case c.dialect == mysql && sqltx.InTransaction(a.db):
+	case c.dialect == dialect.MySQL && sqltx.InTransaction(a.db):
 		return fault.Misuse("creating %s would commit the transaction: call New outside it", strings.Join(names, ", "))
 	default:
 		if err := a.createTables(ctx, missing); err != nil {
@@ -67,11 +68,11 @@ func (c conn) exists(table string) (bool, error) {
 	var query string
 	args := []any{table}
 	switch c.dialect {
-	case mysql:
+	case dialect.MySQL:
 		query, args = "SELECT COUNT(*) FROM information_schema.tables t WHERE "+mysqlTable, []any{c.schema, table}
-	case postgres:
+	case dialect.Postgres:
 		query, args = "SELECT COUNT(to_regclass(?))", []any{c.qualify(table)}
-	case sqlite:
+	case dialect.SQLite:
 		query = "SELECT COUNT(*) FROM " + c.qualify("sqlite_master") + " WHERE name = ? COLLATE NOCASE"
 	}
 	var n int
@@ -84,7 +85,7 @@ const mysqlTable = "t.table_schema = COALESCE(NULLIF(?, ''), DATABASE()) AND t.t
 func (a *Adapter) createTables(ctx context.Context, missing []definition) error {
 	return sqltx.Run(ctx, a.db, func(tx *gorm.DB) error {
 		c := a.through(ctx, tx)
-		if c.dialect == postgres {
+		if c.dialect == dialect.Postgres {
 			// Its IF NOT EXISTS does not see a table that another instance is still creating.
 			if _, err := c.exec(fmt.Sprintf("SELECT pg_advisory_xact_lock(%d)", keyOf("sekisho"))); err != nil {
 				return err
@@ -124,7 +125,7 @@ func (a *Adapter) checkPolicyTable(c conn) error {
 			return fmt.Errorf("%w: %s has no column %s; it needs id, %s", ErrFormat, c.base, column, ruleColumns)
 		}
 	}
-	if c.dialect != mysql {
+	if c.dialect != dialect.MySQL {
 		return nil
 	}
 	return c.each("SELECT t.engine FROM information_schema.tables t JOIN information_schema.engines e ON e.engine = t.engine WHERE e.transactions = 'NO' AND "+mysqlTable,
@@ -151,7 +152,7 @@ func (a *Adapter) seed(c conn) error {
 	}
 	if revisions == 0 || schedules == 0 {
 		unlessPresent := " ON CONFLICT DO NOTHING"
-		if c.dialect == mysql {
+		if c.dialect == dialect.MySQL {
 			unlessPresent = " ON DUPLICATE KEY UPDATE id = id"
 		}
 		err := sqltx.Run(c.ctx, a.db, func(tx *gorm.DB) error {

@@ -7,16 +7,8 @@ import (
 
 	gormadapter "github.com/casbin/gorm-adapter/v3"
 
+	"github.com/sekisho-go/sekisho/internal/dialect"
 	"github.com/sekisho-go/sekisho/internal/fault"
-)
-
-// dialect is a database's name in GORM.
-type dialect string
-
-const (
-	sqlite   dialect = "sqlite"
-	mysql    dialect = "mysql"
-	postgres dialect = "postgres"
 )
 
 // maxTableName leaves room for our prefix and suffixes within PostgreSQL's 63 bytes.
@@ -24,7 +16,7 @@ const maxTableName = 38
 
 // tables holds the names of one policy's tables.
 type tables struct {
-	dialect dialect
+	dialect dialect.Dialect
 	schema  string // "" for the connection's own
 	base    string // the policy table, without schema or quotes
 	prefix  string // of our own tables
@@ -39,14 +31,11 @@ type tables struct {
 }
 
 func nameTables(dialectName, table string) (*tables, error) {
-	t := &tables{dialect: dialect(dialectName), prefix: "sekisho_"}
-	switch t.dialect {
-	case sqlite, mysql, postgres:
-	case "mariadb":
-		t.dialect = mysql
-	default:
+	d, ok := dialect.Named(dialectName)
+	if !ok {
 		return nil, fault.Unsupported("the database %q is not supported: use sqlite, mysql or postgres", dialectName)
 	}
+	t := &tables{dialect: d, prefix: "sekisho_"}
 	standard := gormadapter.CasbinRule{}.TableName()
 	parts := regexp.MustCompile(`^(?:([\w-]+)\.)?([\w-]+)$`).FindStringSubmatch(cmp.Or(table, standard))
 	if parts == nil || len(parts[2]) > maxTableName {
@@ -70,16 +59,9 @@ func nameTables(dialectName, table string) (*tables, error) {
 	return t, nil
 }
 
-func (t *tables) quote(name string) string {
-	if t.dialect == postgres {
-		return `"` + name + `"`
-	}
-	return "`" + name + "`"
-}
-
 func (t *tables) qualify(name string) string {
 	if t.schema == "" {
-		return t.quote(name)
+		return t.dialect.Quote(name)
 	}
-	return t.quote(t.schema) + "." + t.quote(name)
+	return t.dialect.Quote(t.schema) + "." + t.dialect.Quote(name)
 }

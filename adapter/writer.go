@@ -9,6 +9,7 @@ import (
 
 	"gorm.io/gorm"
 
+	"github.com/sekisho-go/sekisho/internal/dialect"
 	"github.com/sekisho-go/sekisho/internal/fault"
 	"github.com/sekisho-go/sekisho/internal/sqltx"
 )
@@ -56,7 +57,7 @@ type writer struct {
 // write runs fn under the revision's lock, in a new transaction or a savepoint of the caller's.
 func (a *Adapter) write(c conn, fn func(*writer) error) error {
 	var options sql.TxOptions
-	if c.dialect == postgres {
+	if c.dialect == dialect.Postgres {
 		options.Isolation = sql.LevelReadCommitted // so that it waits for the lock, rather than fails
 	}
 	return sqltx.RunWith(c.ctx, a.db, options, func(tx *gorm.DB) error {

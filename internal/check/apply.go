@@ -9,10 +9,10 @@ import (
 	"gorm.io/gorm"
 
 	"github.com/sekisho-go/sekisho/adapter"
+	"github.com/sekisho-go/sekisho/internal/dialect"
 	"github.com/sekisho-go/sekisho/internal/fault"
 	"github.com/sekisho-go/sekisho/internal/hostctx"
 	"github.com/sekisho-go/sekisho/internal/index"
-	"github.com/sekisho-go/sekisho/internal/schema"
 	"github.com/sekisho-go/sekisho/internal/sqltx"
 )
 
@@ -84,7 +84,7 @@ func (c *Checker) runGuard(ctx context.Context, tx *gorm.DB, effect adapter.Entr
 	}
 	locked := c
 	if c.together {
-		locked = c.In(tx, schema.Unlocked)
+		locked = c.In(tx, dialect.Unlocked)
 	}
 	return guard(ctx, locked, before.Index, before.Index.Apply(effect.Removed, added), effect)
 }
@@ -95,7 +95,7 @@ func (c *Checker) Transaction(ctx context.Context, fn func(tx *gorm.DB, locking 
 	if err := c.usable(); err != nil {
 		return err
 	}
-	body := func(tx *gorm.DB) error { return fn(tx, c.In(tx, schema.Exclusive)) }
+	body := func(tx *gorm.DB) error { return fn(tx, c.In(tx, dialect.Exclusive)) }
 	if c.tx != nil { // a savepoint; only the outermost transaction can be retried
 		return sqltx.Nested(ctx, c.tx, body)
 	}

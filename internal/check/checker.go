@@ -6,7 +6,6 @@ import (
 	"context"
 	"errors"
 	"log/slog"
-	"slices"
 	"time"
 
 	"gorm.io/gorm"
@@ -76,23 +75,9 @@ func Of(h Holder) *Checker { return h.checker() }
 // New checks the declarations, and loads the policy.
 func New(ctx context.Context, db *gorm.DB, config Config) (*Checker, error) {
 	in := &instance{config: config, db: db}
-	kinds := slices.Clone(config.Kinds)
-	for _, declaration := range config.Operations {
-		if err := declaration.check(); err != nil {
-			return nil, err
-		}
-		kinds = append(kinds, declaration.Kind)
-	}
-	var err error
-	if in.catalog, err = schema.Open(ctx, db, kinds, schema.Options{NoPreparedStatements: config.NoPreparedStatements}); err != nil {
+	err := in.declare(ctx)
+	if err != nil {
 		return nil, err
-	}
-	if err := in.compile(ctx); err != nil {
-		return nil, err
-	}
-	for _, kind := range in.catalog.UndeclaredSoftDeletes(ctx) {
-		config.Live.Logger.Warn("sekisho: a table has deleted_at, but its kind declares no SoftDelete, so deleted rows count as present",
-			"kind", kind.Name, "table", kind.Table)
 	}
 
 	// Only now, so that a wrong declaration leaves no tables behind.
@@ -120,29 +105,6 @@ func samePool(a, b *gorm.DB) bool {
 func (c *Checker) Close() error {
 	c.policy.Close()
 	return c.catalog.Close()
-}
-
-// In returns a checker that works through tx. Where tx is no transaction, it
-// works on the pool, but cannot lock.
-func (c *Checker) In(tx *gorm.DB, lock schema.Lock) *Checker {
-	bound := &Checker{instance: c.instance}
-	if tx == nil {
-		bound.err = fault.Misuse("the transaction is nil")
-		return bound
-	}
-	querier := schema.TransactionOf(tx)
-	switch {
-	case tx.Error != nil:
-		bound.err = fault.Unavailable("joining the transaction", tx.Error)
-	case querier != nil:
-		bound.tx, bound.via = tx, schema.Via{Tx: querier, Lock: lock}
-		if c.together {
-			bound.view = c.policy.In(tx)
-		}
-	case lock != schema.Unlocked:
-		bound.err = fault.Misuse("a locking check needs a transaction, and this handle is not in one")
-	}
-	return bound
 }
 
 // Model returns the Casbin model.

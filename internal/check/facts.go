@@ -4,6 +4,7 @@ import (
 	"context"
 	"slices"
 
+	"github.com/sekisho-go/sekisho/internal/dialect"
 	"github.com/sekisho-go/sekisho/internal/fault"
 	"github.com/sekisho-go/sekisho/internal/live"
 	"github.com/sekisho-go/sekisho/internal/schema"
@@ -55,7 +56,7 @@ type facts struct {
 type lookup struct {
 	plan     *schema.Plan
 	ids      []string
-	lock     schema.Lock
+	lock     dialect.Lock
 	resolved *schema.Resolved
 }
 
@@ -74,7 +75,7 @@ func (c *Checker) gather(ctx context.Context, cases []Case) (*facts, error) {
 		targets += len(k.IDs)
 		f.want(k.Operation.plan, k.IDs, c.via.Lock)
 		if k.update.parent != "" {
-			f.want(c.full[k.Operation.Kind.Parent], []string{k.update.parent}, min(c.via.Lock, schema.Shared))
+			f.want(c.full[k.Operation.Kind.Parent], []string{k.update.parent}, min(c.via.Lock, dialect.Shared))
 		}
 	}
 	if targets > 1 && c.Model().ByChain() {
@@ -102,7 +103,7 @@ func (c *Checker) gather(ctx context.Context, cases []Case) (*facts, error) {
 	return f, err
 }
 
-func (f *facts) want(plan *schema.Plan, ids []string, lock schema.Lock) {
+func (f *facts) want(plan *schema.Plan, ids []string, lock dialect.Lock) {
 	l := f.lookup(plan.Levels[0])
 	if l == nil {
 		f.lookups = append(f.lookups, lookup{plan: plan, ids: slices.Clip(ids), lock: lock})

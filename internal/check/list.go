@@ -13,7 +13,6 @@ import (
 	"github.com/sekisho-go/sekisho/internal/index"
 	"github.com/sekisho-go/sekisho/internal/listing"
 	"github.com/sekisho-go/sekisho/internal/schema"
-	"github.com/sekisho-go/sekisho/internal/sqltx"
 )
 
 // Filter returns what a statement on db must demand of its rows, so that they are
@@ -26,27 +25,6 @@ func (c *Checker) Filter(ctx context.Context, db *gorm.DB, k Case) (*listing.Fil
 		hostctx.Mark(ctx)
 	}
 	return filter, err
-}
-
-// beside returns a checker that needs no connection but the one that db holds, which may be the pool's last.
-func (c *Checker) beside(db *gorm.DB) *Checker {
-	if c.err != nil {
-		return c
-	}
-	tx := schema.TransactionOf(db)
-	conn, pinned := sqltx.Unprepared(db.Statement.ConnPool).(*sql.Conn)
-	if tx == c.via.Tx && !pinned || tx == nil && c.tx != nil {
-		return c
-	}
-	db = db.Session(&gorm.Session{NewDB: true, Initialized: true})
-	bound := c.In(db, schema.Unlocked)
-	if pinned {
-		bound.via.Tx = conn
-		if c.together {
-			bound.view = c.policy.In(db)
-		}
-	}
-	return bound
 }
 
 // List returns, in key order, up to limit IDs on which the subject may do the
@@ -176,7 +154,7 @@ func (c *Checker) page(ctx context.Context, kind *schema.Kind, limit int, query 
 
 func (c *Checker) read(ctx context.Context, kind *schema.Kind, query listing.Text) (things []listed, err error) {
 	defer func() { err = fault.Unavailable("listing things of kind "+kind.Name, err) }()
-	rows, err := c.querier().QueryContext(ctx, query.For(c.catalog.Dialect), query.Args...)
+	rows, err := c.querier().QueryContext(ctx, c.catalog.Dialect.Bind(query.SQL), query.Args...)
 	if err != nil {
 		return nil, err
 	}
@@ -192,11 +170,4 @@ func (c *Checker) read(ctx context.Context, kind *schema.Kind, query listing.Tex
 		return nil, err
 	}
 	return things, ctx.Err() // SQLite's driver may end its rows early, and call that a success
-}
-
-func (c *Checker) querier() schema.Querier {
-	if c.via.Tx != nil {
-		return c.via.Tx
-	}
-	return c.catalog.Pool()
 }

@@ -62,6 +62,29 @@ func (d *Declaration) mistake() error {
 	return checkColumns(d.Kind, d.Columns)
 }
 
+// declare holds the declarations against one another and the database.
+func (in *instance) declare(ctx context.Context) error {
+	kinds := slices.Clone(in.config.Kinds)
+	for _, declaration := range in.config.Operations {
+		if err := declaration.check(); err != nil {
+			return err
+		}
+		kinds = append(kinds, declaration.Kind)
+	}
+	var err error
+	if in.catalog, err = schema.Open(ctx, in.db, kinds, schema.Options{NoPreparedStatements: in.config.NoPreparedStatements}); err != nil {
+		return err
+	}
+	if err := in.compile(ctx); err != nil {
+		return err
+	}
+	for _, kind := range in.catalog.UndeclaredSoftDeletes(ctx) {
+		in.config.Live.Logger.Warn("sekisho: a table has deleted_at, but its kind declares no SoftDelete, so deleted rows count as present",
+			"kind", kind.Name, "table", kind.Table)
+	}
+	return nil
+}
+
 func (in *instance) compile(ctx context.Context) (err error) {
 	in.declared = map[*Declaration]*Operation{}
 	for _, d := range in.config.Operations {

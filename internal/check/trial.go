@@ -6,7 +6,7 @@ import (
 
 	"gorm.io/gorm"
 
-	"github.com/sekisho-go/sekisho/internal/schema"
+	"github.com/sekisho-go/sekisho/internal/dialect"
 	"github.com/sekisho-go/sekisho/internal/sqltx"
 )
 
@@ -21,7 +21,7 @@ func (c *Checker) Trial(ctx context.Context, k Case, limit time.Duration) (repor
 
 	// Drivers end a query by dropping its connection, and the transaction would go with it.
 	gentle := *c
-	gentle.via.Lock, gentle.patient = schema.Unlocked, true
+	gentle.via.Lock, gentle.patient = dialect.Unlocked, true
 	err = sqltx.Nested(ctx, c.tx, func(*gorm.DB) (err error) {
 		report, err = gentle.ExplainCase(ctx, k)
 		return err

@@ -4,6 +4,7 @@ import (
 	"slices"
 	"strconv"
 
+	"github.com/sekisho-go/sekisho/internal/dialect"
 	"github.com/sekisho-go/sekisho/internal/schema"
 )
 
@@ -15,7 +16,7 @@ const regularLists = 6
 
 // Filter is the steps of a decision, for all the things of one kind at once.
 type Filter struct {
-	Dialect schema.Dialect
+	Dialect dialect.Dialect
 	// Levels is the kind, then its ancestors. All have tables.
 	Levels     []*schema.Kind
 	Conditions []*schema.Condition
@@ -145,14 +146,14 @@ func (w *writer) ancestors(test Text, narrowed bool) Text {
 		approach = probed // or every parent would be collected, for one page
 	}
 	switch {
-	case approach == probed && w.Reach.everywhere && len(w.Within) == 0 && w.Dialect == schema.MySQL:
+	case approach == probed && w.Reach.everywhere && len(w.Within) == 0 && w.Dialect == dialect.MySQL:
 		// RAND keeps MariaDB from making a table of the subquery's results, which pays only where few parents repeat.
 		return parent.between("(SELECT RAND(0)"+from, ") IS NOT NULL")
 	case approach == probed:
 		return parent.between("(SELECT 1"+from, ") IS NOT NULL")
 	case approach == collected:
 		return test.between("("+w.link(0)+" IN (SELECT "+w.key(1)+from, ")) IS TRUE")
-	case w.Dialect != schema.SQLite || !narrowed || w.Reach.namesTargets():
+	case w.Dialect != dialect.SQLite || !narrowed || w.Reach.namesTargets():
 		return parent.between("EXISTS (SELECT 1"+from, ")")
 	case w.Levels[1].Numeric(): // SQLite starts from an IN, but never from an EXISTS
 		return test.between(w.link(0)+" IN (SELECT "+w.key(1)+from, ")")
@@ -167,7 +168,7 @@ func (w *writer) ancestors(test Text, narrowed bool) Text {
 // worthCollecting reports whether a level is the top one, need only exist, and has so few
 // rows that MySQL gathers their keys sooner than it looks one up for each row of a deep page.
 func (w *writer) worthCollecting(level int) bool {
-	return w.Dialect == schema.MySQL && level == len(w.sizes)-1 && level > w.depth && w.Levels[level].Numeric() &&
+	return w.Dialect == dialect.MySQL && level == len(w.sizes)-1 && level > w.depth && w.Levels[level].Numeric() &&
 		w.sizes[level] >= 1 && collectCost*w.sizes[level] < topProbeCost*float64(w.wanted)
 }
 

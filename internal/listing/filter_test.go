@@ -11,6 +11,7 @@ import (
 
 	"gorm.io/gorm"
 
+	"github.com/sekisho-go/sekisho/internal/dialect"
 	"github.com/sekisho-go/sekisho/internal/index"
 	"github.com/sekisho-go/sekisho/internal/schema"
 	"github.com/sekisho-go/sekisho/internal/testdb"
@@ -101,7 +102,7 @@ func (f *forest) allowed(filter *Filter, terms []index.Term, id string) bool {
 	})
 }
 
-func (f *forest) draw(random *rand.Rand, d schema.Dialect) (*Filter, []index.Term) {
+func (f *forest) draw(random *rand.Rand, d dialect.Dialect) (*Filter, []index.Term) {
 	pick := func(among ...int) int { return among[random.IntN(len(among))] }
 	terms := make([]index.Term, pick(0, 1, 1, 1, 1, 2, 2, 3, 8, 120))
 	shapes := []int{pick(0, 1, 2, 2, 4, 8, 3, 6, 10, 7), 1 + random.IntN(15)}
@@ -126,7 +127,7 @@ func (f *forest) draw(random *rand.Rand, d schema.Dialect) (*Filter, []index.Ter
 	if random.IntN(6) == 0 {
 		filter.Within = []Thing{{random.IntN(4), f.spell(random.IntN(rowsPerLevel))}}
 	}
-	if d == schema.MySQL { // statistics that lead to each approach
+	if d == dialect.MySQL { // statistics that lead to each approach
 		filter.keyRepertoires = map[*schema.Kind]rune{f.levels[random.IntN(4)]: unicode.MaxRune, f.levels[random.IntN(4)]: unicode.MaxRune}
 		filter.sizes = []float64{1e6, float64(pick(1e3, 1e5, 1e8)), float64(pick(10, 2e3, 1e8)), float64(pick(10, 2e3, 1e8))}
 	}
@@ -136,7 +137,7 @@ func (f *forest) draw(random *rand.Rand, d schema.Dialect) (*Filter, []index.Ter
 func (f *forest) expect(t *testing.T, db *gorm.DB, filter *Filter, terms []index.Term, where Text) (count int) {
 	t.Helper()
 	query := where.between("SELECT id FROM "+f.levels[0].Table+" t WHERE ", "")
-	rows, err := db.ConnPool.QueryContext(t.Context(), query.For(filter.Dialect), query.Args...)
+	rows, err := db.ConnPool.QueryContext(t.Context(), filter.Dialect.Bind(query.SQL), query.Args...)
 	if err != nil {
 		t.Fatalf("%v in %.2000s", err, query.SQL)
 	}
@@ -159,11 +160,11 @@ func (f *forest) expect(t *testing.T, db *gorm.DB, filter *Filter, terms []index
 
 func TestEverySpellingOfAFilterKeepsTheSameRows(t *testing.T) {
 	testdb.Each(t, func(t *testing.T, db *gorm.DB) {
-		d := schema.Dialect(db.Name())
-		unseen := map[schema.Dialect][]string{
-			schema.MySQL:    {"SUBSTRING(X'", "IN (SELECT", "')) IS TRUE", "CONCAT(", "_utf8mb4 X'", "(?,?", "EXISTS", ") IS NOT NULL", "RAND(0)", "IN (SELECT " + aliasPrefix + "3"},
-			schema.Postgres: {"= ANY(", "unnest(?", "unnest(COALESCE", " || ", "E'", "EXISTS", ") IS NOT NULL"},
-			schema.SQLite:   {"json_each", " || ", "CAST(X'", aliasPrefix + "0", "EXISTS", ") IS NOT NULL"},
+		d := dialect.Dialect(db.Name())
+		unseen := map[dialect.Dialect][]string{
+			dialect.MySQL:    {"SUBSTRING(X'", "IN (SELECT", "')) IS TRUE", "CONCAT(", "_utf8mb4 X'", "(?,?", "EXISTS", ") IS NOT NULL", "RAND(0)", "IN (SELECT " + aliasPrefix + "3"},
+			dialect.Postgres: {"= ANY(", "unnest(?", "unnest(COALESCE", " || ", "E'", "EXISTS", ") IS NOT NULL"},
+			dialect.SQLite:   {"json_each", " || ", "CAST(X'", aliasPrefix + "0", "EXISTS", ") IS NOT NULL"},
 		}[d]
 		for _, class := range []schema.Class{schema.Signed, schema.Text} {
 			f, random := plant(t, db, class), rand.New(rand.NewPCG(3, uint64(class)))
@@ -191,7 +192,7 @@ func TestThousandsOfTermsFitEveryDatabase(t *testing.T) {
 					terms[i][1], terms[i][2] = append(terms[i][1], f.spell(i/20*width+n)), append(terms[i][2], f.spell(i%20*width+n))
 				}
 			}
-			filter := &Filter{Dialect: schema.Dialect(db.Name()), Levels: f.levels, Reach: NewReach(f.levels, terms)}
+			filter := &Filter{Dialect: dialect.Dialect(db.Name()), Levels: f.levels, Reach: NewReach(f.levels, terms)}
 			if where, _ := filter.where("t", 0, true); f.expect(t, db, filter, terms, where) == 0 {
 				t.Errorf("%d terms allow nothing, which tests little", count)
 			}
@@ -235,7 +236,7 @@ func TestMySQLsStatisticsReachTheFilter(t *testing.T) {
 	if err := errors.Join(err, db.Exec("ANALYZE TABLE "+f.levels[1].Table).Error); err != nil {
 		t.Fatal(err)
 	}
-	filter := &Filter{Dialect: schema.MySQL, Levels: f.levels, Reach: NewReach(f.levels, []index.Term{{nil, {"é"}}})}
+	filter := &Filter{Dialect: dialect.MySQL, Levels: f.levels, Reach: NewReach(f.levels, []index.Term{{nil, {"é"}}})}
 	new(Cache).Inform(t.Context(), pool, filter)
 	where, _ := filter.where("t", 0, false)
 	if len(filter.sizes) != 4 || filter.sizes[1] != rowsPerLevel || !strings.Contains(where.SQL, "1.`id` IN (?)") {

@@ -8,6 +8,7 @@ import (
 	"sync"
 	"unicode"
 
+	"github.com/sekisho-go/sekisho/internal/dialect"
 	"github.com/sekisho-go/sekisho/internal/schema"
 )
 
@@ -44,7 +45,7 @@ func widest(ids ...string) (highest rune) {
 
 // speller writes the tests of one statement.
 type speller struct {
-	dialect schema.Dialect
+	dialect dialect.Dialect
 	// repertoires has the highest code point that a kind's key surely holds, where MySQL has told.
 	repertoires map[*schema.Kind]rune
 	// reused says that the statement will be kept prepared, so that its text should not depend on the IDs.
@@ -70,9 +71,9 @@ func (s *speller) has(column string, k *keys) Text {
 // exact is a column's text as a check reads it, to be compared byte by byte.
 func (s *speller) exact(column string) string {
 	switch s.dialect {
-	case schema.MySQL:
+	case dialect.MySQL:
 		return "CAST(CONVERT(" + column + " USING utf8mb4) AS BINARY)"
-	case schema.Postgres:
+	case dialect.Postgres:
 		return "concat(" + column + `) COLLATE "C"` // a cast would trim a char(n)
 	default:
 		return "CAST(" + column + " AS TEXT) COLLATE BINARY"
@@ -82,10 +83,10 @@ func (s *speller) exact(column string) string {
 // finds compares as the column's own type and collation do.
 // It is no condition where MySQL might refuse the whole query, for an ID that the column's character set lacks.
 func (s *speller) finds(column string, k *keys) Text {
-	if s.dialect == schema.MySQL && k.widest > max(s.repertoires[k.kind], unicode.MaxASCII) {
+	if s.dialect == dialect.MySQL && k.widest > max(s.repertoires[k.kind], unicode.MaxASCII) {
 		return Text{}
 	}
-	if s.dialect != schema.Postgres || s.crowded {
+	if s.dialect != dialect.Postgres || s.crowded {
 		return s.in(column, k)
 	}
 	if k.kind.Numeric() { // the cast lets an ID exceed a narrower column
@@ -101,7 +102,7 @@ func (s *speller) finds(column string, k *keys) Text {
 
 // spells compares an expression that is text.
 func (s *speller) spells(expression string, k *keys) Text {
-	if s.dialect != schema.Postgres || s.crowded {
+	if s.dialect != dialect.Postgres || s.crowded {
 		return s.in(expression, k)
 	}
 	return inArray(expression, "?::text[]", k)
@@ -119,8 +120,8 @@ func inArray(expression, array string, k *keys) Text {
 func (s *speller) in(expression string, k *keys) Text {
 	numeric, short := k.kind.Numeric(), len(k.ids) <= shortList
 	switch {
-	case s.crowded, numeric && !s.reused && (short || s.dialect == schema.MySQL):
-	case s.dialect == schema.SQLite: // its driver binds n arguments in quadratic time
+	case s.crowded, numeric && !s.reused && (short || s.dialect == dialect.MySQL):
+	case s.dialect == dialect.SQLite: // its driver binds n arguments in quadratic time
 		value := "value"
 		if numeric { // without a type, it would equal no number that a child stores as text
 			value = "CAST(value AS INTEGER)"

@@ -4,6 +4,7 @@ import (
 	"strconv"
 	"strings"
 
+	"github.com/sekisho-go/sekisho/internal/dialect"
 	"github.com/sekisho-go/sekisho/internal/schema"
 )
 
@@ -38,9 +39,9 @@ func (f *Filter) Matching(text string, limit int) Text {
 		}
 		column := "CAST(" + ownAlias + "." + d.Quote(name) + " AS TEXT)"
 		switch d {
-		case schema.MySQL:
+		case dialect.MySQL:
 			column = "CONVERT(" + ownAlias + "." + d.Quote(name) + " USING utf8mb4)"
-		case schema.Postgres: // which has no LIKE for a lax collation
+		case dialect.Postgres: // which has no LIKE for a lax collation
 			column += ` COLLATE "default"`
 		}
 		tests = append(tests, Text{"LOWER(" + column + ") LIKE LOWER(?) ESCAPE '!'", []any{"%" + likeEscapes.Replace(text) + "%"}})
@@ -53,7 +54,7 @@ func (f *Filter) query(labelled bool, test Text, after string, limit int) Text {
 	key := keyOf(d, kind)
 	if after != "" {
 		placeholder := "?"
-		if d == schema.Postgres && kind.Numeric() {
+		if d == dialect.Postgres && kind.Numeric() {
 			placeholder += "::bigint"
 		}
 		test = and(test, Text{key + " > " + placeholder, []any{kind.Value(after)}})
@@ -70,11 +71,11 @@ func (f *Filter) Labels(ids []string) Text {
 	return and(w.has(w.key(0), newKeys(kind, ids)), w.alive(0)).between(selectFrom(d, kind, true), "")
 }
 
-func keyOf(d schema.Dialect, kind *schema.Kind) string {
+func keyOf(d dialect.Dialect, kind *schema.Kind) string {
 	return ownAlias + "." + d.Quote(kind.KeyColumn)
 }
 
-func selectFrom(d schema.Dialect, kind *schema.Kind, labelled bool) string {
+func selectFrom(d dialect.Dialect, kind *schema.Kind, labelled bool) string {
 	label := "NULL"
 	if labelled && kind.LabelColumn != "" {
 		label = ownAlias + "." + d.Quote(kind.LabelColumn)

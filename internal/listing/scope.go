@@ -7,6 +7,7 @@ import (
 	"gorm.io/gorm"
 	"gorm.io/gorm/clause"
 
+	"github.com/sekisho-go/sekisho/internal/dialect"
 	"github.com/sekisho-go/sekisho/internal/fault"
 	"github.com/sekisho-go/sekisho/internal/sqltx"
 )
@@ -117,7 +118,7 @@ func (s *scope) write(stmt *gorm.Statement) error {
 	if err != nil {
 		return err
 	}
-	if stmt.Name() != string(filter.Dialect) {
+	if d, _ := dialect.Named(stmt.Name()); d != filter.Dialect {
 		return fault.Misuse("the scope is for %s, and the statement for %s", filter.Dialect, stmt.Name())
 	}
 	alias, err := aliasIn(stmt, filter.Dialect, filter.Levels[0])

@@ -8,6 +8,7 @@ import (
 	"time"
 	"unicode"
 
+	"github.com/sekisho-go/sekisho/internal/dialect"
 	"github.com/sekisho-go/sekisho/internal/schema"
 )
 
@@ -23,7 +24,7 @@ type statistics struct {
 // Inform gives a filter the statistics of its tables, if its SQL or that for some further
 // IDs depends on them. They change only how fast it is, so to lack them is no error.
 func (c *Cache) Inform(ctx context.Context, from schema.Querier, f *Filter, ids ...string) {
-	if f.Dialect != schema.MySQL {
+	if f.Dialect != dialect.MySQL {
 		return
 	}
 	wide := max(f.Reach.widest, widest(ids...)) > unicode.MaxASCII ||
@@ -66,7 +67,7 @@ func readStatistics(ctx context.Context, from schema.Querier, kind *schema.Kind)
 	if name, table, qualified := strings.Cut(kind.Table, "."); qualified {
 		database, args = "?", []any{name, table}
 	}
-	d := schema.MySQL
+	d := dialect.MySQL
 	rows, err := from.QueryContext(ctx, "SELECT (SELECT MAX(table_rows) FROM information_schema.tables WHERE table_schema = "+database+
 		" AND table_name = ?), CHARSET(MAX("+d.Quote(kind.KeyColumn)+")) FROM "+d.Quote(kind.Table)+" WHERE 1 = 0", args...)
 	if err != nil {

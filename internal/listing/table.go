@@ -9,6 +9,7 @@ import (
 	"gorm.io/gorm"
 	"gorm.io/gorm/clause"
 
+	"github.com/sekisho-go/sekisho/internal/dialect"
 	"github.com/sekisho-go/sekisho/internal/fault"
 	"github.com/sekisho-go/sekisho/internal/schema"
 )
@@ -26,7 +27,7 @@ var (
 
 // aliasIn returns the name, as SQL, by which a statement knows the kind's table.
 // That must be its first table: a filter on any other would pass rows by another kind's IDs.
-func aliasIn(stmt *gorm.Statement, d schema.Dialect, kind *schema.Kind) (string, error) {
+func aliasIn(stmt *gorm.Statement, d dialect.Dialect, kind *schema.Kind) (string, error) {
 	table := clause.Table{Name: clause.CurrentTable}
 	switch from := stmt.Clauses["FROM"].Expression.(type) {
 	case nil:

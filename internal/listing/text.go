@@ -4,10 +4,9 @@ package listing
 import (
 	"encoding/hex"
 	"slices"
-	"strconv"
 	"strings"
 
-	"github.com/sekisho-go/sekisho/internal/schema"
+	"github.com/sekisho-go/sekisho/internal/dialect"
 )
 
 // Text is SQL with a question mark for each argument, and no other. As a
@@ -55,24 +54,9 @@ func or(parts ...Text) Text {
 	return or(groups...)
 }
 
-// For returns the SQL with the dialect's own placeholders.
-func (t Text) For(d schema.Dialect) string {
-	if d != schema.Postgres {
-		return t.SQL
-	}
-	var numbered strings.Builder
-	rest := t.SQL
-	for i := range t.Args {
-		var before string
-		before, rest, _ = strings.Cut(rest, "?")
-		numbered.WriteString(before + "$" + strconv.Itoa(i+1))
-	}
-	return numbered.String() + rest
-}
-
 // literal spells a string, for lists too long to bind. Anything but a plain word
 // goes in hexadecimal, so that neither a quote, an escaping mode nor a placeholder matters.
-func literal(d schema.Dialect, text string) string {
+func literal(d dialect.Dialect, text string) string {
 	if !strings.ContainsFunc(text, func(r rune) bool {
 		return (r < 'a' || r > 'z') && (r < 'A' || r > 'Z') && (r < '0' || r > '9') && r != '-' && r != '_' && r != ':'
 	}) {
@@ -80,9 +64,9 @@ func literal(d schema.Dialect, text string) string {
 	}
 	digits := hex.EncodeToString([]byte(text))
 	switch d {
-	case schema.MySQL:
+	case dialect.MySQL:
 		return "_utf8mb4 X'" + digits + "'"
-	case schema.SQLite:
+	case dialect.SQLite:
 		return "CAST(X'" + digits + "' AS TEXT)"
 	}
 	escaped := []byte("E'")

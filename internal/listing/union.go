@@ -6,6 +6,7 @@ import (
 	"slices"
 	"strings"
 
+	"github.com/sekisho-go/sekisho/internal/dialect"
 	"github.com/sekisho-go/sekisho/internal/schema"
 )
 
@@ -88,7 +89,7 @@ func (w *writer) combinations(terms []term, inSubquery bool) Text {
 		}
 	}
 	word := "(" + strings.Join(parts, " || ':' || ") + ")"
-	if w.Dialect == schema.MySQL {
+	if w.Dialect == dialect.MySQL {
 		word = "CONCAT(" + strings.Join(parts, ", ':', ") + ")"
 	}
 	slices.Sort(innermost)
@@ -120,7 +121,7 @@ func (w *writer) word(column string, kind *schema.Kind) string {
 	switch {
 	case kind.Numeric():
 		return column
-	case w.Dialect == schema.Postgres:
+	case w.Dialect == dialect.Postgres:
 		return "encode(convert_to(concat(" + column + "), 'UTF8'), 'hex')"
 	default:
 		return "LOWER(HEX(" + w.exact(column) + "))"

@@ -3,15 +3,14 @@ package schema
 import (
 	"context"
 	"database/sql"
-	"errors"
 	"fmt"
 	"slices"
 	"strings"
 
 	"gorm.io/gorm"
 
+	"github.com/sekisho-go/sekisho/internal/dialect"
 	"github.com/sekisho-go/sekisho/internal/fault"
-	"github.com/sekisho-go/sekisho/internal/sqltx"
 )
 
 // Options adjust how a catalog queries.
@@ -22,7 +21,7 @@ type Options struct {
 
 // Catalog is a set of kinds that have been checked against one another and the database.
 type Catalog struct {
-	Dialect Dialect
+	Dialect dialect.Dialect
 	// Kinds has each kind after its parent.
 	Kinds []*Kind
 
@@ -77,20 +76,6 @@ func (c *Catalog) declare(kind *Kind) error {
 	return nil
 }
 
-func (c *Catalog) connect(db *gorm.DB) (err error) {
-	c.Dialect = Dialect(db.Name())
-	if !slices.Contains([]Dialect{MySQL, Postgres, SQLite}, c.Dialect) {
-		return fault.Misuse("the database %q is not supported; use SQLite, MySQL, MariaDB or PostgreSQL", c.Dialect)
-	}
-	if TransactionOf(db) != nil {
-		return fault.Misuse("the database handle is a transaction; pass the pool, and bind the transaction to each check")
-	}
-	if c.pool, err = db.DB(); err != nil {
-		return fault.Misuse("the database handle has no pool: %w", err)
-	}
-	return nil
-}
-
 // Kind finds a kind by name.
 func (c *Catalog) Kind(name string) (*Kind, bool) {
 	for _, kind := range c.Kinds {
@@ -120,42 +105,11 @@ func (c *Catalog) Storable(kind *Kind, id string) bool {
 	switch {
 	case kind.problem(id) != "":
 		return false
-	case kind.Class == Unsigned && c.Dialect != MySQL && kind.Fetch == nil:
+	case kind.Class == Unsigned && c.Dialect != dialect.MySQL && kind.Fetch == nil:
 		return fitsInt64(id)
 	case kind.Class == Text && c.uuidKeys[kind]:
 		return isUUID(id)
 	default:
 		return true
 	}
-}
-
-// SelectTokenFrom makes each resolution on the pool also read the revision's token. It is for start-up.
-func (c *Catalog) SelectTokenFrom(revisionTable string) { c.revision = revisionTable }
-
-// Pool returns the connections that resolutions use.
-func (c *Catalog) Pool() *sql.DB { return c.pool }
-
-// Close releases the prepared statements, and leaves the pool open.
-func (c *Catalog) Close() error {
-	var errs []error
-	for _, plan := range c.plans {
-		for _, part := range plan.parts {
-			errs = append(errs, part.statements.close())
-		}
-	}
-	return errors.Join(errs...)
-}
-
-// Querier is a pool or a transaction.
-type Querier interface {
-	QueryContext(ctx context.Context, query string, args ...any) (*sql.Rows, error)
-}
-
-// TransactionOf returns the transaction that db is in, or nil. It passes over
-// GORM's statement cache, which would keep every distinct query for good.
-func TransactionOf(db *gorm.DB) Querier {
-	if !sqltx.InTransaction(db) {
-		return nil
-	}
-	return sqltx.Unprepared(db.Statement.ConnPool)
 }

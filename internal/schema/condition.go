@@ -7,6 +7,7 @@ import (
 	"strings"
 
 	"github.com/sekisho-go/sekisho/internal/chain"
+	"github.com/sekisho-go/sekisho/internal/dialect"
 	"github.com/sekisho-go/sekisho/internal/fault"
 )
 
@@ -74,7 +75,7 @@ func literalOf(v reflect.Value) string {
 
 // SQL returns a parenthesised expression that is true where the row under the
 // (quoted) alias exists and meets the condition. bind returns a string's placeholder.
-func (c *Condition) SQL(d Dialect, alias string, bind func(string) string) string {
+func (c *Condition) SQL(d dialect.Dialect, alias string, bind func(string) string) string {
 	column := alias + "." + d.Quote(c.Column)
 	values := append([]string(nil), c.literals...)
 	for _, value := range c.strings {

@@ -3,6 +3,8 @@ package schema
 import (
 	"context"
 	"slices"
+
+	"github.com/sekisho-go/sekisho/internal/dialect"
 )
 
 // lockedRows has, for each level of a part, the keys of the rows that are locked.
@@ -22,7 +24,7 @@ func (c *Catalog) lock(ctx context.Context, via Via, part *part, ids []string) (
 		if ids, err = c.lockLevel(ctx, via, kind, ids, locked[level]); err != nil {
 			return nil, err
 		}
-		via.Lock = Shared
+		via.Lock = dialect.Shared
 	}
 	return locked, nil
 }
@@ -33,10 +35,10 @@ func (c *Catalog) lockLevel(ctx context.Context, via Via, kind *Kind, ids []stri
 	if kind.Parent != nil {
 		parent = d.Quote(kind.ParentColumn)
 	}
-	list := d.list(kind.KeyType, ids, 0, false)
+	list := listOf(d, kind.KeyType, ids, false)
 	// In key order, so that two requests for the same rows queue and do not deadlock.
-	rows, err := via.Tx.QueryContext(ctx, "SELECT "+key+", "+parent+" FROM "+d.Quote(kind.Table)+
-		" WHERE "+key+list.test+" ORDER BY "+key+d.lockClause(via.Lock), list.args...)
+	rows, err := via.Tx.QueryContext(ctx, d.Bind("SELECT "+key+", "+parent+" FROM "+d.Quote(kind.Table)+
+		" WHERE "+key+list.test+" ORDER BY "+key+d.Locking(via.Lock)), list.args...)
 	if err != nil {
 		return nil, err
 	}

@@ -128,7 +128,7 @@ func (p *Plan) writeSQL(part *part) {
 
 	bind := func(value string) string {
 		part.args = append(part.args, value)
-		return d.placeholder(len(part.args))
+		return "?"
 	}
 	for bit, condition := range p.conditions {
 		if level := slices.Index(part.levels, condition.Kind); level >= 0 {
@@ -142,7 +142,7 @@ func (p *Plan) writeSQL(part *part) {
 
 // try finds what only the database can: types that do not compare.
 func (p *Plan) try(ctx context.Context, part *part) error {
-	rows, err := p.catalog.pool.QueryContext(ctx, part.columns+part.from+part.where+" IS NULL AND 1 = 0", part.args...)
+	rows, err := p.catalog.pool.QueryContext(ctx, p.catalog.Dialect.Bind(part.columns+part.from+part.where+" IS NULL AND 1 = 0"), part.args...)
 	if err == nil {
 		defer rows.Close()
 		rows.Next()

@@ -2,7 +2,6 @@ package schema
 
 import (
 	"context"
-	"database/sql"
 	"fmt"
 	"slices"
 
@@ -12,7 +11,7 @@ import (
 // read runs a part's query for some of r's IDs, and files the rows in r.
 func (c *Catalog) read(ctx context.Context, via Via, part *part, ids []string, r *Resolved) error {
 	var locked lockedRows
-	if c.Dialect.lockClause(via.Lock) != "" {
+	if c.Dialect.Locking(via.Lock) != "" {
 		var err error
 		if locked, err = c.lock(ctx, via, part, ids); err != nil {
 			return err
@@ -108,35 +107,4 @@ func appendAncestors(ids []string, cells []cell) ([]string, bool) {
 		ids = append(ids, parent.text())
 	}
 	return ids, true
-}
-
-func (c *Catalog) run(ctx context.Context, via Via, part *part, ids []string, withToken bool) (*sql.Rows, error) {
-	reusable := via.Tx == nil && c.Dialect == MySQL && !c.options.NoPreparedStatements
-	list := c.Dialect.list(part.levels[0].KeyType, ids, len(part.args), reusable || c.Dialect == SQLite)
-	args := list.args
-	if len(part.args) > 0 {
-		args = slices.Concat(part.args, list.args)
-	}
-	text := func() string {
-		columns, from, suffix := part.columns, part.from, ""
-		switch {
-		case withToken && c.Dialect == MySQL: // which reads a joined constant row sooner than it runs a subquery
-			columns, from = columns+", r.token", from+" LEFT JOIN "+c.revision+" r ON r.id = 1"
-		case withToken:
-			columns += ", (SELECT token FROM " + c.revision + " WHERE id = 1)"
-		}
-		if c.Dialect == MySQL { // a plain read would see the snapshot, not the rows just locked
-			suffix = c.Dialect.lockClause(min(via.Lock, Shared))
-		}
-		return columns + from + part.where + list.test + suffix
-	}
-
-	switch {
-	case via.Tx != nil:
-		return via.Tx.QueryContext(ctx, text(), args...)
-	case reusable && list.shape != noShape:
-		return part.statements.query(ctx, c.pool, list.shape, text, args)
-	default:
-		return c.pool.QueryContext(ctx, text(), args...)
-	}
 }

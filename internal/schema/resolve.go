@@ -6,6 +6,7 @@ import (
 	"strings"
 
 	"github.com/sekisho-go/sekisho/internal/chain"
+	"github.com/sekisho-go/sekisho/internal/dialect"
 	"github.com/sekisho-go/sekisho/internal/fault"
 )
 
@@ -15,7 +16,7 @@ const chunkSize = 30_000
 // Via is the way to the database. Its zero value reads from the pool.
 type Via struct {
 	Tx   Querier
-	Lock Lock
+	Lock dialect.Lock
 }
 
 // Lineage is a thing and its ancestors. Its zero value is that of a missing thing.
@@ -117,7 +118,7 @@ func (p *Plan) resolveFrom(ctx context.Context, via Via, first int, ids []string
 			parents = append(parents, l.IDs[top])
 		}
 	}
-	via.Lock = min(via.Lock, Shared)
+	via.Lock = min(via.Lock, dialect.Shared)
 	above, err := p.resolveFrom(ctx, via, first+1, parents)
 	if err != nil {
 		return nil, err

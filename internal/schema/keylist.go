@@ -4,59 +4,9 @@ import (
 	"encoding/json"
 	"strconv"
 	"strings"
+
+	"github.com/sekisho-go/sekisho/internal/dialect"
 )
-
-// Dialect is a database's flavour of SQL, by GORM's name for it.
-type Dialect string
-
-// The supported dialects. MySQL stands for MariaDB too.
-const (
-	MySQL    Dialect = "mysql"
-	Postgres Dialect = "postgres"
-	SQLite   Dialect = "sqlite"
-)
-
-// Quote quotes a declared table or column name. These hold no quotes of their own.
-func (d Dialect) Quote(name string) string {
-	quote := "`"
-	if d == Postgres {
-		quote = `"`
-	}
-	return quote + strings.ReplaceAll(name, ".", quote+"."+quote) + quote
-}
-
-func (d Dialect) placeholder(position int) string {
-	if d == Postgres {
-		return "$" + strconv.Itoa(position)
-	}
-	return "?"
-}
-
-// Lock is how strongly a resolution holds the rows that it read.
-type Lock int
-
-// The locks. Ancestors are only ever Shared.
-const (
-	Unlocked Lock = iota
-	Shared
-	Exclusive
-)
-
-// lockClause is empty on SQLite, whose transactions are serializable as they are.
-func (d Dialect) lockClause(lock Lock) string {
-	switch {
-	case lock == Unlocked || d == SQLite:
-		return ""
-	case d == MySQL && lock == Shared:
-		return " LOCK IN SHARE MODE"
-	case d == MySQL:
-		return " FOR UPDATE"
-	case lock == Shared:
-		return " FOR SHARE"
-	default:
-		return " FOR NO KEY UPDATE"
-	}
-}
 
 // listShapes are the sizes of list that have a statement of their own. A list is
 // padded to the next, so that the number of prepared statements has a bound.
@@ -71,10 +21,10 @@ type keyList struct {
 	shape int // in listShapes, if the text is the same for every list of that shape
 }
 
-// list matches a column against canonical IDs. Its placeholders follow `before` others.
-func (d Dialect) list(t KeyType, ids []string, before int, reusable bool) keyList {
-	if d == Postgres {
-		return postgresList(t, ids, before)
+// list matches a column against canonical IDs.
+func listOf(d dialect.Dialect, t KeyType, ids []string, reusable bool) keyList {
+	if d == dialect.Postgres {
+		return postgresList(t, ids)
 	}
 	if t.Numeric() && !reusable {
 		return inlineList(ids)
@@ -87,7 +37,7 @@ func (d Dialect) list(t KeyType, ids []string, before int, reusable bool) keyLis
 	switch {
 	case t.Numeric():
 		return inlineList(ids)
-	case d == SQLite: // its driver binds n arguments in quadratic time
+	case d == dialect.SQLite: // its driver binds n arguments in quadratic time
 		array, _ := json.Marshal(ids) // cannot fail on strings
 		return keyList{" IN (SELECT value FROM json_each(?))", []any{string(array)}, noShape}
 	default:
@@ -112,8 +62,8 @@ func boundList(t KeyType, ids []string, size, shape int) keyList {
 }
 
 // postgresList passes one array, so every list shares a statement, which the driver keeps.
-func postgresList(t KeyType, ids []string, before int) keyList {
-	parameter := Postgres.placeholder(before + 1)
+func postgresList(t KeyType, ids []string) keyList {
+	parameter := "?"
 	if t.Numeric() { // the cast lets an ID exceed a narrower column
 		parameter += "::bigint"
 	}
