@@ -60,6 +60,24 @@ func TestTheHostsGormSettingsBendNothing(t *testing.T) {
 	})
 }
 
+// count adds up the server's counters, which the dialect's query gives as names and numbers.
+func (s *store) count(queries map[string]string) (sum int) {
+	s.t.Helper()
+	counters, err := s.db.Raw(queries[s.db.Name()]).Rows()
+	s.ok(err)
+	defer counters.Close()
+	found := false
+	for ; counters.Next(); found = true {
+		var name string
+		var n int
+		s.ok(counters.Scan(&name, &n))
+		sum += n
+	}
+	s.ok(counters.Err())
+	same(s.t, "whether the server has the counter", found, true)
+	return sum
+}
+
 func TestNoStatementNeedsPreparing(t *testing.T) {
 	eachDatabase(t, func(t *testing.T, s *store) {
 		simple := map[string]string{"mysql": "interpolateParams=true", "postgres": "default_query_exec_mode=simple_protocol"}
@@ -67,12 +85,10 @@ func TestNoStatementNeedsPreparing(t *testing.T) {
 		pool, _ := s.db.DB()
 		pool.SetMaxOpenConns(1)
 		s.open(adapter.Config{}).exercise()
-		prepared := map[string]string{
-			"mysql":    "SELECT variable_value FROM information_schema.session_status WHERE variable_name = 'COM_STMT_PREPARE'",
-			"postgres": "SELECT COUNT(*) FROM pg_prepared_statements",
-		}
-		var n int
-		s.ok(s.db.Raw(prepared[s.db.Name()]).Scan(&n).Error)
+		n := s.count(map[string]string{
+			"mysql":    "SHOW SESSION STATUS LIKE 'Com_stmt_prepare'",
+			"postgres": "SELECT 'prepared', COUNT(*) FROM pg_prepared_statements",
+		})
 		same(t, "the prepared statements", n, 0)
 	}, "mysql", "postgres")
 }
@@ -150,12 +166,11 @@ func TestASmallChangeReadsFewRowsOfABigPolicy(t *testing.T) {
 	eachStore(t, func(t *testing.T, s *store) {
 		s.add(grants(0, 5000)...)
 		tx := s.begin()
-		read := func() (n int) {
-			s.ok(tx.db.Raw(map[string]string{
-				"mysql":    "SELECT CAST(SUM(variable_value) AS SIGNED) FROM information_schema.session_status WHERE variable_name = 'ROWS_READ'",
-				"postgres": "SELECT CAST(SUM(pg_stat_get_xact_tuples_returned(oid)) AS bigint) FROM pg_class WHERE relnamespace = 'public'::regnamespace",
-			}[s.db.Name()]).Scan(&n).Error)
-			return n
+		read := func() int {
+			return tx.count(map[string]string{
+				"mysql":    "SHOW SESSION STATUS LIKE 'Handler_read%'",
+				"postgres": "SELECT relname, pg_stat_get_xact_tuples_returned(oid) FROM pg_class WHERE relnamespace = 'public'::regnamespace",
+			})
 		}
 		before := read()
 		start := tx.apply(adapter.Change{Add: rows(alice), Check: meanwhile(func() {})}).Previous

@@ -92,9 +92,9 @@ func (s *server) crash() {
 	s.running = nil
 }
 
-// ownDatabase makes a new server. It runs where the shared one of its dialect is configured.
+// ownDatabase makes a new server. It runs where the shared one of its dialect is configured, and is MySQL if that one is.
 func ownDatabase(t *testing.T, dialect string, options ...string) (s *server, url string, launch func()) {
-	testdb.URL(t, dialect)
+	shared := testdb.Open(t, testdb.URL(t, dialect))
 	s = newServer(t)
 	data := filepath.Join(s.dir, "data")
 	if dialect == "postgres" {
@@ -102,11 +102,25 @@ func ownDatabase(t *testing.T, dialect string, options ...string) (s *server, ur
 		url = "postgres://postgres@127.0.0.1:" + s.port + "/postgres?sslmode=disable"
 		return s, url, func() { s.launch(url, "postgres", "-D", data, "-h", "127.0.0.1", "-p", s.port, "-k", s.dir) }
 	}
-	common := []string{"--no-defaults", "--datadir=" + data, "--innodb-log-file-size=8M", "--character-set-server=utf8mb4"}
-	s.run("mariadb-install-db", append(common, "--auth-root-authentication-method=normal")...)
+	program, common := "mariadbd", []string{"--no-defaults", "--datadir=" + data, "--character-set-server=utf8mb4"}
+	if testdb.IsMariaDB(t, shared) {
+		common = append(common, "--innodb-log-file-size=8M")
+		s.run("mariadb-install-db", append(common, "--auth-root-authentication-method=normal")...)
+	} else {
+		// MySQL runs as anyone, and may be unpacked where no other account can reach it.
+		me, err := user.Current()
+		must(t, err)
+		must(t, os.Chown(s.dir, os.Geteuid(), os.Getegid()))
+		script := filepath.Join(s.dir, "init.sql")
+		must(t, os.WriteFile(script, []byte("CREATE DATABASE test;\n"), 0o600))
+		s.account, program = nil, "mysqld"
+		common = append(common, "--user="+me.Username, "--innodb-redo-log-capacity=8M", "--secure-file-priv=NULL")
+		s.run(program, append(common, "--initialize-insecure", "--init-file="+script)...)
+		common = append(common, "--mysqlx=OFF")
+	}
 	url = "mysql://root@127.0.0.1:" + s.port + "/test"
 	common = append(common, "--bind-address=127.0.0.1", "--port="+s.port, "--socket="+filepath.Join(s.dir, "socket"))
-	return s, url, func() { s.launch(url, "mariadbd", append(common, options...)...) }
+	return s, url, func() { s.launch(url, program, append(common, options...)...) }
 }
 
 func TestAnInstanceOutlivesACrashOfItsDatabase(t *testing.T) {

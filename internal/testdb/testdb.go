@@ -2,7 +2,7 @@
 //
 // SQLite is always there. SEKISHO_TEST_MYSQL and SEKISHO_TEST_POSTGRES hold the
 // URLs of accounts that may create databases; without them those tests are
-// skipped, or fail if SEKISHO_TEST_REQUIRE is 1.
+// skipped. They fail instead if SEKISHO_TEST_REQUIRE is 1, or the name of their dialect.
 package testdb
 
 import (
@@ -11,6 +11,7 @@ import (
 	"os"
 	"os/exec"
 	"path/filepath"
+	"slices"
 	"strings"
 	"testing"
 
@@ -46,7 +47,7 @@ func URL(t testing.TB, dialect string) string {
 	variable := "SEKISHO_TEST_" + strings.ToUpper(dialect)
 	server := os.Getenv(variable)
 	if server == "" {
-		missing(t, variable+" is not set")
+		missing(t, dialect, variable+" is not set")
 	}
 	u, err := url.Parse(server)
 	if err != nil {
@@ -106,6 +107,19 @@ func closePool(t testing.TB, db *gorm.DB) {
 	_ = pool.Close() // a test may have cut its connections on purpose
 }
 
+// IsMariaDB tells the two servers of the mysql dialect apart.
+func IsMariaDB(t testing.TB, db *gorm.DB) bool {
+	t.Helper()
+	if db.Name() != "mysql" {
+		return false
+	}
+	var version string
+	if err := db.Raw("SELECT VERSION()").Scan(&version).Error; err != nil {
+		t.Fatal(err)
+	}
+	return strings.Contains(version, "MariaDB")
+}
+
 // Program returns the path of the first of these programs that is installed.
 func Program(t testing.TB, names ...string) string {
 	t.Helper()
@@ -114,14 +128,19 @@ func Program(t testing.TB, names ...string) string {
 			return path
 		}
 	}
-	missing(t, strings.Join(names, " or ")+" is not installed")
+	dialect := ""
+	if slices.Contains(names, "mysqld") {
+		dialect = "mysql"
+	}
+	missing(t, dialect, strings.Join(names, " or ")+" is not installed")
 	return ""
 }
 
-func missing(t testing.TB, what string) {
+// missing ends a test that lacks something. The dialect is the one that needs it, if any.
+func missing(t testing.TB, dialect, what string) {
 	t.Helper()
-	if os.Getenv("SEKISHO_TEST_REQUIRE") == "1" {
-		t.Fatal(what + ", and SEKISHO_TEST_REQUIRE is 1")
+	if required := os.Getenv("SEKISHO_TEST_REQUIRE"); required == "1" || required != "" && required == dialect {
+		t.Fatal(what + ", and SEKISHO_TEST_REQUIRE is " + required)
 	}
 	t.Skip(what)
 }
