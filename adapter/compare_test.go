@@ -2,6 +2,7 @@ package adapter_test
 
 import (
 	"context"
+	"strings"
 	"sync"
 	"sync/atomic"
 	"testing"
@@ -168,7 +169,7 @@ func TestLoadFallsBackOnTheRecordWhileATableRefills(t *testing.T) {
 		s.sql("DELETE FROM casbin_rule WHERE v0 <> 'user:0'")
 		next := 1
 		slow := s.on(testdb.Watched(t, s.url, func(statement string) {
-			if statement == "SELECT seq, rule_id, digest FROM `sekisho_record`" { // once in each look
+			if strings.HasPrefix(statement, "SELECT seq, rule_id, digest FROM ") { // once in each look
 				s.typeIn(all[next])
 				next++
 			}

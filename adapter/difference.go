@@ -64,12 +64,15 @@ func (c conn) differ(at state, loader Loader) (*difference, error) {
 			d.extra, moved[p.digest] = append(d.extra, *stored), true
 		}
 	})
+	if err != nil {
+		return nil, err
+	}
 	for p := range d.missing {
 		if !moved[p.digest] {
 			d.lost++
 		}
 	}
-	return d, err
+	return d, c.checkScans(max(d.table.rows, d.record.rows))
 }
 
 func (d *difference) places() []place {

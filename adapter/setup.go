@@ -21,6 +21,12 @@ func (a *Adapter) setUp(ctx context.Context, skipDDL bool) error {
 	if err != nil {
 		return err
 	}
+	if err := a.locate(c); err != nil {
+		return err
+	}
+	if err := c.checkRowSecurity(false); err != nil {
+		return err
+	}
 	var missing []definition
 	var names []string
 	for _, table := range c.definitions() {
@@ -50,12 +56,12 @@ func (a *Adapter) setUp(ctx context.Context, skipDDL bool) error {
 	switch {
 	case len(missing) == 0:
 	case skipDDL:
-		return fmt.Errorf("%w: %s missing, and SkipDDL is set: run the statements of adapter.DDL", ErrFormat, strings.Join(names, ", "))
+		return fmt.Errorf("%w: %s missing from the schema %s, and SkipDDL is set: run the statements of adapter.DDL there", ErrFormat, strings.Join(names, ", "), c.ownHome)
 	case c.dialect == dialect.MySQL && sqltx.InTransaction(a.db):
 		return fault.Misuse("creating %s would commit the transaction: call New outside it", strings.Join(names, ", "))
 	default:
 		if err := a.createTables(ctx, missing); err != nil {
-			return fmt.Errorf("creating %s (adapter.DDL has the statements): %w", strings.Join(names, ", "), err)
+			return fmt.Errorf("creating %s in the schema %s (adapter.DDL has the statements): %w", strings.Join(names, ", "), c.ownHome, err)
 		}
 	}
 	if err := a.seed(c); err != nil {
@@ -69,9 +75,9 @@ func (c conn) exists(table string) (bool, error) {
 	args := []any{table}
 	switch c.dialect {
 	case dialect.MySQL:
-		query, args = "SELECT COUNT(*) FROM information_schema.tables t WHERE "+mysqlTable, []any{c.schema, table}
+		query, args = "SELECT COUNT(*) FROM information_schema.tables t WHERE "+mysqlTable, []any{c.home, table}
 	case dialect.Postgres:
-		query, args = "SELECT COUNT(to_regclass(?))", []any{c.qualify(table)}
+		query, args = "SELECT COUNT(to_regclass(quote_ident(?) || '.' || quote_ident(?)))", []any{c.schemaOf(table), table}
 	case dialect.SQLite:
 		query = "SELECT COUNT(*) FROM " + c.qualify("sqlite_master") + " WHERE name = ? COLLATE NOCASE"
 	}
@@ -80,7 +86,7 @@ func (c conn) exists(table string) (bool, error) {
 	return n > 0, err
 }
 
-const mysqlTable = "t.table_schema = COALESCE(NULLIF(?, ''), DATABASE()) AND t.table_name = ?"
+const mysqlTable = "t.table_schema = ? AND t.table_name = ?"
 
 func (a *Adapter) createTables(ctx context.Context, missing []definition) error {
 	return sqltx.Run(ctx, a.db, func(tx *gorm.DB) error {
@@ -129,7 +135,7 @@ func (a *Adapter) checkPolicyTable(c conn) error {
 		return nil
 	}
 	return c.each("SELECT t.engine FROM information_schema.tables t JOIN information_schema.engines e ON e.engine = t.engine WHERE e.transactions = 'NO' AND "+mysqlTable,
-		[]any{c.schema, c.base}, func(rows *sql.Rows) error {
+		[]any{c.home, c.base}, func(rows *sql.Rows) error {
 			var engine string
 			err := rows.Scan(&engine)
 			a.unwritable = fault.Unsupported("%s uses the engine %s, which cannot undo a failed change: convert it to InnoDB", c.base, engine)
@@ -172,9 +178,12 @@ func (a *Adapter) seed(c conn) error {
 }
 
 func unknownFormat(stored int64) error {
-	return fault.Unavailable("reading the policy", fmt.Errorf("%w: they have format %d, and this release knows only format %d: upgrade Sekisho", ErrFormat, stored, format))
+	return unusable("they have format %d, and this release knows only format %d: upgrade Sekisho", stored, format)
 }
 
-func (t *tables) damaged(how string) error {
-	return fault.Unavailable("reading the policy", fmt.Errorf("%w: %s; restore the %s tables, or drop them all to start again from %s", ErrFormat, how, t.prefix, t.base))
+func (c conn) damaged(how string) error {
+	if err := c.checkRowSecurity(false); errors.Is(err, ErrFormat) {
+		return err // nothing needs restoring
+	}
+	return unusable("%s; restore the %s tables, or drop them all to start again from %s", how, c.prefix, c.base)
 }

@@ -17,9 +17,12 @@ const maxTableName = 38
 // tables holds the names of one policy's tables.
 type tables struct {
 	dialect dialect.Dialect
-	schema  string // "" for the connection's own
+	schema  string // as Config.Table gave it, if it did
 	base    string // the policy table, without schema or quotes
 	prefix  string // of our own tables
+
+	// The schemas of the policy table and of our own, which New settles. They differ only for stray tables.
+	home, ownHome string
 
 	// Quoted and qualified, ready for SQL.
 	rules    string // the policy, which other programs may write too
@@ -45,12 +48,7 @@ func nameTables(dialectName, table string) (*tables, error) {
 	if t.base != standard {
 		t.prefix += t.base + "_"
 	}
-	t.rules = t.qualify(t.base)
-	t.record = t.qualify(t.prefix + "record")
-	t.revision = t.qualify(t.prefix + "revision")
-	t.history = t.qualify(t.prefix + "history")
-	t.changes = t.qualify(t.prefix + "changes")
-	t.schedule = t.qualify(t.prefix + "schedule")
+	t.place(t.schema, t.schema)
 	for _, own := range t.definitions()[1:] {
 		if name := strings.ToLower(t.base); strings.HasPrefix(name, "sekisho_") && strings.HasSuffix(name, "_"+strings.TrimPrefix(own.name, t.prefix)) {
 			return nil, fault.Misuse("the table name %q is of a form that Sekisho keeps for its own tables", table)
@@ -59,9 +57,39 @@ func nameTables(dialectName, table string) (*tables, error) {
 	return t, nil
 }
 
+func (t *tables) place(home, ownHome string) {
+	t.home, t.ownHome = home, ownHome
+	t.rules = t.qualify(t.base)
+	t.record = t.qualify(t.prefix + "record")
+	t.revision = t.qualify(t.prefix + "revision")
+	t.history = t.qualify(t.prefix + "history")
+	t.changes = t.qualify(t.prefix + "changes")
+	t.schedule = t.qualify(t.prefix + "schedule")
+}
+
+func (t *tables) schemaOf(name string) string {
+	if name == t.base {
+		return t.home
+	}
+	return t.ownHome
+}
+
 func (t *tables) qualify(name string) string {
-	if t.schema == "" {
+	schema := t.schemaOf(name)
+	if schema == "" {
 		return t.dialect.Quote(name)
 	}
-	return t.dialect.Quote(t.schema) + "." + t.dialect.Quote(name)
+	return t.quoteSchema(schema) + "." + t.dialect.Quote(name)
+}
+
+// quoteSchema takes any name, since this one may come from the server.
+func (t *tables) quoteSchema(name string) string {
+	switch {
+	case t.dialect != dialect.Postgres:
+		return "`" + strings.ReplaceAll(name, "`", "``") + "`"
+	case strings.Contains(name, "?"): // which Bind would take for a placeholder
+		return `U&"` + strings.NewReplacer(`"`, `""`, `\`, `\\`, "?", `\003F`).Replace(name) + `"`
+	default:
+		return `"` + strings.ReplaceAll(name, `"`, `""`) + `"`
+	}
 }

@@ -76,7 +76,7 @@ func (a *Adapter) write(c conn, fn func(*writer) error) error {
 		if a.mayLag() {
 			w.conn = w.locking()
 		}
-		return fn(w)
+		return w.unlessHidden(fn(w))
 	})
 }
 
