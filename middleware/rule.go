@@ -114,10 +114,17 @@ func (b *boundRule) serve(c *gin.Context) {
 		c.Abort()
 		return
 	}
+	admitted := false
+	defer func() {
+		if !admitted { // middleware that recovers from a panic may let the chain go on
+			c.Abort()
+		}
+	}()
 	if err := b.admit(c); err != nil {
 		b.guard.Refuse(c, err)
 		return
 	}
+	admitted = true
 	if b.rule.mode == modeInHandler {
 		b.guard.demandCheck(c)
 	}

@@ -6,13 +6,17 @@ import (
 )
 
 // Checks records whether a check was made under a context.
-type Checks struct{ made atomic.Bool }
+type Checks struct {
+	made  atomic.Bool
+	outer *Checks
+}
 
 type checksKey struct{}
 
-// Watch returns a context under which checks are recorded.
+// Watch returns a context under which checks are recorded, for any watch on ctx too.
 func Watch(ctx context.Context) (context.Context, *Checks) {
-	checks := new(Checks)
+	outer, _ := ctx.Value(checksKey{}).(*Checks)
+	checks := &Checks{outer: outer}
 	return context.WithValue(ctx, checksKey{}, checks), checks
 }
 
@@ -21,7 +25,7 @@ func (c *Checks) Made() bool { return c.made.Load() }
 
 // Mark records a check under ctx, which must have been through Detach.
 func Mark(ctx context.Context) {
-	if checks, ok := ctx.Value(checksKey{}).(*Checks); ok {
+	for checks, _ := ctx.Value(checksKey{}).(*Checks); checks != nil; checks = checks.outer {
 		checks.made.Store(true)
 	}
 }
