@@ -10,7 +10,9 @@ import (
 
 	"github.com/gin-gonic/gin"
 
+	"github.com/sekisho-go/sekisho/internal/check"
 	"github.com/sekisho-go/sekisho/internal/fault"
+	"github.com/sekisho-go/sekisho/internal/schema"
 )
 
 // readChange returns the columns that the request sets, or nil if it is no update.
@@ -115,9 +117,21 @@ func (r Rule) bodyFields(req *request) (map[string]any, error) {
 	}
 	fields := make(map[string]any, len(object))
 	for key, raw := range object {
-		fields[key] = jsonValue(raw)
+		fields[key] = jsonValue(r.unquoteParent(key, raw))
 	}
 	return fields, nil
+}
+
+// unquoteParent gives a move's destination to the handler as a number, however it was sent.
+func (r Rule) unquoteParent(key string, raw json.RawMessage) json.RawMessage {
+	kind := schema.Of(r.operation.kind())
+	if kind.Parent == nil || !kind.Parent.Numeric() || !check.SameColumn(key, kind.ParentColumn) {
+		return raw
+	}
+	if text, ok := jsonID(raw, false); ok && kind.Parent.Canonical(text) == nil {
+		return json.RawMessage(text)
+	}
+	return raw
 }
 
 func (r Rule) formFields(req *request) (map[string]any, error) {

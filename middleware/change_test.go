@@ -71,7 +71,8 @@ func editorCalls() []call {
 		{"PATCH /comics", asJSON, `{"ids":[1],"official":true}`, 403, ""},
 		{"PATCH /comics", asJSON, `{"ids":[1,2],"title":"x"}`, 403, ""},
 		{"PUT /comics?id=1", asJSON, `{"title":"x"}`, 200, `{"title":"x"}`},
-		{"PUT /comics?id=1", asJSON, `{"title":"x","id":2}`, 400, "cannot be set"},
+		{"PUT /comics?id=1", asJSON, `{"title":"x","id":2}`, 400, "ambiguous"},
+		{"PUT /comics?id=1", asJSON, `{"title":"x","id":1}`, 400, "cannot be set"},
 	}
 }
 
@@ -85,6 +86,7 @@ func TestAMoveNeedsTheRightAtItsDestination(t *testing.T) {
 	w.expect(t, "8",
 		call{patch, asJSON, `{"official":true,"department_id":1}`, 200, `{"department_id":1,"official":true}`},
 		call{patch, asJSON, `{"department_id":2}`, 403, ""},
+		call{patch, asJSON, `{"department_id":"2"}`, 403, ""},
 		call{patch, asForm, "DepartmentID=2", 403, ""},
 		call{patch, asJSON, `{"department_id":null}`, 403, ""},
 	)
@@ -93,6 +95,9 @@ func TestAMoveNeedsTheRightAtItsDestination(t *testing.T) {
 		call{patch, asForm, "department_id=2", 200, `{"department_id":"2"}`},
 		call{patch, asJSON, `{"department_id":null}`, 200, `{"department_id":null}`},
 		call{patch, asJSON, `{"department_id":999}`, 403, ""},
+		call{patch, asJSON, `{"department_id":"2","title":"2"}`, 200, `{"department_id":2,"title":"2"}`},
+		call{patch, asJSON, `{"department_id":"02"}`, 400, ""},
+		call{patch, asJSON, `{"department_id":""}`, 400, ""},
 		call{patch, asJSON, `{"department_id":2.0}`, 400, ""},
 		call{patch, asJSON, `{"department_id":true}`, 400, ""},
 		call{patch, asJSON, `{"department_id":[2]}`, 400, ""},

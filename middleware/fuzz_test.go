@@ -63,9 +63,9 @@ func FuzzPathID(f *testing.F) {
 }
 
 func FuzzBindersReadTheCheckedIDs(f *testing.F) {
-	seed(f, slices.Concat(jsonCalls(), fieldCalls()))
+	seed(f, slices.Concat(jsonCalls(), fieldCalls(), echoCalls()))
 	type input struct {
-		Flat  []int64 `json:"id" form:"id"`
+		Flat  []int64 `json:"id" form:"id" xml:"id" yaml:"id" toml:"id"`
 		IDs   []int64 `json:"episode_ids" form:"episode_ids"`
 		Order struct {
 			Items []struct{ ID int64 }
@@ -79,9 +79,6 @@ func FuzzBindersReadTheCheckedIDs(f *testing.F) {
 			checked, read = middleware.IDs(c, editEpisode), nil
 			for _, in := range bindAll[input](c, binders...) {
 				read = append(read, ids(in))
-			}
-			if path == "/query" && c.ContentType() != asForm {
-				read = read[1:] // ShouldBind then reads the body alone, which is not this rule's source
 			}
 			return true
 		}))
@@ -104,6 +101,9 @@ func FuzzBindersReadTheCheckedIDs(f *testing.F) {
 				continue
 			}
 			for _, id := range slices.Concat(append(read, checked)...) {
+				if id == 0 && !slices.Contains(checked, 0) {
+					continue // what a binder leaves where it found no number, as for an ID in quotes
+				}
 				if !slices.Contains(checked, id) || id != 11 && id != 12 && id != bigID {
 					t.Fatalf("%s checked %v, and the binders read %v", path, checked, read)
 				}

@@ -91,7 +91,7 @@ func (r Rule) readOperation(req *request) (*question, error) {
 	if err := r.misfit(req.c.Request.Method, params); err != nil {
 		return nil, err
 	}
-	texts, err := r.source.read(req, r.operation.kind())
+	texts, err := r.readIDs(req, r.source, r.operation.kind())
 	if err != nil {
 		return nil, err
 	}
@@ -101,7 +101,7 @@ func (r Rule) readOperation(req *request) (*question, error) {
 	}
 	refs := make([]string, len(r.parents))
 	for i, parent := range r.parents {
-		if refs[i], err = parent.read(req); err != nil {
+		if refs[i], err = r.readParent(req, parent); err != nil {
 			return nil, err
 		}
 	}
@@ -112,8 +112,17 @@ func (r Rule) readOperation(req *request) (*question, error) {
 	return ask(refs, change), nil
 }
 
-func (p parent) read(req *request) (ref string, err error) {
-	texts, err := p.source.read(req, p.kind)
+func (r Rule) readIDs(req *request, source Source, kind matcher.AnyKind) ([]string, error) {
+	texts, err := source.read(req, kind)
+	// Under a column's name, the body's value is checked as a part of the change.
+	if _, column := r.operation.Column(source.name); err == nil && source.place == inQuery && !column {
+		err = source.screenBody(req, texts)
+	}
+	return texts, err
+}
+
+func (r Rule) readParent(req *request, p parent) (ref string, err error) {
+	texts, err := r.readIDs(req, p.source, p.kind)
 	if err != nil {
 		return "", err
 	}
@@ -171,6 +180,7 @@ func ID[T matcher.ID](c *gin.Context, op *sekisho.Operation[T]) T {
 //
 // A form's values are strings. A JSON value is nil, a bool, a string, an int64,
 // a json.Number for any other number, or a json.RawMessage for an array or object.
+// A parent's integer ID is a number even if JSON had it in quotes.
 // Whether a value suits its column is for [Rule.Validate] to say.
 func Change[T matcher.ID](c *gin.Context, op *sekisho.Operation[T]) map[string]any {
 	q, _ := passedFor(c, op)

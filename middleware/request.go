@@ -58,7 +58,8 @@ func (r *request) format() format {
 	// net/http reads a form even if the type's parameters are malformed, so this must too.
 	mediaType, _, _ := mime.ParseMediaType(values[0])
 	switch {
-	case mediaType == gin.MIMEJSON, strings.HasPrefix(mediaType, "application/") && strings.HasSuffix(mediaType, "+json"):
+	case mediaType == gin.MIMEJSON, r.c.ContentType() == gin.MIMEJSON, // Gin does not parse the parameters
+		strings.HasPrefix(mediaType, "application/") && strings.HasSuffix(mediaType, "+json"):
 		return formatJSON
 	case mediaType == gin.MIMEPOSTForm:
 		return formatURLEncoded
@@ -87,14 +88,8 @@ func (r *request) body() ([]byte, error) {
 	if r.bodyRead {
 		return r.bytes, nil
 	}
-	header := r.c.Request.Header
-	if len(header.Values("Content-Type")) > 1 {
-		return nil, fault.Invalid("the request has more than one Content-Type")
-	}
-	for _, encoding := range header.Values("Content-Encoding") {
-		if encoding != "" && !strings.EqualFold(encoding, "identity") {
-			return nil, fault.Invalid("a body with the Content-Encoding %.32q cannot be checked", encoding)
-		}
+	if err := r.refuseDisguise(); err != nil {
+		return nil, err
 	}
 	// ShouldBindBodyWith prefers this copy to the stream, so the two must be one.
 	kept, _ := r.c.Get(gin.BodyBytesKey)
@@ -114,6 +109,20 @@ func (r *request) body() ([]byte, error) {
 	return body, nil
 }
 
+// refuseDisguise refuses a body that later middleware could read as something else.
+func (r *request) refuseDisguise() error {
+	header := r.c.Request.Header
+	if len(header.Values("Content-Type")) > 1 {
+		return fault.Invalid("the request has more than one Content-Type")
+	}
+	for _, encoding := range header.Values("Content-Encoding") {
+		if encoding != "" && !strings.EqualFold(encoding, "identity") {
+			return fault.Invalid("a body with the Content-Encoding %.32q cannot be checked", encoding)
+		}
+	}
+	return nil
+}
+
 func readBody(req *http.Request, limit int64) ([]byte, error) {
 	if req.Body == nil {
 		return []byte{}, nil
@@ -122,11 +131,8 @@ func readBody(req *http.Request, limit int64) ([]byte, error) {
 		return nil, bodyTooLarge(req.ContentLength, limit)
 	}
 	body, err := io.ReadAll(io.LimitReader(req.Body, min(limit, math.MaxInt64-1)+1))
-	if _, hostLimit := errors.AsType[*http.MaxBytesError](err); hostLimit {
-		return nil, err
-	}
 	if err != nil {
-		return nil, fault.Invalid("the body could not be read to its end")
+		return nil, unreadable(err)
 	}
 	if int64(len(body)) <= limit {
 		return body, nil
@@ -137,6 +143,13 @@ func readBody(req *http.Request, limit int64) ([]byte, error) {
 		return nil, tooLarge("the body has at least %d bytes; the limit is %d", size, limit)
 	}
 	return nil, bodyTooLarge(max(size, req.ContentLength), limit)
+}
+
+func unreadable(cause error) error {
+	if _, hostLimit := errors.AsType[*http.MaxBytesError](cause); hostLimit {
+		return cause
+	}
+	return fault.Invalid("the body could not be read to its end")
 }
 
 func bodyTooLarge(size, limit int64) error {

@@ -19,6 +19,7 @@ import (
 type Source struct {
 	place place
 	name  string
+	split bool
 }
 
 type place string
@@ -31,19 +32,35 @@ const (
 )
 
 // Path takes one ID from a path parameter: "id" for /documents/:id.
-func Path(param string) Source { return Source{inPath, param} }
+func Path(param string) Source { return Source{place: inPath, name: param} }
 
 // Query takes IDs from a query parameter, which may repeat: ?id=1&id=2.
-func Query(param string) Source { return Source{inQuery, param} }
+// A body may have a field of that name only to repeat those IDs.
+func Query(param string) Source { return Source{place: inQuery, name: param} }
 
 // Form takes IDs from a field, which may repeat, of a URL-encoded or multipart body.
-func Form(field string) Source { return Source{inForm, field} }
+func Form(field string) Source { return Source{place: inForm, name: field} }
 
 // JSON takes one ID or an array of them from a field of the body. Dots lead
 // into objects and through arrays of objects: "items.id" reads both IDs of
-// {"items": [{"id": 1}, {"id": 2}]}, and every item must have one. Integer IDs
-// must be JSON numbers, and all others strings.
-func JSON(field string) Source { return Source{inJSON, field} }
+// {"items": [{"id": 1}, {"id": 2}]}, and every item must have one. An ID is a
+// string; an integer one may be a number too.
+func JSON(field string) Source { return Source{place: inJSON, name: field} }
+
+// CommaSeparated returns the source with each value split at its commas, as in
+// /episodes/11,12 or ?ids=11,12. An ID that holds a comma cannot then be named.
+func (s Source) CommaSeparated() Source {
+	s.split = true
+	return s
+}
+
+// pieces yields the IDs in some values.
+func (s Source) pieces(values []string) iter.Seq[string] {
+	if !s.split || len(values) == 0 {
+		return slices.Values(values)
+	}
+	return strings.SplitSeq(strings.Join(values, ","), ",")
+}
 
 func (s Source) describe() string { return fmt.Sprintf("the %s %q", s.place, s.name) }
 
@@ -59,7 +76,7 @@ func (s Source) read(req *request, kind matcher.AnyKind) (texts []string, err er
 	case inJSON:
 		texts, err = s.readJSON(req, schema.Of(kind).Numeric())
 	}
-	switch {
+	switch texts = slices.Collect(s.pieces(texts)); {
 	case err != nil:
 		return nil, err
 	case len(texts) == 0:
@@ -74,15 +91,6 @@ func (s Source) readQuery(req *request) ([]string, error) {
 	query, err := req.query()
 	if err != nil {
 		return nil, err
-	}
-	if req.format() == formatURLEncoded {
-		form, err := req.form()
-		if err != nil {
-			return nil, err
-		}
-		if err := s.absentFrom(maps.Keys(form.Value), "form"); err != nil {
-			return nil, err
-		}
 	}
 	return query[s.name], spelledExactly(s.name, maps.Keys(query))
 }
@@ -127,16 +135,24 @@ func (s Source) readJSON(req *request, numeric bool) ([]string, error) {
 	}
 	texts := make([]string, len(values))
 	for i, value := range values {
-		switch first := value[0]; {
-		case numeric && (first == '-' || '0' <= first && first <= '9'):
-			texts[i] = string(value) // as written, and never through a float
-		case numeric:
+		var ok bool
+		switch texts[i], ok = jsonID(value, numeric); {
+		case !ok && numeric:
 			return nil, fault.Invalid("%s must hold integers, not %.64s", s.describe(), value)
-		case first != '"' || json.Unmarshal(value, &texts[i]) != nil:
+		case !ok:
 			return nil, fault.Invalid("%s must hold strings, not %.64s", s.describe(), value)
 		}
 	}
 	return texts, nil
+}
+
+// jsonID returns a string's text, or a number as it is written, and never through a float.
+func jsonID(value json.RawMessage, numeric bool) (text string, ok bool) {
+	if first := value[0]; first == '-' || '0' <= first && first <= '9' {
+		return string(value), numeric
+	}
+	ok = value[0] == '"' && json.Unmarshal(value, &text) == nil
+	return text, ok
 }
 
 // descend appends to found the values at the end of path. Every branch must

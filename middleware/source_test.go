@@ -23,7 +23,33 @@ func sourceWorld(t testing.TB, config middleware.Config) *world {
 	w.routes.POST("/form", middleware.Require(editEpisode, middleware.Form("id")), w.episodeIDs())
 	w.routes.POST("/json", middleware.Require(editEpisode, middleware.JSON("episode_ids")), w.episodeIDs())
 	w.routes.POST("/nested", middleware.Require(editEpisode, middleware.JSON("order.items.id")), w.episodeIDs())
+	w.routes.GET("/list/:ids", middleware.Require(editEpisode, middleware.Path("ids").CommaSeparated()), w.episodeIDs())
+	w.routes.POST("/list", middleware.Require(editEpisode, middleware.Query("ids").CommaSeparated()), w.episodeIDs())
 	return w
+}
+
+func TestASourceCanSplitOnCommas(t *testing.T) {
+	w := sourceWorld(t, middleware.Config{MaxIDs: 3})
+	w.routes.PUT("/list", middleware.Require(editTag, middleware.Form("ids").CommaSeparated()).Within(comic, middleware.Query("in").CommaSeparated()),
+		answer(w, func(c *gin.Context) []string { return middleware.IDs(c, editTag) }))
+	w.expect(t, "7",
+		call{"GET /list/12,11", "", "", 200, "[12,11]"},
+		call{"GET /list/11", "", "", 200, "[11]"},
+		call{"GET /list/11,21", "", "", 403, ""},
+		call{"GET /list/11,", "", "", 400, `"" is not`},
+		call{"GET /list/11,,12", "", "", 400, `"" is not`},
+		call{"GET /list/11,%2012", "", "", 400, `" 12" is not`},
+		call{"GET /list/11,11,11,11", "", "", 413, "4 IDs; the limit is 3"},
+		call{"GET /path/11,12", "", "", 400, "11,12"},
+		call{"POST /list?ids=11%2C12&ids=11", "", "", 200, "[11,12]"},
+		call{"POST /list?ids=11,12&ids=21", "", "", 403, ""},
+		call{"POST /list", "", "", 400, "missing"},
+		call{"POST /list?ids=11,12", asMultipart, parts("ids=12,11"), 200, "[11,12]"},
+		call{"POST /list?ids=11,12", asMultipart, parts("ids=11,21"), 400, "ambiguous"},
+		call{"PUT /list?in=1", asForm, "ids=ninja,忍+a/b", 200, `["ninja","忍 a/b"]`},
+		call{"PUT /list?in=1", asForm, "ids=ninja,stars", 403, ""},
+		call{"PUT /list?in=1,2", asForm, "ids=ninja", 400, "one ID"},
+	)
 }
 
 func TestAnIDHasOneSpellingInEverySource(t *testing.T) {
@@ -43,7 +69,10 @@ func TestAnIDHasOneSpellingInEverySource(t *testing.T) {
 			call{"POST /form", asForm, "id=" + escaped, status, want},
 			call{"POST /form", asMultipart, parts("id=" + id), status, want},
 			call{"POST /json", asJSON, `{"episode_ids":[` + id + `]}`, status, want},
+			call{"POST /json", asJSON, `{"episode_ids":["` + id + `"]}`, status, want},
 			call{"POST /nested", asJSON, `{"order":{"items":[{"id":` + id + `}]}}`, status, want},
+			call{"POST /nested", asJSON, `{"order":{"items":[{"id":"` + id + `"}]}}`, status, want},
+			call{"GET /list/" + id + "," + id, "", "", status, want},
 		)
 	}
 }
@@ -65,7 +94,12 @@ func jsonCalls() []call {
 		post(`null`, 400, "JSON object"),
 		post(`[11]`, 400, "JSON object"),
 		post(`{"episode_ids":[11,null]}`, 400, "integers, not null"),
-		post(`{"episode_ids":["11"]}`, 400, "integers"),
+		post(`{"episode_ids":["12",11,12]}`, 200, "[12,11]"),
+		post(`{"episode_ids":"11"}`, 200, "[11]"),
+		post(`{"episode_ids":["11","21"]}`, 403, ""),
+		post(`{"episode_ids":[""]}`, 400, "plain digits"),
+		post(`{"episode_ids":[" 11"]}`, 400, "plain digits"),
+		post(`{"episode_ids":[true]}`, 400, "integers"),
 		post(`{"episode_ids":[[11]]}`, 400, "integers"),
 		post(`{"episode_ids":{"0":11}}`, 400, "integers"),
 		post(`{"episode_ids":[11],"EPISODE_IDS":[21]}`, 400, "only in case"),
@@ -105,9 +139,6 @@ func fieldCalls() []call {
 		{"POST /query?id=11&id[]=21", "", "", 400, "ambiguous"},
 		{"POST /query?id=11&x=1;id=21", "", "", 400, "malformed"},
 		{"POST /query?id=11&id=%zz", "", "", 400, "malformed"},
-		{"POST /query?id=11", asJSON, `{"id":21}`, 200, "[11]"},
-		{"POST /query?id=11", asForm, "id=21", 400, "ambiguous"},
-		{"POST /query?id=11", asForm, "note=21", 200, "[11]"},
 		{"POST /form", asForm, "id=11&id=12&id=11", 200, "[11,12]"},
 		{"POST /form", asForm, "id=11&id=21", 403, ""},
 		{"POST /form", asForm, "", 400, "missing"},

@@ -31,7 +31,7 @@ func TestTermsAreWrittenForAllTheirIDsOrNone(t *testing.T) {
 
 		const times = `"starts_at":"2031-04-01T00:00:00Z","ends_at":"2031-04-08T00:00:00.25Z"`
 		created := `{"items":[{"id":3,"episode_id":12,` + times + `},{"id":4,"episode_id":13,` + times + `}]}`
-		d.expect("7", post+"?episode_ids=21", terms("[12,13,12]"), 201, created)
+		d.expect("7", post+"?episode_ids=21", terms(`[12,"13","12"]`), 201, created)
 		d.expect("7", "GET free-viewing-terms?after=2", "", 200, created)
 
 		d.expect("7", "PATCH free-viewing-terms/2", "{"+april+"}", 403, "")
@@ -42,7 +42,8 @@ func TestTermsAreWrittenForAllTheirIDsOrNone(t *testing.T) {
 		for query, status := range map[string]int{"": 400, "?id=": 400, "?id=1,3": 400, "?id=1&id=2": 403, "?id=1&id=999": 403} {
 			d.expect("7", "DELETE free-viewing-terms"+query, "", status, "")
 		}
-		d.expect("7", "DELETE free-viewing-terms?id=1&id=4&id=1", `{"id":2}`, 204, "")
+		d.expect("7", "DELETE free-viewing-terms?id=1", `{"id":2}`, 400, "ambiguous")
+		d.expect("7", "DELETE free-viewing-terms?id=1&id=4&id=1", "", 204, "")
 		d.stores(stored, "[21 12]")
 
 		d.expect("6", "PATCH comics/1", `{"official":false}`, 200, "")
@@ -88,7 +89,8 @@ func TestProtectedColumnsAndMoves(t *testing.T) {
 			{"1", `{"Ti_tle":5}`, 400},
 			{"1", `{"title":"\u0000"}`, 400},
 			{"1", `{"official":"yes"}`, 400},
-			{"1", `{"department_id":"2"}`, 400},
+			{"6", `{"department_id":"2"}`, 403},
+			{"1", `{"department_id":"02"}`, 400},
 			{"1", `{"department_id":2.0}`, 400},
 			{"1", `{"title":"x","id":2}`, 400},
 		} {
