@@ -52,6 +52,7 @@ type Config struct {
 type Adapter struct {
 	db           *gorm.DB
 	tables       *tables
+	server       sqltx.Server
 	confirmAfter time.Duration
 	logger       *slog.Logger
 	own          *ownSchedule
@@ -89,6 +90,13 @@ func New(ctx context.Context, db *gorm.DB, config Config) (*Adapter, error) {
 		logger:       cmp.Or(config.Logger, slog.Default()),
 		own:          new(ownSchedule),
 	}
+	c, err := a.connect(ctx)
+	if err != nil {
+		return nil, err
+	}
+	if a.server, err = sqltx.Probe(c.ctx, tables.dialect, c.pool); err != nil {
+		return nil, err
+	}
 	if err := a.setUp(hostctx.Detach(ctx), config.SkipDDL); err != nil {
 		return nil, err
 	}
@@ -111,12 +119,13 @@ func (a *Adapter) DB() *gorm.DB { return a.db }
 func (a *Adapter) Table() string { return strings.TrimPrefix(a.tables.schema+"."+a.tables.base, ".") }
 
 // Revision reads the current revision from the primary, in one query.
+// A PostgreSQL standby cannot know it, and gives an error.
 func (a *Adapter) Revision(ctx context.Context) (Revision, error) {
 	c, err := a.connect(ctx)
 	if err != nil {
 		return Revision{}, err
 	}
-	s, err := c.state()
+	s, err := c.current()
 	return s.Revision, err
 }
 

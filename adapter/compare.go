@@ -99,7 +99,7 @@ func (a *Adapter) look(c conn, loader Loader) (d *difference, err error) {
 	if c.dialect != dialect.SQLite {
 		options.Isolation = sql.LevelRepeatableRead
 	}
-	err = sqltx.RunWith(c.ctx, a.db, options, func(tx *gorm.DB) error {
+	err = a.server.Run(c.ctx, a.db, options, func(tx *gorm.DB) error {
 		c := a.through(c.ctx, tx)
 		at, err := c.state()
 		if err != nil {

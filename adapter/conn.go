@@ -21,8 +21,9 @@ import (
 // naming strategy, scopes, callbacks and statement cache cannot bend it.
 type conn struct {
 	*tables
-	ctx  context.Context
-	pool gorm.ConnPool
+	ctx    context.Context
+	pool   gorm.ConnPool
+	server sqltx.Server
 	// suffix makes reads lock, which on MySQL also makes them see past the transaction's snapshot.
 	suffix string
 	// inserted, if set, is told of each batch.
@@ -42,7 +43,7 @@ func (a *Adapter) connect(ctx context.Context) (conn, error) {
 }
 
 func (a *Adapter) through(ctx context.Context, db *gorm.DB) conn {
-	return conn{tables: a.tables, ctx: ctx, pool: sqltx.Unprepared(db.Statement.ConnPool)}
+	return conn{tables: a.tables, server: a.server, ctx: ctx, pool: sqltx.Unprepared(db.Statement.ConnPool)}
 }
 
 // mayLag reports whether plain reads can miss what was committed before our own
@@ -56,7 +57,10 @@ func (c conn) locking() conn {
 	return c
 }
 
+func (c conn) spell(query string) string { return c.server.Guard(c.pool, c.dialect.Bind(query)) }
+
 func (c conn) failed(err error) error {
+	err = sqltx.Translate(err)
 	if cause := c.ctx.Err(); err != nil && cause != nil && !errors.Is(err, cause) {
 		err = errors.Join(cause, err) // drivers report a cancellation in words of their own
 	}
@@ -64,7 +68,7 @@ func (c conn) failed(err error) error {
 }
 
 func (c conn) exec(query string, args ...any) (sql.Result, error) {
-	result, err := c.pool.ExecContext(c.ctx, c.dialect.Bind(query), args...)
+	result, err := c.pool.ExecContext(c.ctx, c.spell(query), args...)
 	return result, c.failed(err)
 }
 
@@ -80,7 +84,7 @@ func (c conn) update(query string, args ...any) (bool, error) {
 
 // each calls visit for each row of a query. The connection is busy meanwhile.
 func (c conn) each(query string, args []any, visit func(*sql.Rows) error) error {
-	rows, err := c.pool.QueryContext(c.ctx, c.dialect.Bind(query), args...)
+	rows, err := c.pool.QueryContext(c.ctx, c.spell(query), args...)
 	if err != nil {
 		return c.failed(err)
 	}
@@ -94,7 +98,7 @@ func (c conn) each(query string, args []any, visit func(*sql.Rows) error) error 
 }
 
 func (c conn) one(query string, args []any, into ...any) error {
-	return c.failed(c.pool.QueryRowContext(c.ctx, c.dialect.Bind(query), args...).Scan(into...))
+	return c.failed(c.pool.QueryRowContext(c.ctx, c.spell(query), args...).Scan(into...))
 }
 
 // batchSize is a power of two. SQLite's driver binds parameters in quadratic time, and has no round trips to save.

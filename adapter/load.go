@@ -47,6 +47,9 @@ func (a *Adapter) Load(ctx context.Context, loader Loader) (Revision, error) {
 	if err == nil && !whole {
 		err = c.damaged("the record does not match its checksum")
 	}
+	if err == nil {
+		err = a.confirm(c, revision)
+	}
 	if err != nil {
 		return Revision{}, err
 	}

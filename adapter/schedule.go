@@ -2,6 +2,7 @@ package adapter
 
 import (
 	"context"
+	"database/sql"
 	"sync"
 	"time"
 
@@ -9,7 +10,6 @@ import (
 
 	"github.com/sekisho-go/sekisho/internal/dialect"
 	"github.com/sekisho-go/sekisho/internal/fault"
-	"github.com/sekisho-go/sekisho/internal/sqltx"
 )
 
 const (
@@ -91,7 +91,7 @@ func (r comparison) rest() time.Duration {
 
 // reschedule sets a column, unless another comparison has started.
 func (a *Adapter) reschedule(c conn, column string, value, started int64) (done bool, err error) {
-	err = sqltx.Run(c.ctx, a.db, func(tx *gorm.DB) error {
+	err = a.server.Run(c.ctx, a.db, sql.TxOptions{}, func(tx *gorm.DB) error {
 		done, err = a.through(c.ctx, tx).update("UPDATE "+c.schedule+" SET "+column+" = ? WHERE id = 1 AND started_at = ?", value, started)
 		return err
 	})

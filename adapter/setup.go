@@ -91,6 +91,7 @@ const mysqlTable = "t.table_schema = ? AND t.table_name = ?"
 func (a *Adapter) createTables(ctx context.Context, missing []definition) error {
 	return sqltx.Run(ctx, a.db, func(tx *gorm.DB) error {
 		c := a.through(ctx, tx)
+		c.server.Galera = false // whose guard demands an open transaction, and DDL ends it
 		if c.dialect == dialect.Postgres {
 			// Its IF NOT EXISTS does not see a table that another instance is still creating.
 			if _, err := c.exec(fmt.Sprintf("SELECT pg_advisory_xact_lock(%d)", keyOf("sekisho"))); err != nil {

@@ -27,14 +27,20 @@ func (a *Adapter) Since(ctx context.Context, from Revision, maxRows int) ([]Entr
 	entries, err := c.since(from, limit)
 	if errors.Is(err, errGap) && a.mayLag() {
 		// Only a transaction that has written from an old snapshot sees a gap, and that one holds the lock already.
-		return c.locking().since(from, limit)
+		entries, err = c.locking().since(from, limit)
 	}
-	return entries, err
+	if err == nil && len(entries) > 0 {
+		err = a.confirm(c, entries[len(entries)-1].Revision)
+	}
+	if err != nil {
+		return nil, err
+	}
+	return entries, nil
 }
 
 // since needs no snapshot: an entry never changes once its revision is visible, and pruning shows as a gap.
 func (c conn) since(from Revision, maxRows int64) ([]Entry, error) {
-	now, err := c.state()
+	now, err := c.current()
 	if err != nil || now.Revision == from {
 		return nil, err
 	}

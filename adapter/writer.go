@@ -11,7 +11,6 @@ import (
 
 	"github.com/sekisho-go/sekisho/internal/dialect"
 	"github.com/sekisho-go/sekisho/internal/fault"
-	"github.com/sekisho-go/sekisho/internal/sqltx"
 )
 
 // state is the one row of the revision table.
@@ -27,11 +26,18 @@ type state struct {
 
 const stateColumns = "format, revision, token, checksum, row_count, next_seq, pruned"
 
-func (c conn) state() (state, error) {
+// state may be a standby's, which is old but true. What MySQL shows at READ UNCOMMITTED may never be true.
+func (c conn) state() (state, error) { return c.readState(c.dialect == dialect.MySQL) }
+
+// current is the state as the last acknowledged change left it.
+func (c conn) current() (state, error) { return c.readState(true) }
+
+func (c conn) readState(strict bool) (state, error) {
 	var s state
 	var stored int64
-	err := c.one("SELECT "+stateColumns+" FROM "+c.revision+" WHERE id = 1"+c.suffix, nil,
-		&stored, &s.Number, &s.Token, &s.checksum, &s.rows, &s.nextSeq, &s.pruned)
+	var unreliable bool
+	err := c.one("SELECT "+stateColumns+", "+c.server.Unreliable()+" FROM "+c.revision+" WHERE id = 1"+c.suffix, nil,
+		&stored, &s.Number, &s.Token, &s.checksum, &s.rows, &s.nextSeq, &s.pruned, &unreliable)
 	switch {
 	case errors.Is(err, sql.ErrNoRows):
 		return state{}, c.damaged("the current revision is missing")
@@ -39,6 +45,8 @@ func (c conn) state() (state, error) {
 		return state{}, err
 	case stored != format:
 		return state{}, unknownFormat(stored)
+	case unreliable && strict:
+		return state{}, c.server.Refusal()
 	}
 	return s, nil
 }
@@ -60,7 +68,7 @@ func (a *Adapter) write(c conn, fn func(*writer) error) error {
 	if c.dialect == dialect.Postgres {
 		options.Isolation = sql.LevelReadCommitted // so that it waits for the lock, rather than fails
 	}
-	return sqltx.RunWith(c.ctx, a.db, options, func(tx *gorm.DB) error {
+	return a.server.Run(c.ctx, a.db, options, func(tx *gorm.DB) error {
 		w := &writer{conn: a.through(c.ctx, tx), tx: tx}
 		// A real write, and the first statement. It takes SQLite's write lock. On MySQL it comes
 		// before our snapshot, or else makes an older snapshot show the latest revision from here on.

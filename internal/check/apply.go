@@ -2,6 +2,7 @@ package check
 
 import (
 	"context"
+	"database/sql"
 	"fmt"
 	"math"
 	"slices"
@@ -27,7 +28,7 @@ func (c *Checker) Apply(ctx context.Context, change adapter.Change, guard Guard)
 	if err := c.usable(); err != nil {
 		return adapter.Entry{}, err
 	}
-	if c.tx != nil && !c.together {
+	if c.tx != nil && c.view == nil {
 		return adapter.Entry{}, fault.Unsupported("a change cannot join this transaction: the policy is on another connection pool")
 	}
 	for _, row := range change.Add {
@@ -84,7 +85,7 @@ func (c *Checker) runGuard(ctx context.Context, tx *gorm.DB, effect adapter.Entr
 	}
 	locked := c
 	if c.together {
-		locked = c.In(tx, dialect.Unlocked)
+		locked = c.underLock(tx)
 	}
 	return guard(ctx, locked, before.Index, before.Index.Apply(effect.Removed, added), effect)
 }
@@ -102,5 +103,5 @@ func (c *Checker) Transaction(ctx context.Context, fn func(tx *gorm.DB, locking 
 	if c.config.Live.AllowStale > 0 {
 		defer c.policy.Doubt()
 	}
-	return sqltx.Run(ctx, c.db, body)
+	return c.catalog.Server().Run(ctx, c.db, sql.TxOptions{}, body)
 }

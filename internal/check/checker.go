@@ -17,6 +17,7 @@ import (
 	"github.com/sekisho-go/sekisho/internal/listing"
 	"github.com/sekisho-go/sekisho/internal/live"
 	"github.com/sekisho-go/sekisho/internal/schema"
+	"github.com/sekisho-go/sekisho/internal/sqltx"
 )
 
 // Config is what a Checker is made from, with the defaults filled in.
@@ -40,6 +41,8 @@ type Checker struct {
 	err  error      // of binding it
 	// patient leaves time limits to the caller's context.
 	patient bool
+	// policyFirst reads the policy before the rows, since that read waits for the server to catch up.
+	policyFirst bool
 }
 
 // instance is what a Checker shares with its copies in transactions.
@@ -56,6 +59,7 @@ type instance struct {
 	bare, full map[*schema.Kind]*schema.Plan
 
 	reaches listing.Cache
+	spares  sqltx.Spares
 }
 
 // Holder is the public Authorizer.
@@ -86,25 +90,23 @@ func New(ctx context.Context, db *gorm.DB, config Config) (*Checker, error) {
 			return nil, err
 		}
 	}
-	if in.together = samePool(db, in.config.Adapter.DB()); in.together {
+	if in.together = sqltx.IsSource(in.config.Adapter.DB(), sqltx.Source(db, "")); in.together {
 		in.catalog.SelectTokenFrom(in.config.Adapter.RevisionTable())
 	}
+	config.Live.OnTick = in.catalog.LookAtServer
 	if in.policy, err = live.Open(ctx, in.config.Adapter, config.Model, config.Live); err != nil {
 		return nil, err
 	}
+	if in.catalog.Wary() {
+		in.policy.Doubt() // it may have come from a standby
+	}
 	return &Checker{instance: in}, nil
-}
-
-func samePool(a, b *gorm.DB) bool {
-	first, err := a.DB()
-	second, other := b.DB()
-	return err == nil && other == nil && first == second
 }
 
 // Close ends the instance, for its copies in transactions too.
 func (c *Checker) Close() error {
 	c.policy.Close()
-	return c.catalog.Close()
+	return errors.Join(c.catalog.Close(), c.spares.Close())
 }
 
 // Model returns the Casbin model.
@@ -155,7 +157,7 @@ func (c *Checker) Ready(ctx context.Context) error {
 	if _, err := c.Current(ctx); err != nil || c.together || c.tx != nil {
 		return err
 	}
-	return fault.Unavailable("reaching the database", c.catalog.Pool().PingContext(ctx))
+	return fault.Unavailable("reaching the database", c.catalog.Pool("").PingContext(ctx))
 }
 
 // Compare takes in outside edits, and catches up.
@@ -172,6 +174,9 @@ func (c *Checker) Compare(ctx context.Context) error {
 
 // snapshot returns the policy for a check whose query saw the token, or 0 if it saw none.
 func (c *Checker) snapshot(ctx context.Context, token int64) (*live.Snapshot, error) {
+	if token == schema.Unreliable {
+		return nil, c.catalog.Server().Refusal()
+	}
 	if c.view != nil {
 		return c.decidable(c.view.Current(ctx))
 	}

@@ -82,24 +82,30 @@ func (c *Checker) gather(ctx context.Context, cases []Case) (*facts, error) {
 		f.verdicts = &verdicts{tables: map[question]map[string]bool{}}
 	}
 
+	var err error
+	if c.policyFirst {
+		if f.snapshot, err = c.snapshot(ctx, 0); err != nil {
+			return nil, err
+		}
+	}
 	token, found := int64(0), false
 	for i := range f.lookups {
 		l := &f.lookups[i]
-		var err error
 		if l.resolved, err = l.plan.Resolve(ctx, schema.Via{Tx: c.via.Tx, Lock: l.lock}, l.ids); err != nil {
 			return nil, err
 		}
-		if l.resolved.Token != 0 {
+		if l.resolved.Token != 0 && token != schema.Unreliable {
 			token = l.resolved.Token
 		}
 		found = found || l.resolved.Any()
 	}
-	if !found { // no revision could allow anything
+	switch {
+	case c.policyFirst:
+	case !found: // no revision could allow anything
 		f.snapshot = c.policy.Held()
-		return f, nil
+	default:
+		f.snapshot, err = c.snapshot(ctx, token)
 	}
-	var err error
-	f.snapshot, err = c.snapshot(ctx, token)
 	return f, err
 }
 

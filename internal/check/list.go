@@ -93,7 +93,7 @@ func (c *Checker) filter(ctx context.Context, k Case) (*listing.Filter, error) {
 	if err != nil {
 		return nil, err
 	}
-	c.reaches.Inform(ctx, c.querier(), filter)
+	c.reaches.Inform(ctx, c.querier(op.Kind), filter)
 	return filter, nil
 }
 
@@ -154,7 +154,7 @@ func (c *Checker) page(ctx context.Context, kind *schema.Kind, limit int, query 
 
 func (c *Checker) read(ctx context.Context, kind *schema.Kind, query listing.Text) (things []listed, err error) {
 	defer func() { err = fault.Unavailable("listing things of kind "+kind.Name, err) }()
-	rows, err := c.querier().QueryContext(ctx, c.catalog.Dialect.Bind(query.SQL), query.Args...)
+	rows, err := c.querier(kind).QueryContext(ctx, c.catalog.Dialect.Bind(query.SQL), query.Args...)
 	if err != nil {
 		return nil, err
 	}

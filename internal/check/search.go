@@ -71,7 +71,7 @@ func (c *Checker) Labels(ctx context.Context, refs []string) (map[string]string,
 		ids = slices.DeleteFunc(ids, func(id string) bool { return !c.catalog.Storable(kind, id) })
 		slices.Sort(ids)
 		filter := &listing.Filter{Dialect: c.catalog.Dialect, Levels: kind.Levels(), Reach: listing.Everywhere()}
-		c.reaches.Inform(ctx, c.querier(), filter, ids...)
+		c.reaches.Inform(ctx, c.querier(kind), filter, ids...)
 		for ids := range slices.Chunk(slices.Compact(ids), labelsAtOnce) {
 			things, err := c.read(ctx, kind, filter.Labels(ids))
 			if err != nil {

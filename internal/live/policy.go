@@ -40,6 +40,8 @@ type Config struct {
 	// OnRevision and OnOutsideEdit hear of each move, and each outside edit that this instance took in.
 	OnRevision    func(number int64)
 	OnOutsideEdit func(adapter.Entry)
+	// OnTick runs in the background, about once a second.
+	OnTick func(context.Context)
 }
 
 // Policy is the rows of one store, as one instance holds them.

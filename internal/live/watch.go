@@ -25,6 +25,13 @@ func (p *Policy) watch() {
 		return (<-p.fly()).Err
 	})
 
+	p.repeat("looking at the server", usualTick, func() error {
+		ctx, cancel := context.WithTimeout(p.life, p.config.Timeout)
+		defer cancel()
+		p.config.OnTick(ctx)
+		return nil
+	})
+
 	comparing := budget{least: 2 * p.config.Timeout}
 	p.repeat("looking for outside edits", tick, func() error {
 		return p.spend(&comparing, func(ctx context.Context) error {

@@ -2,7 +2,6 @@ package schema
 
 import (
 	"context"
-	"database/sql"
 	"fmt"
 	"slices"
 	"strings"
@@ -25,15 +24,15 @@ type Catalog struct {
 	// Kinds has each kind after its parent.
 	Kinds []*Kind
 
-	pool     *sql.DB
+	connection
 	options  Options
 	revision string         // the table, or ""
 	uuidKeys map[*Kind]bool // the column refuses other text with an error
 	plans    map[string]*Plan
 }
 
-// Open checks the kinds and their ancestors. Queries go to the connection that
-// db was opened with, past GORM's callbacks, and so never to a resolver's replica.
+// Open checks the kinds and their ancestors. Queries go to the pool that
+// db writes to, past GORM's callbacks, and so never to a resolver's replica.
 func Open(ctx context.Context, db *gorm.DB, kinds []*Kind, options Options) (*Catalog, error) {
 	c := &Catalog{options: options, uuidKeys: map[*Kind]bool{}, plans: map[string]*Plan{}}
 	for _, kind := range kinds {
@@ -49,7 +48,7 @@ func Open(ctx context.Context, db *gorm.DB, kinds []*Kind, options Options) (*Ca
 		}
 		return c, nil
 	}
-	if err := c.connect(db); err != nil {
+	if err := c.connect(ctx, db); err != nil {
 		return nil, err
 	}
 	for _, kind := range c.Kinds {

@@ -4,7 +4,9 @@ import (
 	"context"
 	"database/sql"
 	"errors"
+	"fmt"
 	"slices"
+	"sync/atomic"
 
 	"gorm.io/gorm"
 
@@ -13,7 +15,19 @@ import (
 	"github.com/sekisho-go/sekisho/internal/sqltx"
 )
 
-func (c *Catalog) connect(db *gorm.DB) (err error) {
+// connection is a catalog's way to the database.
+type connection struct {
+	db     *gorm.DB
+	pool   *sql.DB // for start-up; dbresolver may choose another for each query
+	server sqltx.Server
+	// wary makes each resolution also ask whether its session is reliable. Once set, it stays.
+	wary atomic.Bool
+}
+
+// Unreliable is the token of a resolution whose session cannot be trusted.
+const Unreliable = -1
+
+func (c *Catalog) connect(ctx context.Context, db *gorm.DB) (err error) {
 	var supported bool
 	if c.Dialect, supported = dialect.Named(db.Name()); !supported {
 		return fault.Misuse("the database %q is not supported; use SQLite, MySQL, MariaDB or PostgreSQL", c.Dialect)
@@ -21,17 +35,75 @@ func (c *Catalog) connect(db *gorm.DB) (err error) {
 	if TransactionOf(db) != nil {
 		return fault.Misuse("the database handle is a transaction; pass the pool, and bind the transaction to each check")
 	}
-	if c.pool, err = db.DB(); err != nil {
-		return fault.Misuse("the database handle has no pool: %w", err)
+	table := ""
+	if i := slices.IndexFunc(c.Kinds, func(k *Kind) bool { return k.Fetch == nil }); i >= 0 {
+		table = c.Kinds[i].Table
 	}
+	if c.db, c.pool = db, sqltx.Source(db, table); c.pool == nil {
+		return fault.Misuse("the database handle has no pool: %w", gorm.ErrInvalidDB)
+	}
+	if c.server, err = sqltx.Probe(ctx, c.Dialect, c.pool); err != nil {
+		return err
+	}
+	suspect, err := c.server.Suspect(ctx, c.pool)
+	if suspect && c.Dialect == dialect.MySQL { // a standby may be promoted, but this will not pass
+		return c.server.Refusal()
+	}
+	c.wary.Store(suspect || err != nil)
 	return nil
+}
+
+// Server returns what the kinds' database needs for a current read.
+func (c *Catalog) Server() sqltx.Server { return c.server }
+
+// Wary reports whether the pool may lead to a session that cannot be trusted.
+func (c *Catalog) Wary() bool { return c.wary.Load() }
+
+// LookAtServer makes the catalog wary if the server has gained a standby, or changed its
+// isolation level, or does not answer: another may be about to take its place.
+func (c *Catalog) LookAtServer(ctx context.Context) {
+	if c.Wary() {
+		return
+	}
+	if suspect, err := c.server.Suspect(ctx, c.pool); suspect || err != nil {
+		c.wary.Store(true)
+	}
 }
 
 // SelectTokenFrom makes each resolution on the pool also read the revision's token. It is for start-up.
 func (c *Catalog) SelectTokenFrom(revisionTable string) { c.revision = revisionTable }
 
-// Pool returns the connections that resolutions use.
-func (c *Catalog) Pool() *sql.DB { return c.pool }
+// Pool returns connections to where a table is written.
+func (c *Catalog) Pool(table string) *sql.DB {
+	if sqltx.Routed(c.db) {
+		if pool := sqltx.Source(c.db, table); pool != nil {
+			return pool
+		}
+	}
+	return c.pool
+}
+
+// Reader returns the way to a table's current rows.
+func (c *Catalog) Reader(via Via, table string) Querier {
+	on := via.Tx
+	if on == nil {
+		on = c.Pool(table)
+	}
+	if c.server.Galera {
+		return guarded{c.server, on}
+	}
+	return on
+}
+
+type guarded struct {
+	server sqltx.Server
+	on     Querier
+}
+
+func (g guarded) QueryContext(ctx context.Context, query string, args ...any) (*sql.Rows, error) {
+	rows, err := g.on.QueryContext(ctx, g.server.Guard(g.on, query), args...)
+	return rows, sqltx.Translate(err)
+}
 
 // Close releases the prepared statements, and leaves the pool open.
 func (c *Catalog) Close() error {
@@ -45,9 +117,7 @@ func (c *Catalog) Close() error {
 }
 
 // Querier is a pool or a transaction.
-type Querier interface {
-	QueryContext(ctx context.Context, query string, args ...any) (*sql.Rows, error)
-}
+type Querier = sqltx.Querier
 
 // TransactionOf returns the transaction that db is in, or nil. It passes over
 // GORM's statement cache, which would keep every distinct query for good.
@@ -66,13 +136,17 @@ func (c *Catalog) run(ctx context.Context, via Via, part *part, ids []string, wi
 	if len(part.args) > 0 {
 		args = slices.Concat(part.args, list.args)
 	}
+	table := part.levels[0].Table
+	key := variant{shape: list.shape}
+	if via.Tx == nil {
+		key.pool, key.wary = c.Pool(table), c.Wary()
+		key.elsewhere = withToken && sqltx.Routed(c.db) && !sqltx.IsSource(c.db, key.pool)
+	}
 	text := func() string {
 		columns, from, suffix := part.columns, part.from, ""
-		switch {
-		case withToken && c.Dialect == dialect.MySQL: // which reads a joined constant row sooner than it runs a subquery
-			columns, from = columns+", r.token", from+" LEFT JOIN "+c.revision+" r ON r.id = 1"
-		case withToken:
-			columns += ", (SELECT token FROM " + c.revision + " WHERE id = 1)"
+		if withToken {
+			token, join := c.tokenSQL(key)
+			columns, from = columns+", "+token, from+join
 		}
 		if c.Dialect == dialect.MySQL { // a plain read would see the snapshot, not the rows just locked
 			suffix = c.Dialect.Locking(min(via.Lock, dialect.Shared))
@@ -82,10 +156,26 @@ func (c *Catalog) run(ctx context.Context, via Via, part *part, ids []string, wi
 
 	switch {
 	case via.Tx != nil:
-		return via.Tx.QueryContext(ctx, text(), args...)
+		return c.Reader(via, table).QueryContext(ctx, text(), args...)
 	case reusable && list.shape != noShape:
-		return part.statements.query(ctx, c.pool, list.shape, text, args)
+		return part.statements.query(ctx, key, func() string { return c.server.Guard(key.pool, text()) }, args)
 	default:
-		return c.pool.QueryContext(ctx, text(), args...)
+		return key.pool.QueryContext(ctx, c.server.Guard(key.pool, text()), args...)
 	}
+}
+
+// tokenSQL returns the column of the revision's token, and the join that it needs.
+func (c *Catalog) tokenSQL(v variant) (column, join string) {
+	switch {
+	case v.elsewhere:
+		column = "0"
+	case c.Dialect == dialect.MySQL: // which reads a joined constant row sooner than it runs a subquery
+		column, join = "r.token", " LEFT JOIN "+c.revision+" r ON r.id = 1"
+	default:
+		column = "(SELECT token FROM " + c.revision + " WHERE id = 1)"
+	}
+	if v.wary {
+		column = fmt.Sprintf("CASE WHEN %s THEN %d ELSE %s END", c.server.Unreliable(), Unreliable, column)
+	}
+	return column, join
 }

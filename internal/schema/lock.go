@@ -37,7 +37,7 @@ func (c *Catalog) lockLevel(ctx context.Context, via Via, kind *Kind, ids []stri
 	}
 	list := listOf(d, kind.KeyType, ids, false)
 	// In key order, so that two requests for the same rows queue and do not deadlock.
-	rows, err := via.Tx.QueryContext(ctx, d.Bind("SELECT "+key+", "+parent+" FROM "+d.Quote(kind.Table)+
+	rows, err := c.Reader(via, kind.Table).QueryContext(ctx, d.Bind("SELECT "+key+", "+parent+" FROM "+d.Quote(kind.Table)+
 		" WHERE "+key+list.test+" ORDER BY "+key+d.Locking(via.Lock)), list.args...)
 	if err != nil {
 		return nil, err

@@ -18,6 +18,9 @@ const (
 	undoTimeout = time.Minute
 )
 
+// deadlock is MySQL's number for the error.
+const deadlock = 1213
+
 // Drivers' errors are matched by their methods where they have any, so that another driver of the same database works too.
 type (
 	postgresError interface {
@@ -31,17 +34,19 @@ type (
 )
 
 // Retry calls attempt until its error is not Retryable, or patience or ctx runs out, and returns its last error.
-func Retry(ctx context.Context, attempt func() error) error {
+func Retry(ctx context.Context, attempt func() error) error { return retry(ctx, maxAttempts, attempt) }
+
+func retry(ctx context.Context, attempts int, attempt func() error) error {
 	start := time.Now()
 	for n := 1; ; n++ {
 		err := attempt()
-		if !Retryable(err) || n == maxAttempts || time.Since(start) > maxPatience {
+		if !Retryable(err) || n == attempts || time.Since(start) > maxPatience {
 			return err
 		}
 		select {
 		case <-ctx.Done():
 			return errors.Join(ctx.Err(), err)
-		case <-time.After(rand.N(min(time.Millisecond<<n, maxPause))):
+		case <-time.After(rand.N(min(time.Millisecond<<min(n, maxAttempts), maxPause))):
 		}
 	}
 }
@@ -52,7 +57,7 @@ func Retryable(err error) bool {
 		return false
 	}
 	if e, ok := errors.AsType[*mysql.MySQLError](err); ok {
-		const deadlock, changedSinceSnapshot, truncatedSinceSnapshot = 1213, 1020, 1412
+		const changedSinceSnapshot, truncatedSinceSnapshot = 1020, 1412
 		return e.Number == deadlock || e.Number == changedSinceSnapshot || e.Number == truncatedSinceSnapshot
 	}
 	if e, ok := errors.AsType[postgresError](err); ok {
@@ -80,11 +85,12 @@ func says(err error, messages ...string) bool {
 	return slices.ContainsFunc(messages, func(message string) bool { return strings.HasPrefix(err.Error(), message) })
 }
 
-// LockTimeout reports whether MySQL gave up waiting for a lock. That is not
+// LockTimeout reports whether MySQL gave up waiting for a lock, or was told not to wait. That is not
 // Retryable, since the server's limit is there to end such waits.
 func LockTimeout(err error) bool {
 	e, ok := errors.AsType[*mysql.MySQLError](err)
-	return ok && e.Number == 1205
+	const timedOut, notWaiting = 1205, 3572
+	return ok && (e.Number == timedOut || e.Number == notWaiting)
 }
 
 // Duplicate reports whether err is the violation of a unique key.

@@ -1,5 +1,5 @@
-// Package sqltx runs transactions on the primary database, retries those that
-// lost a race, and says when the outcome of a commit is unknown.
+// Package sqltx finds the primary database, and makes reads on it current. It runs transactions
+// there, retries those that lost a race, and says when the outcome of a commit is unknown.
 package sqltx
 
 import (
@@ -34,33 +34,48 @@ func InTransaction(db *gorm.DB) bool {
 // failure it runs fn again in a new transaction. Any other error of fn comes
 // back as it is. If db is a transaction already, Run is Nested.
 func Run(ctx context.Context, db *gorm.DB, fn func(tx *gorm.DB) error) error {
-	return RunWith(ctx, db, sql.TxOptions{}, fn)
+	return Server{}.Run(ctx, db, sql.TxOptions{}, fn)
 }
 
-// RunWith is Run with an isolation level, or read-only.
-func RunWith(ctx context.Context, db *gorm.DB, options sql.TxOptions, fn func(tx *gorm.DB) error) error {
+// Run is the package's Run with options, and with what this server needs to keep a transaction current and whole.
+func (s Server) Run(ctx context.Context, db *gorm.DB, options sql.TxOptions, fn func(tx *gorm.DB) error) error {
 	if InTransaction(db) {
 		return Nested(ctx, db, fn)
 	}
-	err := Retry(ctx, func() error { return once(ctx, db, options, fn) })
+	attempts, body := maxAttempts, fn
+	if s.Galera {
+		attempts, body = galeraAttempts, func(tx *gorm.DB) error { return unbroken(ctx, tx, fn) }
+	}
+	err := retry(ctx, attempts, func() error { return s.once(ctx, db, options, body) })
 	if Retryable(err) {
 		return fault.Unavailable("retrying a transaction", err)
 	}
 	return err
 }
 
-func once(ctx context.Context, db *gorm.DB, options sql.TxOptions, fn func(tx *gorm.DB) error) error {
+func (s Server) once(ctx context.Context, db *gorm.DB, options sql.TxOptions, fn func(tx *gorm.DB) error) (err error) {
 	primary := Primary(ctx, db)
 	var pinned *sql.Conn
-	if pool, ok := Unprepared(primary.Statement.ConnPool).(*sql.DB); ok && db.Name() == "sqlite" {
+	pool, _ := Unprepared(primary.Statement.ConnPool).(*sql.DB)
+	if s.Galera { // where a whole transaction matters more than a wrapper around the pool
+		pool = poolOf(primary.Statement.ConnPool)
+		pinned, _ = Unprepared(primary.Statement.ConnPool).(*sql.Conn)
+	}
+	if pool != nil && (s.Galera || db.Name() == "sqlite") {
 		// When SQLite refuses a commit it keeps the transaction open, yet database/sql
 		// would hand the connection on. Holding it lets us roll back first.
-		var err error
 		if pinned, err = pool.Conn(ctx); err != nil {
 			return fault.Unavailable("beginning a transaction", err)
 		}
 		defer pinned.Close()
 		primary.Statement.ConnPool = pinned
+	}
+	committed := false
+	if s.Galera && pinned != nil {
+		defer func() { leaveGalera(ctx, pinned, committed) }()
+		if err := enterGalera(ctx, pinned); err != nil {
+			return fault.Unavailable("beginning a transaction", err)
+		}
 	}
 	tx := primary.Begin(&options)
 	if tx.Error != nil {
@@ -77,8 +92,8 @@ func once(ctx context.Context, db *gorm.DB, options sql.TxOptions, fn func(tx *g
 	if err := ctx.Err(); err != nil {
 		return fault.Unavailable("committing", err)
 	}
-	err := end.Commit()
-	if err != nil && pinned != nil {
+	err = end.Commit()
+	if committed = err == nil; !committed && pinned != nil && !s.Galera {
 		_, _ = pinned.ExecContext(context.WithoutCancel(ctx), "ROLLBACK")
 	}
 	if err != nil && !options.ReadOnly && !refused(err) {
