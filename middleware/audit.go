@@ -93,6 +93,8 @@ func (g *Guard) mistakeIn(r Rule) error {
 		return g.mistakeInRequire(r)
 	case len(r.parents) > 0 || len(r.besides) > 0:
 		return fault.Misuse("Within and Besides go with Require only")
+	case r.envelope != nil || r.wholeRecord:
+		return fault.Misuse("ChangeIn and WholeRecord go with Require only")
 	}
 	return nil
 }
@@ -108,7 +110,7 @@ func (g *Guard) mistakeInRequire(r Rule) error {
 		}
 	}
 	for _, source := range r.sources() {
-		nested := source.place == inJSON && strings.Contains(source.name, ".")
+		nested := source.place == inJSON && !r.envelope.holds(source)
 		switch {
 		case source.name == "":
 			return fault.Misuse("a source of IDs has no name")
@@ -119,9 +121,17 @@ func (g *Guard) mistakeInRequire(r Rule) error {
 		}
 	}
 	for _, field := range r.besides {
-		if _, column := r.operation.Column(field); column {
-			return fault.Misuse("Besides names %q, which is a column of %q", field, name)
+		if r.couldSet(field) {
+			return fault.Misuse("Besides names %q, which is a column of %q, or holds them", field, name)
 		}
+	}
+	switch {
+	case (r.envelope != nil || r.wholeRecord) && len(r.operation.Columns()) == 0:
+		return fault.Misuse("ChangeIn and WholeRecord need an operation with columns, and %q has none", name)
+	case slices.ContainsFunc(r.envelope, func(key string) bool { return key == "" || strings.ContainsAny(key, "[]") }):
+		return fault.Misuse(`ChangeIn needs keys between dots, such as "data.attributes"`)
+	case r.wholeRecord:
+		return g.mistakeInRecord(r)
 	}
 	return nil
 }
@@ -152,7 +162,7 @@ func (r Rule) misfit(method string, params []string) error {
 		}
 	}
 	for _, param := range params {
-		if _, column := r.operation.Column(param); column && !r.expects(param, inPath) {
+		if r.isSettable(param) && !r.expects(param, inPath) {
 			return fault.Misuse("the path parameter %q could set a column unchecked", param)
 		}
 	}

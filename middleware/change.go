@@ -5,18 +5,21 @@ import (
 	"maps"
 	"net/http"
 	"slices"
-	"strconv"
 	"strings"
-
-	"github.com/gin-gonic/gin"
 
 	"github.com/sekisho-go/sekisho/internal/check"
 	"github.com/sekisho-go/sekisho/internal/fault"
 	"github.com/sekisho-go/sekisho/internal/schema"
 )
 
-// readChange returns the columns that the request sets, or nil if it is no update.
-func (r Rule) readChange(req *request) (map[string]any, error) {
+// field is a column's value, and the key under which the body has it.
+type field struct {
+	key   string
+	value any
+}
+
+// readColumns returns the columns that the body has, without the key, or nil if the request is no update.
+func (r Rule) readColumns(req *request, ids []string) (map[string]field, error) {
 	if len(r.operation.Columns()) == 0 {
 		return nil, nil
 	}
@@ -35,33 +38,62 @@ func (r Rule) readChange(req *request) (map[string]any, error) {
 		return nil, err
 	}
 
-	change := make(map[string]any, len(fields))
+	sent := make(map[string]field, len(fields))
 	for _, key := range slices.Sorted(maps.Keys(fields)) {
-		column, declared := r.operation.Column(key)
-		if !declared {
-			if r.expects(key, inJSON, inForm) {
-				continue
-			}
+		column, known := r.recordColumn(key)
+		switch _, twice := sent[column]; {
+		case !known:
 			return nil, fault.Invalid("%.64q cannot be set here; the columns are %s", key, r.columnList())
-		}
-		if _, twice := change[column]; twice {
+		case twice:
 			return nil, fault.Invalid("the body sets %q twice", column)
+		case !r.isKey(key):
+			sent[column] = field{key, fields[key]}
+		default:
+			if err := repeatsKey(key, fields[key], ids); err != nil {
+				return nil, err
+			}
 		}
-		change[column] = fields[key]
 	}
-	if len(change) == 0 {
+	if r.changeIn(sent) == nil {
 		return nil, fault.Invalid("the body is empty of changes; the columns are %s", r.columnList())
 	}
-	return change, nil
+	return sent, nil
+}
+
+// changeIn returns the values of the operation's own columns, or nil if there are none.
+func (r Rule) changeIn(sent map[string]field) (change map[string]any) {
+	for column, field := range sent {
+		if !r.isSettable(column) {
+			continue
+		}
+		if change == nil {
+			change = make(map[string]any, len(sent))
+		}
+		change[column] = field.value
+	}
+	return change
+}
+
+func (r Rule) isSettable(key string) bool {
+	_, ok := r.operation.Column(key)
+	return ok
+}
+
+// couldSet reports whether a binder could take a column from a parameter or header of this name.
+func (r Rule) couldSet(name string) bool {
+	key, inside := r.envelope.keyIn(name)
+	return r.isSettable(name) || inside && r.isSettable(key) || len(r.envelope) > 0 && skeleton(name) == skeleton(r.envelope[0])
 }
 
 func (r Rule) columnList() string { return strings.Join(r.operation.Columns(), ", ") }
 
 // expects reports whether key is a field that Besides names, or holds IDs in one of the places.
 func (r Rule) expects(key string, places ...place) bool {
-	return slices.Contains(r.besides, key) || slices.ContainsFunc(r.sources(), func(s Source) bool {
-		return s.name == key && slices.Contains(places, s.place)
-	})
+	return slices.Contains(r.besides, key) || r.reads(key, places...)
+}
+
+func (r Rule) reads(name string, places ...place) bool {
+	return slices.ContainsFunc(r.sources(), func(s Source) bool { return s.name == name && slices.Contains(places, s.place) })
 }
 
 func (r Rule) sources() []Source {
@@ -81,12 +113,12 @@ func (r Rule) refuseColumnsOutsideBody(req *request, update bool) error {
 		return err
 	}
 	for _, key := range slices.Sorted(maps.Keys(query)) {
-		if _, column := r.operation.Column(key); (update || column) && !r.expects(key, inQuery) {
+		if (update || r.couldSet(key)) && !r.expects(key, inQuery) {
 			return fault.Invalid("the query parameter %.64q is not allowed here: a change belongs in the body", key)
 		}
 	}
 	for name := range req.c.Request.Header {
-		if _, column := r.operation.Column(name); column && !standardHeader(name) {
+		if r.couldSet(name) && !standardHeader(name) {
 			return fault.Invalid("the header %.64q is not allowed here: a change belongs in the body", name)
 		}
 	}
@@ -104,24 +136,6 @@ func standardHeader(name string) bool {
 	return false
 }
 
-func (r Rule) bodyFields(req *request) (map[string]any, error) {
-	switch format := req.format(); {
-	case format == formatURLEncoded, format == formatMultipart:
-		return r.formFields(req)
-	case format == formatOther && len(req.bytes) > 0:
-		return nil, req.wrongType(gin.MIMEJSON + " or that of a form")
-	}
-	object, err := req.object()
-	if err != nil {
-		return nil, err
-	}
-	fields := make(map[string]any, len(object))
-	for key, raw := range object {
-		fields[key] = jsonValue(r.unquoteParent(key, raw))
-	}
-	return fields, nil
-}
-
 // unquoteParent gives a move's destination to the handler as a number, however it was sent.
 func (r Rule) unquoteParent(key string, raw json.RawMessage) json.RawMessage {
 	kind := schema.Of(r.operation.kind())
@@ -132,47 +146,4 @@ func (r Rule) unquoteParent(key string, raw json.RawMessage) json.RawMessage {
 		return json.RawMessage(text)
 	}
 	return raw
-}
-
-func (r Rule) formFields(req *request) (map[string]any, error) {
-	form, err := req.form()
-	if err != nil {
-		return nil, err
-	}
-	for key := range form.File {
-		if !slices.Contains(r.besides, key) {
-			return nil, fault.Invalid("the file %.64q is not allowed here", key)
-		}
-	}
-	fields := make(map[string]any, len(form.Value))
-	for key, values := range form.Value {
-		// Gin binds the first value to a struct, and the last to a map.
-		if _, column := r.operation.Column(key); column && len(values) > 1 {
-			return nil, fault.Invalid("the body sets %.64q twice", key)
-		}
-		if len(values) > 0 {
-			fields[key] = values[0]
-		}
-	}
-	return fields, nil
-}
-
-// jsonValue converts a valid JSON value without passing a number through a float.
-func jsonValue(raw json.RawMessage) any {
-	switch raw[0] {
-	case 'n':
-		return nil
-	case 't', 'f':
-		return raw[0] == 't'
-	case '{', '[':
-		return raw
-	case '"':
-		var text string
-		_ = json.Unmarshal(raw, &text) // the whole body has been decoded once already
-		return text
-	}
-	if n, err := strconv.ParseInt(string(raw), 10, 64); err == nil && string(raw) != "-0" {
-		return n
-	}
-	return json.Number(raw)
 }

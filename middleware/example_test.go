@@ -126,6 +126,48 @@ func ExampleChange() {
 	// 400 the title is blank
 }
 
+func ExampleSource_CommaSeparated() {
+	_, guard, engine, api := exampleService()
+	defer guard.Authorizer().Close()
+
+	api.GET("/documents/:ids", middleware.Require(Read, middleware.Path("ids").CommaSeparated()), func(c *gin.Context) {
+		c.JSON(http.StatusOK, middleware.IDs(c, Read))
+	})
+
+	try(engine, "GET /documents/10,11", "")
+	try(engine, "GET /documents/10,20", "")
+	// Output:
+	// 200 [10,11]
+	// 403 this is not permitted, or it does not exist
+}
+
+func ExampleRule_ChangeIn() {
+	_, guard, engine, api := exampleService()
+	defer guard.Authorizer().Close()
+
+	api.PATCH("/documents/:id", middleware.Require(Update, middleware.Path("id")).ChangeIn("document"), showChange)
+
+	try(engine, "PATCH /documents/10", `{"document": {"title": "Plan B"}}`)
+	// Output: 200 {"title":"Plan B"}
+}
+
+func ExampleRule_WholeRecord() {
+	_, guard, engine, api := exampleService()
+	defer guard.Authorizer().Close()
+
+	api.PUT("/documents/:id", middleware.Require(Update, middleware.Path("id")).WholeRecord("project_id"), showChange)
+
+	try(engine, "PUT /documents/10", `{"id": 10, "project_id": 1, "title": "Plan B", "locked": false}`)
+	try(engine, "PUT /documents/10", `{"id": 10, "project_id": 1, "title": "Plan B", "locked": true}`)
+	try(engine, "PUT /documents/10", `{"id": 10, "project_id": 2, "title": "Plan B", "locked": false}`)
+	// Output:
+	// 200 {"title":"Plan B"}
+	// 403 this is not permitted, or it does not exist
+	// 400 "project_id" cannot be changed here; the columns are title, locked
+}
+
+func showChange(c *gin.Context) { c.JSON(http.StatusOK, middleware.Change(c, Update)) }
+
 func ExampleRecheck() {
 	_, guard, engine, api := exampleService()
 	authz := guard.Authorizer()

@@ -39,7 +39,7 @@ type Identify func(*gin.Context) (userID string, err error)
 type Config struct {
 	// MaxIDs is the most IDs that one request may name, repeats included. The default is 10,000.
 	MaxIDs int
-	// MaxBody is the largest body, in bytes, that a rule will read. The default is 1 MiB.
+	// MaxBody is the most bytes of a body that a rule will hold. The default is 1 MiB.
 	MaxBody int64
 	// BareSubjects makes a user's ID the subject, with no "user:" before it, for
 	// rows that another Casbin program wrote. A user whose ID is a role's name

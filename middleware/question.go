@@ -18,9 +18,11 @@ import (
 type question struct {
 	guard     *Guard
 	operation string
-	ids       any // a []T for the operation's T
+	ids       any              // a []T for the operation's T
+	texts     []string         // the same IDs, spelled
+	sent      map[string]field // by column; nil if the request is no update
 	change    map[string]any
-	authorize func(context.Context, *sekisho.Authorizer, sekisho.Subject) error
+	authorize func(ctx context.Context, authz *sekisho.Authorizer, subject sekisho.Subject, change map[string]any) error
 }
 
 // decide asks who is calling each time: the host may have switched users since.
@@ -29,7 +31,7 @@ func (q *question) decide(c *gin.Context, authz *sekisho.Authorizer) error {
 	if err != nil {
 		return err
 	}
-	return q.authorize(c.Request.Context(), authz, subject)
+	return q.authorize(c.Request.Context(), authz, subject, q.change)
 }
 
 // operation hides the ID type, so that Rule needs no type parameter.
@@ -39,7 +41,7 @@ type operation interface {
 	Column(key string) (column string, ok bool)
 	kind() matcher.AnyKind
 	unknownTo(*sekisho.Authorizer) error
-	parse(texts []string) (ask func(parents []string, change map[string]any) *question, err error)
+	parse(texts []string) (ask func(parents []string) *question, err error)
 }
 
 type typedOperation[T matcher.ID] struct{ *sekisho.Operation[T] }
@@ -55,8 +57,8 @@ func (o typedOperation[T]) unknownTo(authz *sekisho.Authorizer) error {
 	return nil
 }
 
-func (o typedOperation[T]) parse(texts []string) (func([]string, map[string]any) *question, error) {
-	ids := make([]T, 0, len(texts))
+func (o typedOperation[T]) parse(texts []string) (func([]string) *question, error) {
+	ids, distinct := make([]T, 0, len(texts)), make([]string, 0, len(texts))
 	seen := make(map[T]bool, len(texts))
 	for _, text := range texts {
 		id, err := o.Kind().Parse(text)
@@ -65,21 +67,21 @@ func (o typedOperation[T]) parse(texts []string) (func([]string, map[string]any)
 		}
 		if !seen[id] {
 			seen[id] = true
-			ids = append(ids, id)
+			ids, distinct = append(ids, id), append(distinct, text)
 		}
 	}
-	return func(parents []string, change map[string]any) *question {
+	return func(parents []string) *question {
 		op := o.Operation
 		for _, ref := range parents {
 			op = op.Within(ref)
 		}
-		authorize := func(ctx context.Context, authz *sekisho.Authorizer, subject sekisho.Subject) error {
-			if change != nil {
+		authorize := func(ctx context.Context, authz *sekisho.Authorizer, subject sekisho.Subject, change map[string]any) error {
+			if len(change) > 0 {
 				return op.AuthorizeUpdate(ctx, authz, subject, change, ids...)
 			}
 			return op.Authorize(ctx, authz, subject, ids...)
 		}
-		return &question{operation: op.Name(), ids: ids, change: change, authorize: authorize}
+		return &question{operation: op.Name(), ids: ids, texts: distinct, authorize: authorize}
 	}, nil
 }
 
@@ -105,17 +107,18 @@ func (r Rule) readOperation(req *request) (*question, error) {
 			return nil, err
 		}
 	}
-	change, err := r.readChange(req)
-	if err != nil {
+	q := ask(refs)
+	if q.sent, err = r.readColumns(req, q.texts); err != nil {
 		return nil, err
 	}
-	return ask(refs, change), nil
+	q.change = r.changeIn(q.sent)
+	return q, nil
 }
 
 func (r Rule) readIDs(req *request, source Source, kind matcher.AnyKind) ([]string, error) {
 	texts, err := source.read(req, kind)
 	// Under a column's name, the body's value is checked as a part of the change.
-	if _, column := r.operation.Column(source.name); err == nil && source.place == inQuery && !column {
+	if err == nil && source.place == inQuery && !r.isSettable(source.name) {
 		err = source.screenBody(req, texts)
 	}
 	return texts, err
@@ -177,6 +180,8 @@ func ID[T matcher.ID](c *gin.Context, op *sekisho.Operation[T]) T {
 
 // Change returns the change that [Require] allowed under op, keyed by the
 // declared columns, or nil if the request changes none. It panics as [IDs] does.
+// Under [Rule.WholeRecord] it is empty if nothing changed, and a validator
+// sees every declared column that was sent.
 //
 // A form's values are strings. A JSON value is nil, a bool, a string, an int64,
 // a json.Number for any other number, or a json.RawMessage for an array or object.

@@ -39,6 +39,8 @@ const (
 	formatMultipart
 )
 
+func (f format) isForm() bool { return f == formatURLEncoded || f == formatMultipart }
+
 // request reads one request for one rule. It refuses whatever Gin's binders
 // could read differently, and leaves the body for them to read again.
 type request struct {
@@ -162,6 +164,14 @@ func (r *request) rewind() {
 	}
 }
 
+// replaceBody gives the handler another body than the one that was read.
+func (r *request) replaceBody(body []byte) {
+	r.bytes, r.parsed = body, nil
+	r.c.Set(gin.BodyBytesKey, body)
+	r.c.Request.ContentLength = int64(len(body))
+	r.rewind()
+}
+
 // holdBody keeps the body for a validator and then the handler to read.
 func (r *request) holdBody() error {
 	body, err := r.body()
@@ -208,7 +218,7 @@ func (r *request) form() (*multipart.Form, error) {
 		return nil, err
 	}
 	format := r.format()
-	if format != formatURLEncoded && format != formatMultipart {
+	if !format.isForm() {
 		return nil, r.wrongType(gin.MIMEPOSTForm + " or " + gin.MIMEMultipartPOSTForm)
 	}
 	// ShouldBindJSON ignores the Content-Type, and one body can be both a form and JSON.

@@ -3,6 +3,7 @@ package middleware
 import (
 	"context"
 	"slices"
+	"strings"
 
 	"github.com/gin-gonic/gin"
 
@@ -16,10 +17,13 @@ import (
 type Rule struct {
 	mode           mode
 	object, action string    // for RequireEverywhere
-	operation      operation // for Require, as are the next three
+	operation      operation // for Require, as are all but the last
 	source         Source
 	parents        []parent
 	besides        []string
+	envelope       envelope
+	wholeRecord    bool
+	readOnly       []string
 	validators     []func(*gin.Context) error
 }
 
@@ -80,6 +84,14 @@ func (r Rule) Within(kind matcher.AnyKind, source Source) Rule {
 // are no columns: a form's token, say. They are neither checked nor part of [Change].
 func (r Rule) Besides(fields ...string) Rule {
 	r.besides = slices.Concat(r.besides, fields)
+	return r
+}
+
+// ChangeIn says where an update's change lies in the body: "article" for
+// {"article": {"title": "x"}}, or for the form field article[title]. Dots lead
+// deeper. Elsewhere the body may have only the rule's sources, and what [Rule.Besides] names.
+func (r Rule) ChangeIn(field string) Rule {
+	r.envelope = strings.Split(field, ".")
 	return r
 }
 
@@ -149,7 +161,12 @@ func (b *boundRule) admit(c *gin.Context) error {
 		return err
 	}
 	asked.guard = b.guard
-	if err := asked.decide(c, b.guard.authz); err != nil {
+	if b.rule.wholeRecord && asked.sent != nil {
+		err = b.rule.decideRecord(req, asked)
+	} else {
+		err = asked.decide(c, b.guard.authz)
+	}
+	if err != nil {
 		return err
 	}
 	c.Set(passedKey{}, append(slices.Clip(passed(c)), asked))
@@ -168,7 +185,7 @@ func (r Rule) read(req *request) (*question, error) {
 	}
 }
 
-func (r Rule) authorizeEverywhere(ctx context.Context, authz *sekisho.Authorizer, subject sekisho.Subject) error {
+func (r Rule) authorizeEverywhere(ctx context.Context, authz *sekisho.Authorizer, subject sekisho.Subject, _ map[string]any) error {
 	allowed, err := authz.Enforce(ctx, string(subject), "*", r.object, r.action)
 	if err == nil && !allowed {
 		return sekisho.ErrDenied

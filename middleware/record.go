@@ -1,0 +1,108 @@
+package middleware
+
+import (
+	"context"
+	"errors"
+	"fmt"
+	"maps"
+	"slices"
+
+	"github.com/sekisho-go/sekisho/internal/check"
+	"github.com/sekisho-go/sekisho/internal/fault"
+	"github.com/sekisho-go/sekisho/internal/schema"
+)
+
+// WholeRecord is for an update whose body is the whole record, sent back with some edits.
+// A column whose value is the stored one, for every ID, needs no right of its own. It is
+// left out of [Change], and taken out of the body that the handler can bind.
+//
+// The body may also have the key, and the columns named here, such as "created_at".
+// A changed value in one of those is a 400. A caller who may do the operation can
+// test guesses at the stored value of any column that is declared or named here.
+func (r Rule) WholeRecord(readOnly ...string) Rule {
+	r.wholeRecord, r.readOnly = true, slices.Concat(r.readOnly, readOnly)
+	return r
+}
+
+func (r Rule) isKey(key string) bool {
+	return r.wholeRecord && check.SameColumn(key, schema.Of(r.operation.kind()).KeyColumn)
+}
+
+// recordColumn returns the column that a key spells, among those that a body may have.
+func (r Rule) recordColumn(key string) (column string, ok bool) {
+	if r.isKey(key) {
+		return schema.Of(r.operation.kind()).KeyColumn, true
+	}
+	if i := slices.IndexFunc(r.readOnly, func(column string) bool { return check.SameColumn(key, column) }); i >= 0 {
+		return r.readOnly[i], true
+	}
+	return r.operation.Column(key)
+}
+
+func (r Rule) inRecord(key string) bool {
+	_, ok := r.recordColumn(key)
+	return ok
+}
+
+// repeatsKey refuses a record whose key is not that of every target. It needs nothing stored.
+func repeatsKey(key string, value any, ids []string) error {
+	text := fmt.Sprint(value) // a number as it was written
+	if _, isBool := value.(bool); value == nil || isBool || slices.ContainsFunc(ids, func(id string) bool { return id != text }) {
+		return fault.Invalid("%.64q cannot be changed: it must be the ID that the request names", key)
+	}
+	return nil
+}
+
+// decideRecord settles the operation's own right before it reads a row, so that
+// nothing stored can show in the answer to a caller without that right.
+func (r Rule) decideRecord(req *request, q *question) error {
+	authz, sent := q.guard.authz, q.sent
+	q.change = map[string]any{}
+	if err := q.decide(req.c, authz); err != nil {
+		return err
+	}
+	values := make(map[string]schema.Sent, len(sent))
+	for column, field := range sent {
+		values[column] = schema.Sent{Value: field.value, InForm: req.format().isForm()}
+	}
+	unchanged, err := check.Of(authz).Unchanged(req.c.Request.Context(), schema.Of(r.operation.kind()), q.texts, values)
+	if err != nil {
+		return err
+	}
+	var dropped []string
+	for _, column := range slices.Sorted(maps.Keys(sent)) {
+		switch field := sent[column]; {
+		case slices.Contains(unchanged, column):
+			dropped = append(dropped, field.key)
+		case r.isSettable(column):
+			q.change[column] = field.value
+		default:
+			return fault.Invalid("%.64q cannot be changed here; the columns are %s", field.key, r.columnList())
+		}
+	}
+	if len(q.change) > 0 {
+		if err := q.decide(req.c, authz); err != nil {
+			return err
+		}
+	}
+	// The row may change after it was read, and a binder would then write the old value back.
+	return r.dropFields(req, dropped)
+}
+
+func (g *Guard) mistakeInRecord(r Rule) error {
+	for _, column := range r.readOnly {
+		if r.isSettable(column) {
+			return fault.Misuse("WholeRecord names %q as read-only, but %q sets it", column, r.operation.Name())
+		}
+	}
+	for _, field := range r.besides {
+		if r.inRecord(field) {
+			return fault.Misuse("Besides names %q, which WholeRecord compares", field)
+		}
+	}
+	err := check.Of(g.authz).CheckStored(context.Background(), schema.Of(r.operation.kind()), r.readOnly)
+	if errors.Is(err, fault.ErrMisuse) { // an outage is no mistake, and must not outlast itself
+		return fmt.Errorf("WholeRecord: %w", err)
+	}
+	return nil
+}
