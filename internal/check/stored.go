@@ -15,7 +15,7 @@ func (c *Checker) Unchanged(ctx context.Context, kind *schema.Kind, ids []string
 	}
 	ctx, cancel := c.bounded(ctx)
 	defer cancel()
-	return c.catalog.Unchanged(ctx, c.querier(), kind, ids, sent)
+	return c.catalog.Unchanged(ctx, c.querier(kind), kind, ids, sent)
 }
 
 // CheckStored says why Unchanged could not read these columns of a kind, or returns nil.
