@@ -11,6 +11,7 @@ import (
 	"github.com/sekisho-go/sekisho/internal/dialect"
 	"github.com/sekisho-go/sekisho/internal/fault"
 	"github.com/sekisho-go/sekisho/internal/hostctx"
+	"github.com/sekisho-go/sekisho/internal/listing"
 	"github.com/sekisho-go/sekisho/internal/schema"
 )
 
@@ -25,6 +26,9 @@ type handle = check.Handle
 
 // New checks the declarations against one another and against db, creates the
 // policy tables if they are missing, and loads the policy. ctx covers only that.
+//
+// The first call on db registers a GORM callback that finds dropped scopes. As with
+// any GORM plugin, make that call before other goroutines run queries on db.
 func New(ctx context.Context, db *gorm.DB, config Config) (*Authorizer, error) {
 	if db == nil || schema.TransactionOf(db) != nil {
 		return nil, fault.Misuse("New needs a database handle that is not in a transaction; see Authorizer.In")
@@ -34,6 +38,9 @@ func New(ctx context.Context, db *gorm.DB, config Config) (*Authorizer, error) {
 	resolved, err := config.resolve(listeners)
 	if err != nil {
 		return nil, err
+	}
+	if err := listing.CatchDropped(db); err != nil {
+		return nil, fault.Misuse("adding a callback to the database handle: %w", err)
 	}
 	checker, err := check.New(ctx, db, resolved)
 	if err != nil {

@@ -17,13 +17,19 @@ import (
 // Errors are the statement's. It is [ErrMisuse] on a write, with Raw or Exec, or on
 // another table than the kind's, and [ErrUnsupported] under a model or a kind that
 // SQL cannot express. Nothing runs then.
+//
+// A scope holds for one table of one statement, and only if GORM calls it.
+// Prefer [Authorizer.Visible], which GORM cannot drop.
 func (op *Operation[T]) Scope(ctx context.Context, authz *Authorizer, subject Subject) func(*gorm.DB) *gorm.DB {
-	ctx = hostctx.Detach(ctx)
-	return listing.Scope(func(db *gorm.DB) (*listing.Filter, error) {
+	return listing.Scope(op.source(hostctx.Detach(ctx), authz, subject))
+}
+
+func (op *Operation[T]) source(ctx context.Context, authz *Authorizer, subject Subject) listing.Source {
+	return func(db *gorm.DB) (*listing.Filter, error) {
 		checker, k, err := op.decidingCase(authz, subject, nil)
 		if err != nil {
 			return nil, err
 		}
 		return checker.Filter(ctx, db, k)
-	})
+	}
 }

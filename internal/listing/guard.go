@@ -19,12 +19,19 @@ import (
 // first callback. So watch, which is queued behind the caller's scopes, stands in
 // for the destination until that moment.
 func watch(db *gorm.DB) *gorm.DB {
+	if runForGroup() { // the statement is not running, but may later
+		rewatch(db.Statement)
+		return db
+	}
 	db = db.Scopes() // a statement of our own, if an earlier scope returned a session
 	if _, watched := db.Statement.Dest.(standIn); !watched {
 		db.Statement.Dest = standIn{db.Statement.Dest}
 	}
 	return db
 }
+
+// rewatch queues watch on the statement itself, even if that is a session's.
+func rewatch(stmt *gorm.Statement) { (&gorm.DB{Config: stmt.Config, Statement: stmt}).Scopes(watch) }
 
 type standIn struct{ dest any }
 
@@ -34,8 +41,7 @@ func (s standIn) ModifyStatement(stmt *gorm.Statement) {
 	if modifier, ok := s.dest.(gorm.StatementModifier); ok {
 		modifier.ModifyStatement(stmt)
 	}
-	// A statement forgets its scopes once it has run, but may be run again, as a write.
-	(&gorm.DB{Config: stmt.Config, Statement: stmt}).Scopes(watch)
+	rewatch(stmt) // a statement forgets its scopes once it has run, but may be run again, as a write
 
 	if stmt.SQL.Len() > 0 {
 		fail(stmt, fault.Misuse("a scope cannot filter the SQL of Raw or Exec"))
@@ -53,6 +59,10 @@ func readsOnly(stmt *gorm.Statement) error {
 
 func fail(stmt *gorm.Statement, err error) {
 	_ = stmt.AddError(err)
+	failRow(stmt, err)
+}
+
+func failRow(stmt *gorm.Statement, err error) {
 	if many, ok := stmt.Settings.Load("rows"); ok && many == false {
 		// Row would return nil, and the caller's Scan would panic. Only a pool can make a row with an error.
 		pool := sql.OpenDB(failure{err})

@@ -1,6 +1,7 @@
 package listing
 
 import (
+	"database/sql/driver"
 	"slices"
 	"strings"
 
@@ -9,6 +10,7 @@ import (
 
 	"github.com/sekisho-go/sekisho/internal/dialect"
 	"github.com/sekisho-go/sekisho/internal/fault"
+	"github.com/sekisho-go/sekisho/internal/sqltext"
 	"github.com/sekisho-go/sekisho/internal/sqltx"
 )
 
@@ -20,11 +22,18 @@ type Source func(db *gorm.DB) (*Filter, error)
 
 // Scope returns a GORM scope that asks source each time that the statement runs.
 //
-// All that it needs travels on the statement. Nothing is registered with a
-// database handle, so it holds on any handle, however that was opened.
+// All that it needs travels on the statement, so it holds on any handle, however that was opened.
 func Scope(source Source) func(*gorm.DB) *gorm.DB {
 	s := &scope{source}
-	return func(db *gorm.DB) *gorm.DB { return db.Scopes(watch).Clauses(s) }
+	return func(db *gorm.DB) *gorm.DB {
+		tx := db.Scopes(watch).Clauses(s)
+		if tx != db && runForGroup() {
+			// GORM has taken the scope off the session db, and will drop tx.
+			db.Statement.Clauses = tx.Statement.Clauses
+			rewatch(db.Statement)
+		}
+		return tx
+	}
 }
 
 // scope also stands among the caller's conditions, though it is written apart from
@@ -65,7 +74,6 @@ type scoped struct {
 	scopes     []*scope
 }
 
-// Build puts both sides in parentheses, so that no OR of the caller's reaches past a filter.
 func (w scoped) Build(clause.Builder) {
 	stmt, conditions := w.stmt, w.conditions
 	if where, ok := conditions.(clause.Where); ok {
@@ -73,21 +81,41 @@ func (w scoped) Build(clause.Builder) {
 			conditions = where
 		}
 	}
+	narrow(stmt, conditions, w.scopes, func(filter *Filter) (string, error) { return aliasIn(stmt, filter.Levels[0]) })
+}
+
+// narrow writes the caller's conditions, if any, and then the filters. Both sides
+// get parentheses, so that no OR of the caller's reaches past a filter.
+func narrow(stmt *gorm.Statement, conditions clause.Expression, scopes []*scope, alias func(*Filter) (string, error)) {
+	marks := marksOf(stmt)
+	closedFrom := func(start int) bool { return read(stmt, stmt.SQL.String()[start:], marks).Closed() }
+	closed := closedFrom(0)
 	if conditions != nil {
 		_ = stmt.WriteByte('(')
+		start := stmt.SQL.Len()
 		conditions.Build(stmt)
+		closed = closed && closedFrom(start)
 		_, _ = stmt.WriteString(") AND ")
 	}
-	_ = stmt.WriteByte('(')
-	for i, s := range w.scopes {
+	if !closed {
+		refuse(stmt, fault.Misuse("the statement's own SQL would cut off its filter, with a comment, quotes, a parenthesis or a second query"))
+		return
+	}
+	_, _ = stmt.WriteString(marks.Open + "(")
+	for i, s := range scopes {
 		if i > 0 {
 			_, _ = stmt.WriteString(" AND ")
 		}
-		if err := s.write(stmt); err != nil {
+		if err := s.write(stmt, alias); err != nil {
 			refuse(stmt, err)
 		}
 	}
-	_ = stmt.WriteByte(')')
+	_, _ = stmt.WriteString(")" + marks.Close)
+}
+
+func read(stmt *gorm.Statement, sql string, marks sqltext.Marks) sqltext.Query {
+	d, _ := dialect.Named(stmt.Name())
+	return sqltext.Read(d, sql, marks)
 }
 
 // without copies the conditions but for the scopes, which GORM's soft deletion may have put in a group.
@@ -110,18 +138,18 @@ func (w scoped) without(conditions []clause.Expression) []clause.Expression {
 	return kept
 }
 
-func (s *scope) write(stmt *gorm.Statement) error {
+func (s *scope) write(stmt *gorm.Statement, aliasOf func(*Filter) (string, error)) error {
 	if err := readsOnly(stmt); err != nil {
 		return err
 	}
-	filter, err := s.source(stmt.DB)
+	filter, err := s.source(Unguarded(stmt.DB))
 	if err != nil {
 		return err
 	}
 	if d, _ := dialect.Named(stmt.Name()); d != filter.Dialect {
 		return fault.Misuse("the scope is for %s, and the statement for %s", filter.Dialect, stmt.Name())
 	}
-	alias, err := aliasIn(stmt, filter.Dialect, filter.Levels[0])
+	alias, err := aliasOf(filter)
 	if err != nil {
 		return err
 	}
@@ -129,17 +157,28 @@ func (s *scope) write(stmt *gorm.Statement) error {
 	condition, unique := filter.where(alias, wanted(stmt), stmt.PrepareStmt)
 	if unique { // GORM would keep it prepared, with one more for each subject and revision
 		stmt.ConnPool = sqltx.Unprepared(stmt.ConnPool)
+		if r := runOf(stmt); r != nil {
+			_, _ = stmt.WriteString(r.uniqueMark)
+		}
 	}
 	rest := condition.SQL
 	for _, arg := range condition.Args {
 		var before string
 		before, rest, _ = strings.Cut(rest, "?")
 		_, _ = stmt.WriteString(before)
+		if bytes, ok := arg.([]byte); ok {
+			arg = blob(bytes)
+		}
 		stmt.AddVar(stmt, arg)
 	}
 	_, _ = stmt.WriteString(rest)
 	return nil
 }
+
+// blob stays one argument where GORM binds a subquery again, as it does in a join's conditions.
+type blob []byte
+
+func (b blob) Value() (driver.Value, error) { return []byte(b), nil }
 
 // wanted returns after how many rows the database can stop, or 0 if it must find them all.
 func wanted(stmt *gorm.Statement) int {

@@ -9,7 +9,6 @@ import (
 	"gorm.io/gorm"
 	"gorm.io/gorm/clause"
 
-	"github.com/sekisho-go/sekisho/internal/dialect"
 	"github.com/sekisho-go/sekisho/internal/fault"
 	"github.com/sekisho-go/sekisho/internal/schema"
 )
@@ -21,45 +20,64 @@ const (
 )
 
 var (
-	firstTable = regexp.MustCompile(`(?is)^\s*(` + namePattern + `\.)?(` + namePattern + `)(?:\s+(?:AS\s+)?(` + namePattern + `))??` + restPattern + `$`)
-	unquote    = strings.NewReplacer("`", "", `"`, "")
+	tablePattern = regexp.MustCompile(`(?is)^\s*(` + namePattern + `\.)?(` + namePattern + `)(?:\s+(?:AS\s+)?(` + namePattern + `))??(` + restPattern + `)$`)
+	unquote      = strings.NewReplacer("`", "", `"`, "")
 )
+
+// reference is the table with which some SQL starts.
+type reference struct {
+	table string // as a kind declares it, or "" if the SQL starts otherwise
+	alias string // as SQL
+	// head is the SQL of the table and its alias, and rest what follows.
+	head, rest string
+}
+
+func referenceIn(text string) reference {
+	parts := tablePattern.FindStringSubmatch(text)
+	if parts == nil || slices.ContainsFunc(parts[2:4], isOurs) {
+		return reference{rest: text}
+	}
+	return reference{unquote.Replace(parts[1] + parts[2]), cmp.Or(parts[3], parts[2]), strings.TrimSuffix(text, parts[4]), parts[4]}
+}
+
+// firstTable returns the table that a FROM clause starts with.
+func firstTable(stmt *gorm.Statement, from clause.From) reference {
+	table := clause.Table{Name: clause.CurrentTable}
+	if len(from.Tables) > 0 {
+		table = from.Tables[0]
+	}
+	switch current := table.Name == clause.CurrentTable; {
+	case current && stmt.TableExpr != nil && table.Alias != "":
+		return referenceIn(stmt.TableExpr.SQL + " " + stmt.Quote(table.Alias))
+	case current && stmt.TableExpr != nil:
+		return referenceIn(stmt.TableExpr.SQL)
+	case current:
+		table.Name = stmt.Table
+	}
+	return referenceTo(stmt, table)
+}
+
+func referenceTo(stmt *gorm.Statement, table clause.Table) reference {
+	text := stmt.Quote(table)
+	if table.Alias == "" && !table.Raw && !isOurs(table.Name) && !strings.ContainsAny(table.Name, ".`\"") {
+		return reference{table: table.Name, alias: text, head: text}
+	}
+	return referenceIn(text)
+}
 
 // aliasIn returns the name, as SQL, by which a statement knows the kind's table.
 // That must be its first table: a filter on any other would pass rows by another kind's IDs.
-func aliasIn(stmt *gorm.Statement, d dialect.Dialect, kind *schema.Kind) (string, error) {
-	table := clause.Table{Name: clause.CurrentTable}
-	switch from := stmt.Clauses["FROM"].Expression.(type) {
-	case nil:
-	case clause.From:
-		if len(from.Tables) > 0 {
-			table = from.Tables[0]
-		}
-	default:
-		return "", fault.Misuse("a scope cannot tell the table of a FROM clause that is a %T", from)
+func aliasIn(stmt *gorm.Statement, kind *schema.Kind) (string, error) {
+	expression := stmt.Clauses["FROM"].Expression
+	from, ok := expression.(clause.From)
+	if !ok && expression != nil {
+		return "", fault.Misuse("a scope cannot tell the table of a FROM clause that is a %T", expression)
 	}
-
-	var text string
-	switch current := table.Name == clause.CurrentTable; {
-	case current && stmt.TableExpr == nil && table.Alias == "" && stmt.Table == kind.Table && !isOurs(stmt.Table):
-		return d.Quote(stmt.Table), nil
-	case current && stmt.TableExpr != nil:
-		text = stmt.TableExpr.SQL
-		if table.Alias != "" {
-			text += " " + stmt.Quote(table.Alias)
-		}
-	case current:
-		table.Name = stmt.Table
-		fallthrough
-	default:
-		text = stmt.Quote(table)
+	first := firstTable(stmt, from)
+	if first.table != kind.Table {
+		return "", fault.Misuse("the scope is for the table %s, and the statement reads %.100s", kind.Table, first.head+first.rest)
 	}
-
-	parts := firstTable.FindStringSubmatch(text)
-	if parts == nil || unquote.Replace(parts[1]+parts[2]) != kind.Table || slices.ContainsFunc(parts[2:], isOurs) {
-		return "", fault.Misuse("the scope is for the table %s, and the statement reads %.100s", kind.Table, text)
-	}
-	return cmp.Or(parts[3], parts[2]), nil
+	return first.alias, nil
 }
 
 // isOurs finds a name that our subqueries would hide.
