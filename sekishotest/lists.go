@@ -13,6 +13,7 @@ import (
 
 	"github.com/sekisho-go/sekisho"
 	"github.com/sekisho-go/sekisho/internal/check"
+	"github.com/sekisho-go/sekisho/internal/listing"
 	"github.com/sekisho-go/sekisho/matcher"
 )
 
@@ -38,11 +39,11 @@ func ListAgrees[T matcher.ID](t testing.TB, authz *sekisho.Authorizer, db *gorm.
 }
 
 // ListFuncAgrees is [ListAgrees] for a list that your own code makes, such as a
-// repository's query or a route. The function must return every page.
+// repository's query through [sekisho.Authorizer.Visible], or a route. The function must return every page.
 func ListFuncAgrees[T matcher.ID](t testing.TB, authz *sekisho.Authorizer, db *gorm.DB, op *sekisho.Operation[T], list func(sekisho.Subject) ([]T, error), subjects ...sekisho.Subject) {
 	t.Helper()
 	ctx := contextOf(t)
-	all, err := readIDs(db.Session(&gorm.Session{NewDB: true, Context: ctx}), authz, op)
+	all, err := readIDs(listing.Unguarded(db).Session(&gorm.Session{NewDB: true, Context: ctx}), authz, op)
 	if err != nil {
 		t.Errorf("%s: reading the IDs: %v", op.Name(), err)
 		return

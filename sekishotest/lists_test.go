@@ -70,6 +70,26 @@ func TestListFuncAgreesNoticesEachWayThatAListCanBeWrong(t *testing.T) {
 	}
 }
 
+func TestListFuncAgreesHoldsCodeThatReadsThroughVisible(t *testing.T) {
+	testdb.Each(t, func(t *testing.T, db *gorm.DB) {
+		authz := newAuthorizer(t, seed(t, db))
+		through := func(op sekisho.AnyOperation) func(sekisho.Subject) ([]DocumentID, error) {
+			return func(subject sekisho.Subject) (ids []DocumentID, err error) {
+				err = authz.Visible(t.Context(), db, subject, op).Model(&Document{}).Pluck("id", &ids).Error
+				return ids, err
+			}
+		}
+		sekishotest.ListFuncAgrees(t, authz, db, EditDocument, through(EditDocument))
+		wantFailure(t, func(t testing.TB) {
+			sekishotest.ListFuncAgrees(t, authz, db, EditDocument, through(ReadDocument.Within("project:2")), "user:cyd")
+		}, "document:21 is listed, but denied")
+
+		// The rows to compare are the whole table's, even if the handle hides some.
+		bobs := authz.Visible(t.Context(), db, "user:bob", ReadDocument)
+		wantFailure(t, func(t testing.TB) { sekishotest.ListAgrees(t, authz, bobs, ReadDocument, "user:cyd") }, "document:21 is allowed, but not listed")
+	})
+}
+
 func TestWithNoSubjectsNamedEveryoneAndAStrangerAreTried(t *testing.T) {
 	db := seed(t, testdb.SQLite(t))
 	authz := newAuthorizer(t, db)

@@ -13,11 +13,11 @@ import (
 )
 
 func (s *server) listComics(c *gin.Context) error {
-	user, err := s.guard.Subject(c)
+	db, err := s.visible(c)
 	if err != nil {
 		return err
 	}
-	return renderPage[comic](c, s.read(c).Scopes(ViewComic.Scope(c, s.authz, user)))
+	return renderPage[comic](c, db)
 }
 
 func (s *server) getComic(c *gin.Context) error {

@@ -11,15 +11,19 @@ import (
 )
 
 func (s *server) listEpisodes(c *gin.Context) error {
-	user, err := s.guard.Subject(c)
+	db, err := s.visible(c)
 	if err != nil {
 		return err
 	}
-	return renderPage[episode](c, s.read(c).Scopes(ViewEpisode.Scope(c, s.authz, user)))
+	return renderPage[episode](c, db)
 }
 
 func (s *server) listEpisodesOfComic(c *gin.Context) error {
-	return renderPage[episode](c, s.read(c).Where("comic_id = ?", middleware.ID(c, ListEpisodes)))
+	db, err := s.visible(c)
+	if err != nil {
+		return err
+	}
+	return renderPage[episode](c, db.Where("comic_id = ?", middleware.ID(c, ListEpisodes)))
 }
 
 func (s *server) getEpisode(c *gin.Context) error {

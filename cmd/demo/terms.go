@@ -17,15 +17,19 @@ const (
 )
 
 func (s *server) listTerms(c *gin.Context) error {
-	user, err := s.guard.Subject(c)
+	db, err := s.visible(c)
 	if err != nil {
 		return err
 	}
-	return renderPage[term](c, s.read(c).Scopes(ViewTerm.Scope(c, s.authz, user)))
+	return renderPage[term](c, db)
 }
 
 func (s *server) listTermsOfEpisode(c *gin.Context) error {
-	return renderPage[term](c, s.read(c).Where("episode_id = ?", middleware.ID(c, ListTerms)))
+	db, err := s.visible(c)
+	if err != nil {
+		return err
+	}
+	return renderPage[term](c, db.Where("episode_id = ?", middleware.ID(c, ListTerms)))
 }
 
 // periodOf wants both ends even in an update, so that validation reads nothing stored.
