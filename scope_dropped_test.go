@@ -59,6 +59,14 @@ func TestAScopeThatGORMWouldDropIsAnError(t *testing.T) {
 		ordered := func(q *gorm.DB) *gorm.DB { return q.Order("id") }
 		wantRead(t, "a Preload beyond the join", found[shelf](db.Joins("Episode").Preload("Episode.Comic", comics)), "1(11(1)) 2(21) 3(31)")
 		wantRead(t, "another function", found[shelf](db.Joins("Episode").Preload("Episode", ordered)), "1(11) 2(21) 3(31)")
+		err := gorm.G[shelf](db).Joins(clause.LeftJoin.Association("Episode"), nil).Preload("Episode", nil).FindInBatches(ctx, 9, func(batch []shelf, _ int) error {
+			wantRead(t, "a function that cannot be run", allLoaded(batch), "1(11) 2(21) 3(31)")
+			return nil
+		})
+		must(0, err)
+		ownWhere := db.Table("episodes")
+		ownWhere.Statement.Clauses["WHERE"] = clause.Clause{Builder: func(clause.Clause, clause.Builder) {}}
+		wantRead(t, "a WHERE clause with a builder of its own", found[listEpisode](ownWhere.Scopes(episodes)), misuse)
 		wantRead(t, "a joined subquery", found[shelf](db.Joins("JOIN (?) e ON e.id = episode_id", db.Table("episodes").Scopes(episodes))), "1 2")
 	})
 }

@@ -164,6 +164,14 @@ func TestVisibleFiltersEveryWayOfReading(t *testing.T) {
 	})
 }
 
+// duringBuild is a true condition that calls itself while its statement is being written.
+type duringBuild func()
+
+func (f duringBuild) Build(builder clause.Builder) {
+	f()
+	_, _ = builder.WriteString("1 = 1")
+}
+
 func TestVisibleRefusesWhatItCannotFilter(t *testing.T) {
 	for _, dialect := range testdb.Dialects() {
 		t.Run(dialect, func(t *testing.T) {
@@ -226,6 +234,14 @@ func TestVisibleRefusesWhatItCannotFilter(t *testing.T) {
 			if got := found[shelf](db.Where("episode_id IN (?)", v.Table("shelves, episodes").Select("episodes.id"))); got != misuse && !strings.HasPrefix(got, "error") {
 				t.Errorf("a subquery that fails, in the host's statement: got %q", got)
 			}
+
+			meanwhile := duringBuild(func() {
+				wantRead(t, "another subject's subquery, while their handle is at work", found[shelf](in(other.Table("episodes").Select("id"))), misuse)
+			})
+			wantRead(t, "the other handle's statement", found[shelf](other.Where(meanwhile)), "1 2 3")
+			ownWhere := v.Table("episodes")
+			ownWhere.Statement.Clauses["WHERE"] = clause.Clause{Builder: func(clause.Clause, clause.Builder) {}}
+			wantRead(t, "a WHERE clause with a builder of its own", found[listEpisode](ownWhere), misuse)
 
 			ran := false
 			hooked := &listHooked{11, "x", &ran}

@@ -121,6 +121,7 @@ func hasNoQuery(from *schema.Relationships, path []string, joined [][]string) bo
 
 // hasScope tries a condition of Joins or Preload on a statement that is then thrown away.
 func (c catcher) hasScope(db *gorm.DB, condition any) bool {
+	defer func() { _ = recover() }() // GORM would not have run the function, and some of its own panic here
 	var trial *gorm.DB
 	switch condition := condition.(type) {
 	case *gorm.DB:

@@ -56,13 +56,16 @@ func (s *scope) ModifyStatement(stmt *gorm.Statement) {
 	where := stmt.Clauses["WHERE"]
 	own := where.Builder
 	where.Builder = func(c clause.Clause, builder clause.Builder) {
+		written := false
 		if stmt, ok := builder.(*gorm.Statement); ok {
 			whole, _ := stmt.Clauses[scopesClause].Expression.(scoped)
-			whole.stmt, whole.conditions = stmt, c.Expression
+			whole.stmt, whole.conditions, whole.written = stmt, c.Expression, &written
 			c.Expression = clause.Where{Exprs: []clause.Expression{whole}}
 		}
 		c.Builder = own
-		c.Build(builder)
+		if c.Build(builder); !written {
+			refuse(builder, fault.Misuse("the statement's own builder of the WHERE clause left out the filter"))
+		}
 	}
 	stmt.Clauses["WHERE"] = where
 }
@@ -72,10 +75,12 @@ type scoped struct {
 	stmt       *gorm.Statement
 	conditions clause.Expression
 	scopes     []*scope
+	written    *bool
 }
 
 func (w scoped) Build(clause.Builder) {
 	stmt, conditions := w.stmt, w.conditions
+	*w.written = true
 	if where, ok := conditions.(clause.Where); ok {
 		if where.Exprs, conditions = w.without(where.Exprs), nil; len(where.Exprs) > 0 {
 			conditions = where

@@ -71,12 +71,12 @@ var dollarQuote = regexp.MustCompile(`^\$(?:[\pL_][\pL\pN_]*)?\$`)
 
 func (l lexer) read(rest string) Query {
 	tokens := make([]token, 0, 64)
-	for finished := true; rest != ""; {
-		var t token
-		if t, rest, finished = l.next(rest); !finished {
+	for rest != "" {
+		t, after, finished := l.next(rest)
+		if !finished {
 			return Query{tokens, true}
 		}
-		if t != (token{}) {
+		if rest = after; t != (token{}) {
 			tokens = append(tokens, t)
 		}
 	}
