@@ -26,6 +26,7 @@ type handle = check.Handle
 
 // New checks the declarations against one another and against db, creates the
 // policy tables if they are missing, and loads the policy. ctx covers only that.
+// The error names every mistake in the declarations, one on each line.
 //
 // The first call on db registers a GORM callback that finds dropped scopes. As with
 // any GORM plugin, make that call before other goroutines run queries on db.
@@ -35,14 +36,10 @@ func New(ctx context.Context, db *gorm.DB, config Config) (*Authorizer, error) {
 	}
 	ctx = hostctx.Detach(ctx)
 	listeners := hooks(slices.Clone(config.Hooks))
-	resolved, err := config.resolve(listeners)
-	if err != nil {
-		return nil, err
-	}
 	if err := listing.CatchDropped(db); err != nil {
 		return nil, fault.Misuse("adding a callback to the database handle: %w", err)
 	}
-	checker, err := check.New(ctx, db, resolved)
+	checker, err := check.New(ctx, db, config.resolve(listeners))
 	if err != nil {
 		return nil, err
 	}

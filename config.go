@@ -65,17 +65,11 @@ type Config struct {
 }
 
 // resolve fills in the defaults, and takes the types off the declarations.
-func (c Config) resolve(listeners hooks) (check.Config, error) {
-	if c.Timeout < 0 || c.AllowStale < 0 {
-		return check.Config{}, fault.Misuse("Config.Timeout and Config.AllowStale must not be negative")
-	}
+func (c Config) resolve(listeners hooks) check.Config {
 	model, err := engine.Parse(cmp.Or(c.Model, defaultModel), foreign(c.Functions))
-	if err != nil {
-		return check.Config{}, err
-	}
 	resolved := check.Config{
 		Model: model, Adapter: c.Adapter, NoPreparedStatements: c.NoPreparedStatements,
-		OnDecision: listeners.onDecision(),
+		OnDecision: listeners.onDecision(), Mistakes: []error{err},
 		Live: live.Config{
 			Timeout:       cmp.Or(c.Timeout, defaultTimeout),
 			CompareEvery:  cmp.Or(c.CompareEvery, defaultCompareEvery),
@@ -85,19 +79,24 @@ func (c Config) resolve(listeners hooks) (check.Config, error) {
 			OnOutsideEdit: listeners.outsideEdit,
 		},
 	}
+	if c.Timeout < 0 || c.AllowStale < 0 {
+		resolved.Mistakes = append(resolved.Mistakes, fault.Misuse("Config.Timeout and Config.AllowStale must not be negative"))
+	}
 	for i, kind := range c.Kinds {
 		if kind == nil || reflect.ValueOf(kind).IsZero() {
-			return check.Config{}, fault.Misuse("Config.Kinds[%d] is nil", i)
+			resolved.Mistakes = append(resolved.Mistakes, fault.Misuse("Config.Kinds[%d] is nil", i))
+			continue
 		}
 		resolved.Kinds = append(resolved.Kinds, schema.Of(kind))
 	}
 	for i, op := range c.Operations {
 		if op == nil || op.declaration() == nil {
-			return check.Config{}, fault.Misuse("Config.Operations[%d] is nil", i)
+			resolved.Mistakes = append(resolved.Mistakes, fault.Misuse("Config.Operations[%d] is nil", i))
+			continue
 		}
 		resolved.Operations = append(resolved.Operations, op.declaration())
 	}
-	return resolved, nil
+	return resolved
 }
 
 // foreign keeps the errors of the host's functions from passing for verdicts.

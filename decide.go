@@ -92,14 +92,15 @@ func WhatCan[T matcher.ID](ctx context.Context, authz *Authorizer, subject Subje
 		return nil, fault.Misuse("the authorizer or the kind is nil")
 	}
 	checker := check.Of(authz)
-	if known, _ := checker.Kind(kind.Name()); known != schema.Of(kind) {
+	known, ok := checker.Kind(kind.Name())
+	if !ok || known.Declared != schema.Of(kind) {
 		return nil, fault.Misuse("the kind %q, as declared here, is not in the configuration", kind.Name())
 	}
 	ids = distinct(ids)
 	texts := spell(kind, ids)
 	var cases []check.Case
 	for _, op := range checker.Operations() {
-		if op.Kind == schema.Of(kind) {
+		if op.Kind == known {
 			cases = append(cases, check.Case{Subject: string(subject), Operation: op, IDs: texts})
 		}
 	}

@@ -37,7 +37,7 @@ type AnyOperation interface {
 func Define[T matcher.ID](name string, on *matcher.Kind[T]) *Operation[T] {
 	declared := &check.Declaration{Name: name}
 	if on == nil || schema.Of(on) == nil {
-		declared.Mistake = fault.Misuse("its kind is nil")
+		declared.Mistakes = append(declared.Mistakes, fault.Misuse("its kind is nil"))
 	} else {
 		declared.Kind = schema.Of(on)
 	}
@@ -49,9 +49,9 @@ func Define[T matcher.ID](name string, on *matcher.Kind[T]) *Operation[T] {
 func Delegate[T, U matcher.ID](name string, on *matcher.Kind[T], to *Operation[U]) *Operation[T] {
 	return Define(name, on).declare(func(d *check.Declaration) {
 		if d.Delegate = to.declaration(); d.Delegate == nil {
-			d.Mistake = fault.Misuse("it delegates to nil")
+			d.Mistakes = append(d.Mistakes, fault.Misuse("it delegates to nil"))
 		} else if to.within != nil || to.shadowed {
-			d.Mistake = fault.Misuse("it delegates to a copy from Within or Shadowed; delegate to the declared operation")
+			d.Mistakes = append(d.Mistakes, fault.Misuse("it delegates to a copy from Within or Shadowed; delegate to the declared operation"))
 		}
 	})
 }
@@ -59,6 +59,7 @@ func Delegate[T, U matcher.ID](name string, on *matcher.Kind[T], to *Operation[U
 func (op *Operation[T]) declare(change func(*check.Declaration)) *Operation[T] {
 	copied, declared := *op, *op.declared
 	declared.Conditions, declared.Columns = slices.Clip(declared.Conditions), slices.Clip(declared.Columns)
+	declared.Mistakes = slices.Clip(declared.Mistakes)
 	change(&declared)
 	copied.declared = &declared
 	return &copied
@@ -68,7 +69,7 @@ func (op *Operation[T]) declare(change func(*check.Declaration)) *Operation[T] {
 func (op *Operation[T]) Needs(object, action string) *Operation[T] {
 	return op.declare(func(d *check.Declaration) {
 		if d.Delegate != nil || d.Object != "" {
-			d.Mistake = fault.Misuse("it has a permission already, from Needs or Delegate")
+			d.Mistakes = append(d.Mistakes, fault.Misuse("it has a permission already, from Needs or Delegate"))
 		}
 		d.Object, d.Action = object, action
 	})
@@ -79,7 +80,8 @@ func (op *Operation[T]) Only(conditions ...matcher.Condition) *Operation[T] {
 	return op.declare(func(d *check.Declaration) {
 		for _, condition := range conditions {
 			if schema.ConditionOf(condition) == nil {
-				d.Mistake = fault.Misuse("a condition is empty; make it with a kind's Where")
+				d.Mistakes = append(d.Mistakes, fault.Misuse("a condition is empty; make it with a kind's Where"))
+				continue
 			}
 			d.Conditions = append(d.Conditions, schema.ConditionOf(condition))
 		}
@@ -100,7 +102,7 @@ func (op *Operation[T]) Sets(columns ...string) *Operation[T] {
 func (op *Operation[T]) Protect(column, object, action string) *Operation[T] {
 	return op.declare(func(d *check.Declaration) {
 		if strings.TrimSpace(object) == "" || strings.TrimSpace(action) == "" {
-			d.Mistake = fault.Misuse("the column %q needs an object and an action", column)
+			d.Mistakes = append(d.Mistakes, fault.Misuse("the column %q needs an object and an action", column))
 		}
 		d.Columns = append(d.Columns, check.Column{Name: column, Object: object, Action: action})
 	})

@@ -63,10 +63,13 @@ func (t *translator) judgeOf(bare *check.Operation) (*check.Operation, error) {
 // columnsOf returns every column of op's kind that some rule depends on or covers.
 func (t *translator) columnsOf(op *check.Operation) []check.Column {
 	var columns []check.Column
-	for _, name := range []string{op.Kind.KeyColumn, op.Kind.ParentColumn, op.Kind.DeletedColumn} {
+	for _, name := range []string{op.Kind.KeyColumn, op.Kind.ParentColumn} {
 		if name != "" {
 			columns = append(columns, check.Column{Name: name})
 		}
+	}
+	for _, live := range op.Kind.Live {
+		columns = append(columns, check.Column{Name: live.Column})
 	}
 	for _, other := range t.checker.Operations() {
 		if other.Kind == op.Kind {

@@ -7,7 +7,6 @@ import (
 	"slices"
 	"strings"
 
-	"github.com/sekisho-go/sekisho/internal/check"
 	"github.com/sekisho-go/sekisho/internal/fault"
 	"github.com/sekisho-go/sekisho/internal/schema"
 )
@@ -138,11 +137,11 @@ func standardHeader(name string) bool {
 
 // unquoteParent gives a move's destination to the handler as a number, however it was sent.
 func (r Rule) unquoteParent(key string, raw json.RawMessage) json.RawMessage {
-	kind := schema.Of(r.operation.kind())
-	if kind.Parent == nil || !kind.Parent.Numeric() || !check.SameColumn(key, kind.ParentColumn) {
+	link := r.kind.Link
+	if link == nil || !link.Target.Numeric() || !schema.SameColumn(key, r.kind.ParentColumn) {
 		return raw
 	}
-	if text, ok := jsonID(raw, false); ok && kind.Parent.Canonical(text) == nil {
+	if text, ok := jsonID(raw, false); ok && text != "" && link.Parse(text) == nil {
 		return json.RawMessage(text)
 	}
 	return raw

@@ -25,15 +25,15 @@ func (r Rule) WholeRecord(readOnly ...string) Rule {
 }
 
 func (r Rule) isKey(key string) bool {
-	return r.wholeRecord && check.SameColumn(key, schema.Of(r.operation.kind()).KeyColumn)
+	return r.wholeRecord && schema.SameColumn(key, r.kind.KeyColumn)
 }
 
 // recordColumn returns the column that a key spells, among those that a body may have.
 func (r Rule) recordColumn(key string) (column string, ok bool) {
 	if r.isKey(key) {
-		return schema.Of(r.operation.kind()).KeyColumn, true
+		return r.kind.KeyColumn, true
 	}
-	if i := slices.IndexFunc(r.readOnly, func(column string) bool { return check.SameColumn(key, column) }); i >= 0 {
+	if i := slices.IndexFunc(r.readOnly, func(column string) bool { return schema.SameColumn(key, column) }); i >= 0 {
 		return r.readOnly[i], true
 	}
 	return r.operation.Column(key)
@@ -65,7 +65,7 @@ func (r Rule) decideRecord(req *request, q *question) error {
 	for column, field := range sent {
 		values[column] = schema.Sent{Value: field.value, InForm: req.format().isForm()}
 	}
-	unchanged, err := check.Of(authz).Unchanged(req.c.Request.Context(), schema.Of(r.operation.kind()), q.texts, values)
+	unchanged, err := check.Of(authz).Unchanged(req.c.Request.Context(), r.kind, q.texts, values)
 	if err != nil {
 		return err
 	}
@@ -100,7 +100,7 @@ func (g *Guard) mistakeInRecord(r Rule) error {
 			return fault.Misuse("Besides names %q, which WholeRecord compares", field)
 		}
 	}
-	err := check.Of(g.authz).CheckStored(context.Background(), schema.Of(r.operation.kind()), r.readOnly)
+	err := check.Of(g.authz).CheckStored(context.Background(), r.kind, r.readOnly)
 	if errors.Is(err, fault.ErrMisuse) { // an outage is no mistake, and must not outlast itself
 		return fmt.Errorf("WholeRecord: %w", err)
 	}

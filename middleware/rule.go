@@ -8,7 +8,9 @@ import (
 	"github.com/gin-gonic/gin"
 
 	"github.com/sekisho-go/sekisho"
+	"github.com/sekisho-go/sekisho/internal/check"
 	"github.com/sekisho-go/sekisho/internal/fault"
+	"github.com/sekisho-go/sekisho/internal/schema"
 	"github.com/sekisho-go/sekisho/matcher"
 )
 
@@ -16,8 +18,9 @@ import (
 // copies. The zero Rule fails the audit and refuses every request.
 type Rule struct {
 	mode           mode
-	object, action string    // for RequireEverywhere
-	operation      operation // for Require, as are all but the last
+	object, action string       // for RequireEverywhere
+	operation      operation    // for Require, as are all but the last
+	kind           *schema.Kind // the operation's, as the guard's authorizer has settled it
 	source         Source
 	parents        []parent
 	besides        []string
@@ -111,6 +114,9 @@ func (r Rule) Validate(validate func(*gin.Context) error) Rule {
 // you register yourself. It must come before the handlers that it protects.
 // [Guard.Audit] sees it there, unless another function wraps it.
 func (g *Guard) Handler(rule Rule) gin.HandlerFunc {
+	if rule.mode == modeOperation && g.authz != nil {
+		rule.kind, _ = check.Of(g.authz).Kind(rule.operation.kind().Name())
+	}
 	return (&boundRule{guard: g, rule: rule, mistake: g.mistakeIn(rule)}).serve
 }
 

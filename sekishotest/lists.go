@@ -6,14 +6,17 @@ import (
 	"iter"
 	"maps"
 	"slices"
+	"strings"
 	"testing"
 
+	"github.com/google/uuid"
 	"gorm.io/gorm"
 	"gorm.io/gorm/clause"
 
 	"github.com/sekisho-go/sekisho"
 	"github.com/sekisho-go/sekisho/internal/check"
 	"github.com/sekisho-go/sekisho/internal/listing"
+	"github.com/sekisho-go/sekisho/internal/schema"
 	"github.com/sekisho-go/sekisho/matcher"
 )
 
@@ -131,6 +134,11 @@ func readIDs[T matcher.ID](query *gorm.DB, authz *sekisho.Authorizer, op *sekish
 	}
 	ids := make([]T, len(texts))
 	for i, text := range texts {
+		if packed, err := uuid.FromBytes([]byte(text)); err == nil && kind.Class == schema.UUID {
+			text = packed.String()
+		} else if whole, fraction, _ := strings.Cut(text, "."); kind.Numeric() && strings.Trim(fraction, "0") == "" {
+			text = whole
+		}
 		if ids[i], err = op.Kind().Parse(text); err != nil {
 			return nil, fmt.Errorf("%s holds a key that no request can name: %w", kind.Table, err)
 		}

@@ -28,6 +28,8 @@ type Config struct {
 	Adapter              *adapter.Adapter // nil for the default table in the kinds' database
 	NoPreparedStatements bool
 	Live                 live.Config
+	// Mistakes are those found in the configuration so far. New adds its own, and fails.
+	Mistakes []error
 	// OnDecision may be nil.
 	OnDecision func(context.Context, Event)
 }

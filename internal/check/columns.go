@@ -6,7 +6,6 @@ import (
 	"reflect"
 	"slices"
 	"strconv"
-	"strings"
 
 	"github.com/google/uuid"
 
@@ -18,42 +17,22 @@ import (
 // permission that it needs, or both empty.
 type Column struct{ Name, Object, Action string }
 
-// SameColumn reports whether two keys could name one column: GORM takes a Go
-// field's name for it, and encoding/json ignores case.
-func SameColumn(a, b string) bool {
-	return strings.EqualFold(strings.ReplaceAll(a, "_", ""), strings.ReplaceAll(b, "_", ""))
-}
-
 // FindColumn returns the column that a key spells.
 func FindColumn(columns []Column, key string) (Column, bool) {
 	for _, column := range columns {
-		if SameColumn(column.Name, key) {
+		if schema.SameColumn(column.Name, key) {
 			return column, true
 		}
 	}
 	return Column{}, false
 }
 
-func checkColumns(kind *schema.Kind, columns []Column) error {
-	for i, column := range columns {
-		if err := schema.CheckColumn(column.Name); err != nil {
-			return err
-		}
-		if earlier, twice := FindColumn(columns[:i], column.Name); twice {
-			return fault.Misuse("it declares one column twice, as %q and %q", earlier.Name, column.Name)
-		}
-		if SameColumn(column.Name, kind.KeyColumn) {
-			return fault.Misuse("it cannot set the key column %q, by which grants name a thing", column.Name)
-		}
-	}
-	return nil
-}
-
 // update is what a change demands beyond its operation.
 type update struct {
 	protected []Column
 	moves     bool
-	parent    string // the destination's ID; "" for no parent
+	// parent is the value that names the destination, unless that is null or is a zero that no parent has.
+	parent *string
 }
 
 // CheckSet says why a change is not one that the operation takes, or returns nil.
@@ -83,9 +62,9 @@ func (op *Operation) update(set map[string]any) (u update, err error) {
 		if column.Object != "" {
 			u.protected = append(u.protected, column)
 		}
-		if op.Kind.Parent != nil && SameColumn(column.Name, op.Kind.ParentColumn) {
+		if op.Kind.Parent != nil && schema.SameColumn(column.Name, op.Kind.ParentColumn) {
 			u.moves = true
-			if u.parent, err = parentID(op.Kind.Parent, key, set[key]); err != nil {
+			if u.parent, err = referenceOf(op.Kind, key, set[key]); err != nil {
 				return u, err
 			}
 		}
@@ -93,37 +72,43 @@ func (op *Operation) update(set map[string]any) (u update, err error) {
 	return u, nil
 }
 
-// parentID reads a value as a driver would, so that the check and the write see one parent.
-func parentID(parent *schema.Kind, key string, value any) (string, error) {
-	refused := fault.Invalid("%s must be null or the ID of a %s", key, parent.Name)
+// referenceOf reads a value as a driver would, so that the check and the write see one parent. It is nil for null.
+func referenceOf(kind *schema.Kind, key string, value any) (*string, error) {
+	target, name := kind.Link.Target, "ID"
+	if !kind.Link.ByKey() {
+		name = target.Name
+	}
+	refused := fault.Invalid("%s must be null or the %s of a %s", key, name, kind.Parent.Name)
 	v := reflect.ValueOf(value)
 	if v.Kind() == reflect.Pointer && v.IsNil() {
-		return "", nil
+		return nil, nil
 	}
 	if valuer, ok := value.(driver.Valuer); ok {
 		stored, err := valuer.Value()
 		if err != nil {
-			return "", refused
+			return nil, refused
 		}
 		v = reflect.ValueOf(stored)
 	} else if v.Kind() == reflect.Pointer {
-		return parentID(parent, key, v.Elem().Interface())
+		return referenceOf(kind, key, v.Elem().Interface())
 	}
 
-	var id string
+	var text string
 	switch {
 	case !v.IsValid():
-		return "", nil
-	case v.CanInt() && parent.Numeric():
-		id = strconv.FormatInt(v.Int(), 10)
-	case v.CanUint() && parent.Numeric():
-		id = strconv.FormatUint(v.Uint(), 10)
+		return nil, nil
+	case v.CanInt() && target.Numeric():
+		text = strconv.FormatInt(v.Int(), 10)
+	case v.CanUint() && target.Numeric():
+		text = strconv.FormatUint(v.Uint(), 10)
 	case v.Kind() == reflect.String: // json.Number too
-		id = v.String()
+		text = v.String()
 	case v.Kind() == reflect.Array && v.CanConvert(reflect.TypeFor[uuid.UUID]()):
-		id = v.Convert(reflect.TypeFor[uuid.UUID]()).Interface().(uuid.UUID).String()
+		text = v.Convert(reflect.TypeFor[uuid.UUID]()).Interface().(uuid.UUID).String()
+	case target.Class == schema.UUID && v.CanConvert(reflect.TypeFor[uuid.UUID]()) && v.Len() == len(uuid.Nil):
+		text = uuid.UUID(v.Bytes()).String()
 	default: // a float may have lost digits already
-		return "", refused
+		return nil, refused
 	}
-	return id, parent.Canonical(id)
+	return &text, kind.Link.Parse(text)
 }

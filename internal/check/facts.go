@@ -74,8 +74,8 @@ func (c *Checker) gather(ctx context.Context, cases []Case) (*facts, error) {
 		k := &cases[i]
 		targets += len(k.IDs)
 		f.want(k.Operation.plan, k.IDs, c.via.Lock)
-		if k.update.parent != "" {
-			f.want(c.full[k.Operation.Kind.Parent], []string{k.update.parent}, min(c.via.Lock, dialect.Shared))
+		if err := f.wantDestination(ctx, k); err != nil {
+			return nil, err
 		}
 	}
 	if targets > 1 && c.Model().ByChain() {
@@ -109,8 +109,22 @@ func (c *Checker) gather(ctx context.Context, cases []Case) (*facts, error) {
 	return f, err
 }
 
+func (f *facts) wantDestination(ctx context.Context, k *Case) error {
+	if k.update.parent == nil {
+		return nil
+	}
+	c := f.checker
+	none, err := c.catalog.Unclaimed(ctx, c.via, k.Operation.Kind.Link, *k.update.parent)
+	if none {
+		k.update.parent = nil
+	} else {
+		f.want(k.Operation.parents, []string{*k.update.parent}, min(c.via.Lock, dialect.Shared))
+	}
+	return err
+}
+
 func (f *facts) want(plan *schema.Plan, ids []string, lock dialect.Lock) {
-	l := f.lookup(plan.Levels[0])
+	l := f.lookup(plan)
 	if l == nil {
 		f.lookups = append(f.lookups, lookup{plan: plan, ids: slices.Clip(ids), lock: lock})
 		return
@@ -121,11 +135,14 @@ func (f *facts) want(plan *schema.Plan, ids []string, lock dialect.Lock) {
 	l.ids, l.lock = append(l.ids, ids...), max(l.lock, lock)
 }
 
-func (f *facts) lookup(kind *schema.Kind) *lookup {
+// lookup returns the query that serves a plan. Those that take the IDs of one kind share one.
+func (f *facts) lookup(plan *schema.Plan) *lookup {
+	kind := plan.Levels[0]
 	for i := range f.lookups {
+		l := &f.lookups[i]
 		// Opaque kinds are made for each call, so equal ones differ in address.
-		if known := f.lookups[i].plan.Levels[0]; known == kind || known.Name == kind.Name && known.Domain == kind.Domain {
-			return &f.lookups[i]
+		if known := l.plan.Levels[0]; l.plan == plan || l.plan.ByKey() && plan.ByKey() && known.Name == kind.Name && known.Domain == kind.Domain {
+			return l
 		}
 	}
 	return nil

@@ -39,7 +39,7 @@ func (c *Checker) List(ctx context.Context, op *Operation, subject, after string
 	if err != nil {
 		return nil, err
 	}
-	if after != "" && !c.catalog.Storable(op.Kind, after) {
+	if after != "" && !op.Kind.Key.Storable(after) {
 		return nil, fault.Invalid("%.60q is not an ID that a %s can have", after, op.Kind.Name)
 	}
 	things, err := c.page(ctx, op.Kind, limit, func(limit int) listing.Text { return filter.Page(after, limit) })
@@ -131,7 +131,7 @@ func (c *Checker) reach(ctx context.Context, x *index.Index, subject string, op 
 func (c *Checker) place(levels []*schema.Kind, ref string) (level int, id string, ok bool) {
 	name, id, _ := strings.Cut(ref, ":")
 	level = slices.IndexFunc(levels, func(k *schema.Kind) bool { return k.Name == name })
-	return level, id, level >= 0 && c.catalog.Storable(levels[level], id)
+	return level, id, level >= 0 && levels[level].Key.Storable(id)
 }
 
 // listed is a row of one of listing's queries.

@@ -1,9 +1,6 @@
 package check
 
 import (
-	"context"
-	"fmt"
-	"slices"
 	"strings"
 
 	"github.com/sekisho-go/sekisho/internal/chain"
@@ -19,8 +16,8 @@ type Declaration struct {
 	Conditions     []*schema.Condition
 	Columns        []Column
 	Delegate       *Declaration
-	// Mistake is a wrong step in the declaration, kept for start-up.
-	Mistake error
+	// Mistakes are wrong steps in the declaration, kept for start-up.
+	Mistakes []error
 }
 
 // Operation is a declaration that has been checked, with its delegation followed.
@@ -35,113 +32,8 @@ type Operation struct {
 	Anchor int
 
 	plan *schema.Plan
-}
-
-func (d *Declaration) check() error {
-	if err := d.mistake(); err != nil {
-		return fmt.Errorf("operation %q: %w", d.Name, err)
-	}
-	if d.Delegate != nil {
-		return d.Delegate.check()
-	}
-	return nil
-}
-
-func (d *Declaration) mistake() error {
-	switch {
-	case d.Mistake != nil:
-		return d.Mistake
-	case checkName("name", d.Name) != nil:
-		return fault.Misuse("its name is blank")
-	case d.Delegate != nil && !slices.Contains(d.Kind.Levels(), d.Delegate.Kind) && d.Delegate.Kind != nil:
-		return fault.Misuse("it delegates to %q, whose kind %q is neither %q nor an ancestor of it",
-			d.Delegate.Name, d.Delegate.Kind.Name, d.Kind.Name)
-	case d.Delegate == nil && (checkName("object", d.Object) != nil || checkName("action", d.Action) != nil):
-		return fault.Misuse("it needs an object and an action; call Needs")
-	}
-	return checkColumns(d.Kind, d.Columns)
-}
-
-// declare holds the declarations against one another and the database.
-func (in *instance) declare(ctx context.Context) error {
-	kinds := slices.Clone(in.config.Kinds)
-	for _, declaration := range in.config.Operations {
-		if err := declaration.check(); err != nil {
-			return err
-		}
-		kinds = append(kinds, declaration.Kind)
-	}
-	var err error
-	if in.catalog, err = schema.Open(ctx, in.db, kinds, schema.Options{NoPreparedStatements: in.config.NoPreparedStatements}); err != nil {
-		return err
-	}
-	if err := in.compile(ctx); err != nil {
-		return err
-	}
-	for _, kind := range in.catalog.UndeclaredSoftDeletes(ctx) {
-		in.config.Live.Logger.Warn("sekisho: a table has deleted_at, but its kind declares no SoftDelete, so deleted rows count as present",
-			"kind", kind.Name, "table", kind.Table)
-	}
-	return nil
-}
-
-func (in *instance) compile(ctx context.Context) (err error) {
-	in.declared = map[*Declaration]*Operation{}
-	for _, d := range in.config.Operations {
-		if in.declared[d] != nil {
-			continue
-		}
-		if _, taken := in.Operation(d.Name); taken {
-			return fault.Misuse("two operations are named %q", d.Name)
-		}
-		op := operationOf(d)
-		if err := in.prepare(ctx, op); err != nil {
-			return fmt.Errorf("operation %q: %w", d.Name, err)
-		}
-		in.declared[d], in.operations = op, append(in.operations, op)
-	}
-
-	in.bare, in.full = map[*schema.Kind]*schema.Plan{}, map[*schema.Kind]*schema.Plan{}
-	for _, kind := range in.catalog.Kinds {
-		var conditions []*schema.Condition
-		for _, op := range in.operations {
-			for _, condition := range op.Conditions {
-				// Those of its own operations, and those that a child must meet after a move here.
-				if (op.Kind == kind || op.Kind.Parent == kind) && slices.Contains(kind.Levels(), condition.Kind) {
-					conditions = append(conditions, condition)
-				}
-			}
-		}
-		if in.bare[kind], err = in.catalog.Plan(ctx, kind, nil); err != nil {
-			return err
-		}
-		if in.full[kind], err = in.catalog.Plan(ctx, kind, conditions); err != nil {
-			return err
-		}
-	}
-	return nil
-}
-
-func operationOf(d *Declaration) *Operation {
-	op := &Operation{Name: d.Name, Kind: d.Kind, Columns: d.Columns}
-	for ; d != nil; d = d.Delegate {
-		op.Object, op.Action = d.Object, d.Action
-		op.Conditions = append(op.Conditions, d.Conditions...)
-		op.Anchor = slices.Index(op.Kind.Levels(), d.Kind)
-	}
-	return op
-}
-
-func (in *instance) prepare(ctx context.Context, op *Operation) (err error) {
-	if op.Kind.Fetch == nil {
-		for _, column := range op.Columns {
-			if _, err := in.catalog.ColumnType(ctx, op.Kind, column.Name); err != nil {
-				return err
-			}
-		}
-	}
-	op.plan, err = in.catalog.Plan(ctx, op.Kind, op.Conditions)
-	return err
+	// parents resolves the destination of a move.
+	parents *schema.Plan
 }
 
 // Operations returns the declared operations, in the order of the configuration.

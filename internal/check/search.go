@@ -39,7 +39,7 @@ func (c *Checker) Search(ctx context.Context, op *Operation, subject, text strin
 	}
 
 	var things []listed
-	if c.catalog.Storable(op.Kind, text) {
+	if op.Kind.Key.Storable(text) {
 		if things, err = c.read(ctx, op.Kind, filter.One(text)); err != nil {
 			return nil, err
 		}
@@ -68,10 +68,9 @@ func (c *Checker) Labels(ctx context.Context, refs []string) (map[string]string,
 		if kind.LabelColumn == "" {
 			continue
 		}
-		ids = slices.DeleteFunc(ids, func(id string) bool { return !c.catalog.Storable(kind, id) })
+		ids = slices.DeleteFunc(ids, func(id string) bool { return !kind.Key.Storable(id) })
 		slices.Sort(ids)
 		filter := &listing.Filter{Dialect: c.catalog.Dialect, Levels: kind.Levels(), Reach: listing.Everywhere()}
-		c.reaches.Inform(ctx, c.querier(kind), filter, ids...)
 		for ids := range slices.Chunk(slices.Compact(ids), labelsAtOnce) {
 			things, err := c.read(ctx, kind, filter.Labels(ids))
 			if err != nil {

@@ -78,7 +78,7 @@ func (d *demand) request(subject string) engine.Request {
 // find. The slice is valid until the next call.
 func (f *facts) demandsOf(k *Case, id string) ([]demand, refusal) {
 	op := k.Operation
-	target, refused := f.admit(op, 0, id)
+	target, refused := f.admit(op, 0, &id)
 	if refused.refused() {
 		return nil, refused
 	}
@@ -93,7 +93,7 @@ func (f *facts) demandsOf(k *Case, id string) ([]demand, refusal) {
 	for _, column := range k.update.protected {
 		f.demands = append(f.demands, demand{judged, column.Object, column.Action, refusal{4, noColumn, column.Name}})
 	}
-	if u := k.update; u.moves && u.parent != target.parent() {
+	if u := k.update; u.moves && !f.stays(op, target, u.parent) {
 		destination, refused := f.admit(op, 1, u.parent)
 		if refused.refused() {
 			return nil, refusal{refused.step, noMove, refused.about}
@@ -104,24 +104,29 @@ func (f *facts) demandsOf(k *Case, id string) ([]demand, refusal) {
 	return f.demands, refusal{}
 }
 
-func (p place) parent() string {
-	if len(p.ids) < 2 {
-		return ""
+// stays reports whether a reference, which is nil for no parent, names the parent that the target has.
+func (f *facts) stays(op *Operation, target place, reference *string) bool {
+	if reference == nil || len(target.ids) < 2 {
+		return reference == nil && len(target.ids) < 2
 	}
-	return p.ids[1]
+	named := f.lookup(op.parents).resolved.Of(*reference)
+	return named.Exists() && named.IDs[0] == target.ids[1]
 }
 
 // admit demands that a thing exists and meets the conditions. It is the target,
-// at level 0, or the parent that the target would move to, at level 1, where ""
+// at level 0, or the parent that the target would move to, at level 1, where nil
 // is no parent.
-func (f *facts) admit(op *Operation, level int, id string) (place, refusal) {
+func (f *facts) admit(op *Operation, level int, id *string) (place, refusal) {
 	kind := op.plan.Levels[level]
 	var plan *schema.Plan
 	var lineage schema.Lineage
-	if id != "" {
-		l := f.lookup(kind)
-		if plan, lineage = l.plan, l.resolved.Of(id); !lineage.Exists() {
-			return place{}, refusal{2, missing, kind.Ref(id)}
+	if id != nil {
+		if plan = op.plan; level > 0 {
+			plan = op.parents
+		}
+		l := f.lookup(plan)
+		if plan, lineage = l.plan, l.resolved.Of(*id); !lineage.Exists() {
+			return place{}, refusal{2, missing, kind.Ref(*id)}
 		}
 	}
 	if level+len(lineage.IDs) <= op.Anchor && op.Anchor > 0 {

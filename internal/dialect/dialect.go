@@ -2,6 +2,8 @@
 package dialect
 
 import (
+	"encoding/hex"
+	"slices"
 	"strconv"
 	"strings"
 )
@@ -77,4 +79,26 @@ func (d Dialect) Locking(lock Lock) string {
 	default:
 		return " FOR NO KEY UPDATE"
 	}
+}
+
+// Literal spells a string that is UTF-8 without NUL characters. Anything but plain words
+// goes in hexadecimal, so that neither a quote, an escaping mode nor a placeholder matters.
+func (d Dialect) Literal(text string) string {
+	if !strings.ContainsFunc(text, func(r rune) bool {
+		return (r < 'a' || r > 'z') && (r < 'A' || r > 'Z') && (r < '0' || r > '9') && !strings.ContainsRune("-_: .", r)
+	}) {
+		return "'" + text + "'"
+	}
+	digits := hex.EncodeToString([]byte(text))
+	switch d {
+	case MySQL:
+		return "_utf8mb4 X'" + digits + "'"
+	case SQLite:
+		return "CAST(X'" + digits + "' AS TEXT)"
+	}
+	escaped := []byte("E'")
+	for pair := range slices.Chunk([]byte(digits), 2) {
+		escaped = append(append(escaped, `\x`...), pair...)
+	}
+	return string(escaped) + "'"
 }

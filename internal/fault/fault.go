@@ -5,6 +5,7 @@ package fault
 import (
 	"errors"
 	"fmt"
+	"slices"
 )
 
 // The classes. Only the text of an ErrInvalid is safe to show to a caller.
@@ -53,4 +54,54 @@ func Foreign(err error) error {
 		return errors.New(err.Error())
 	}
 	return err
+}
+
+// mistakes is several errors, each on a line of its own.
+type mistakes []error
+
+func (m mistakes) Error() string   { return errors.Join(m...).Error() }
+func (m mistakes) Unwrap() []error { return m }
+
+// All joins the errors that are not nil, once each. If one says that the
+// database failed, it stands alone: the others may only follow from it.
+func All(errs ...error) error {
+	var all mistakes
+	for _, err := range errs {
+		for _, one := range split(err) {
+			if errors.Is(one, ErrUnavailable) {
+				return one
+			}
+			if !slices.ContainsFunc(all, func(known error) bool { return known.Error() == one.Error() }) {
+				all = append(all, one)
+			}
+		}
+	}
+	switch len(all) {
+	case 0:
+		return nil
+	case 1:
+		return all[0]
+	default:
+		return all
+	}
+}
+
+// In is All, with the place of the mistakes before each.
+func In(place string, errs ...error) error {
+	placed := split(All(errs...))
+	for i, err := range placed {
+		placed[i] = fmt.Errorf("%s: %w", place, err)
+	}
+	return All(placed...)
+}
+
+func split(err error) []error {
+	switch err := err.(type) { //nolint:errorlint // a wrapped list is one mistake
+	case nil:
+		return nil
+	case mistakes:
+		return err
+	default:
+		return []error{err}
+	}
 }

@@ -25,9 +25,8 @@ type Filter struct {
 	Within []Thing
 	Reach  *Reach
 
-	// From MySQL's statistics, where they matter.
-	sizes          []float64 // rough numbers of rows, by level
-	keyRepertoires map[*schema.Kind]rune
+	// sizes are rough numbers of rows by level, from MySQL's statistics, where they matter.
+	sizes []float64
 }
 
 // Thing is a storable ID at some level.
@@ -43,7 +42,7 @@ func (f *Filter) where(alias string, wanted int, reused bool) (condition Text, u
 		return never(), false
 	}
 	w := writer{Filter: f, target: alias, wanted: wanted, depth: max(f.Anchor, f.Reach.depth())}
-	w.speller = speller{dialect: f.Dialect, repertoires: f.keyRepertoires, reused: reused, crowded: f.Reach.lists+len(f.Within) > regularLists}
+	w.speller = speller{dialect: f.Dialect, reused: reused, crowded: f.Reach.lists+len(f.Within) > regularLists}
 	w.approach, w.scan = f.cheapest(wanted)
 	for _, condition := range f.Conditions {
 		w.depth = max(w.depth, slices.Index(f.Levels, condition.Kind))
@@ -113,7 +112,7 @@ func (w *writer) write() Text {
 	}
 	lineage := w.ancestors(and(far...), narrowed)
 	if w.depth == 0 {
-		lineage = or(raw(w.link(0)+" IS NULL"), lineage)
+		lineage = or(w.unset(0), lineage)
 	}
 	return and(append(near, lineage)...)
 }
@@ -128,21 +127,21 @@ func (w *writer) ancestors(test Text, narrowed bool) Text {
 			if all.SQL != "" {
 				all.SQL = " WHERE " + all.SQL
 			}
-			tests = append(tests, or(raw(w.link(level-1)+" IS NULL"), raw(w.link(level-1)+" IN (SELECT "+w.key(level)+" FROM "+w.table(level)+all.SQL+")")))
+			tests = append(tests, or(w.unset(level-1), raw(w.link(level-1)+" IN (SELECT "+w.named(level)+" FROM "+w.table(level)+all.SQL+")")))
 			break
 		}
 		if level > w.depth {
 			joins += " LEFT"
-			tests = append(tests, or(raw(w.key(level)+" IS NOT NULL"), raw(w.link(level-1)+" IS NULL")))
+			tests = append(tests, or(raw(w.named(level)+" IS NOT NULL"), w.unset(level-1)))
 		}
-		joins += " JOIN " + w.table(level) + " ON " + and(raw(w.key(level)+" = "+w.link(level-1)), w.alive(level)).SQL
+		joins += " JOIN " + w.table(level) + " ON " + and(w.parentOf(level-1), w.alive(level)).SQL
 	}
 	test = and(append(tests, test)...)
 	from := " FROM " + w.table(1) + joins + " WHERE "
-	parent := and(raw(w.key(1)+" = "+w.link(0)), test)
+	parent := and(w.parentOf(0), test)
 
-	approach := w.approach
-	if !narrowed && w.wanted > 0 {
+	approach, link := w.approach, w.Levels[0].Link
+	if !narrowed && w.wanted > 0 || approach == collected && !link.Native() {
 		approach = probed // or every parent would be collected, for one page
 	}
 	switch {
@@ -152,60 +151,67 @@ func (w *writer) ancestors(test Text, narrowed bool) Text {
 	case approach == probed:
 		return parent.between("(SELECT 1"+from, ") IS NOT NULL")
 	case approach == collected:
-		return test.between("("+w.link(0)+" IN (SELECT "+w.key(1)+from, ")) IS TRUE")
-	case w.Dialect != dialect.SQLite || !narrowed || w.Reach.namesTargets():
+		return test.between("("+w.link(0)+" IN (SELECT "+w.named(1)+from, ")) IS TRUE")
+	case w.Dialect != dialect.SQLite || !narrowed || w.Reach.namesTargets() || !link.Native():
 		return parent.between("EXISTS (SELECT 1"+from, ")")
-	case w.Levels[1].Numeric(): // SQLite starts from an IN, but never from an EXISTS
-		return test.between(w.link(0)+" IN (SELECT "+w.key(1)+from, ")")
+	case link.Target.Numeric(): // SQLite starts from an IN, but never from an EXISTS
+		return test.between(w.link(0)+" IN (SELECT "+w.named(1)+from, ")")
 	default: // and would compare text by the collation of the child's column, where a check takes the parent's
 		child := *w
 		child.target = aliasPrefix + "0"
-		return test.between(w.key(0)+" IN (SELECT "+child.key(0)+" FROM "+w.table(1)+joins+
-			" JOIN "+child.table(0)+" ON "+w.key(1)+" = "+child.link(0)+" WHERE ", ")")
+		key := w.Levels[0].Key
+		return and(child.alive(0), test).between(key.In(w.target)+" IN (SELECT "+key.In(child.target)+" FROM "+w.table(1)+joins+
+			" JOIN "+child.table(0)+" ON "+child.parentOf(0).SQL+" WHERE ", ")")
 	}
 }
 
 // worthCollecting reports whether a level is the top one, need only exist, and has so few
 // rows that MySQL gathers their keys sooner than it looks one up for each row of a deep page.
 func (w *writer) worthCollecting(level int) bool {
-	return w.Dialect == dialect.MySQL && level == len(w.sizes)-1 && level > w.depth && w.Levels[level].Numeric() &&
+	return w.Dialect == dialect.MySQL && level == len(w.sizes)-1 && level > w.depth && w.inChild(level) &&
 		w.sizes[level] >= 1 && collectCost*w.sizes[level] < topProbeCost*float64(w.wanted)
 }
 
-func (w *writer) meets(condition *schema.Condition, level int) (test Text) {
-	sql := condition.SQL(w.Dialect, w.alias(level), func(value string) string {
-		test.Args = append(test.Args, value)
-		return "?"
-	})
-	test.SQL = sql
-	return test
+func (w *writer) meets(condition *schema.Condition, level int) Text {
+	return raw(condition.SQL(w.alias(level)))
 }
 
-func (w *writer) alive(level int) Text {
-	if deleted := w.Levels[level].DeletedColumn; deleted != "" {
-		return raw(w.column(level, deleted) + " IS NULL")
-	}
-	return Text{}
+func (w *writer) alive(level int) Text { return raw(w.Levels[level].Alive(w.alias(level))) }
+
+// parentOf tests that the next level's row is the parent of this level's.
+func (w *writer) parentOf(level int) Text {
+	return raw(w.Levels[level].Link.On(w.alias(level+1), w.alias(level)))
 }
 
-// id is the column that has a level's ID. An integer is read from the child, whose
-// index then serves; text is not, since the child may spell its parent in another case.
-func (w *writer) id(level int, inSubquery bool) string {
-	if level > 0 && w.Levels[level].Numeric() && (level > 1 || !inSubquery) {
-		return w.link(level - 1)
+// unset tests that a level's row names no parent.
+func (w *writer) unset(level int) Text {
+	return raw(w.Levels[level].Link.Unset(w.alias(level), aliasPrefix+"zero"))
+}
+
+// id is the column that has a level's ID. Where it can it is the child's, whose index then serves.
+func (w *writer) id(level int, inSubquery bool) column {
+	if level > 0 && w.inChild(level) && (level > 1 || !inSubquery) {
+		return column{w.Levels[level-1].Link.Reference, w.alias(level - 1)}
 	}
 	return w.key(level)
 }
 
-// isNear reports whether the target's own row has a level's ID.
-func (f *Filter) isNear(level int) bool { return level == 0 || level == 1 && f.Levels[1].Numeric() }
-
-func (w *writer) key(level int) string  { return w.column(level, w.Levels[level].KeyColumn) }
-func (w *writer) link(level int) string { return w.column(level, w.Levels[level].ParentColumn) }
-
-func (w *writer) column(level int, name string) string {
-	return w.alias(level) + "." + w.Dialect.Quote(name)
+// inChild reports whether a level's ID can be read from its child. Only an integer can, since
+// the child may spell text in another case, and not where 0 is sought, which may be no parent.
+func (f *Filter) inChild(level int) bool {
+	link := f.Levels[level-1].Link
+	return link.ByKey() && link.Target.Integer() && link.Reference.Integer() &&
+		!f.Reach.zero && !slices.Contains(f.Within, Thing{level, "0"})
 }
+
+// isNear reports whether the target's own row has a level's ID.
+func (f *Filter) isNear(level int) bool { return level == 0 || level == 1 && f.inChild(1) }
+
+func (w *writer) key(level int) column { return column{w.Levels[level].Key, w.alias(level)} }
+
+// link is the column by which a level's row names its parent, and named the one by which its children name it.
+func (w *writer) link(level int) string  { return w.Levels[level].Link.Reference.In(w.alias(level)) }
+func (w *writer) named(level int) string { return w.Levels[level-1].Link.Target.In(w.alias(level)) }
 
 func (w *writer) table(level int) string {
 	return w.Dialect.Quote(w.Levels[level].Table) + " " + w.alias(level)

@@ -7,7 +7,6 @@ import (
 	"slices"
 	"strings"
 	"testing"
-	"unicode"
 
 	"gorm.io/gorm"
 
@@ -21,6 +20,7 @@ import (
 type forest struct {
 	levels []*schema.Kind
 	rows   []map[string]record
+	open   []*schema.Condition // by level
 	spell  func(n int) string
 }
 
@@ -41,16 +41,16 @@ func plant(t *testing.T, db *gorm.DB, class schema.Class) *forest {
 	for level := range 4 {
 		kind := &schema.Kind{
 			Name: fmt.Sprint("kind", level), Table: fmt.Sprint("level", level, "_", class), KeyType: schema.KeyType{Class: class, Bits: 64},
-			KeyColumn: "id", ParentColumn: "parent", DeletedColumn: "gone",
+			KeyColumn: "id", ParentColumn: "parent", Live: []schema.Liveness{{Column: "gone", ByType: true}},
 		}
 		rows := map[string]record{}
 		var values []map[string]any
 		for n := range rowsPerLevel {
 			r := record{deleted: random.IntN(15) == 0, open: random.IntN(5) > 0}
-			row := map[string]any{"id": kind.Value(f.spell(n)), "parent": nil, "gone": nil, "state": "shut"}
+			row := map[string]any{"id": f.spell(n), "parent": nil, "gone": nil, "state": "shut"}
 			if level < 3 && random.IntN(8) > 0 {
 				r.parent = f.spell(random.IntN(rowsPerLevel + 2)) // the last two are missing
-				row["parent"] = kind.Value(r.parent)
+				row["parent"] = r.parent
 			}
 			if r.deleted {
 				row["gone"] = 1
@@ -68,6 +68,18 @@ func plant(t *testing.T, db *gorm.DB, class schema.Class) *forest {
 			f.levels[level-1].Parent = kind
 		}
 		f.levels, f.rows = append(f.levels, kind), append(f.rows, rows)
+	}
+	catalog, err := schema.Open(t.Context(), db, f.levels[:1], schema.Options{})
+	if err != nil {
+		t.Fatal(err)
+	}
+	f.levels = catalog.Of(f.levels[0]).Levels()
+	for _, kind := range f.levels {
+		open, err := catalog.Condition(t.Context(), kind, schema.ConditionOf(schema.Where(kind.Declared, "state", []any{"open?"})))
+		if err != nil {
+			t.Fatal(err)
+		}
+		f.open = append(f.open, open)
 	}
 	return f
 }
@@ -122,13 +134,12 @@ func (f *forest) draw(random *rand.Rand, d dialect.Dialect) (*Filter, []index.Te
 	}
 	filter := &Filter{Dialect: d, Levels: f.levels, Anchor: pick(0, 0, 0, 0, 1, 2), Reach: NewReach(f.levels, terms)}
 	if random.IntN(3) == 0 {
-		filter.Conditions = []*schema.Condition{schema.ConditionOf(schema.Where(f.levels[random.IntN(4)], "state", []any{"open?"}))}
+		filter.Conditions = []*schema.Condition{f.open[random.IntN(4)]}
 	}
 	if random.IntN(6) == 0 {
 		filter.Within = []Thing{{random.IntN(4), f.spell(random.IntN(rowsPerLevel))}}
 	}
 	if d == dialect.MySQL { // statistics that lead to each approach
-		filter.keyRepertoires = map[*schema.Kind]rune{f.levels[random.IntN(4)]: unicode.MaxRune, f.levels[random.IntN(4)]: unicode.MaxRune}
 		filter.sizes = []float64{1e6, float64(pick(1e3, 1e5, 1e8)), float64(pick(10, 2e3, 1e8)), float64(pick(10, 2e3, 1e8))}
 	}
 	return filter, terms
@@ -201,8 +212,7 @@ func TestThousandsOfTermsFitEveryDatabase(t *testing.T) {
 }
 
 func TestTheApproachFollowsHowMuchIsAllowed(t *testing.T) {
-	key := schema.KeyType{Class: schema.Signed, Bits: 64}
-	levels := []*schema.Kind{{KeyType: key}, {KeyType: key}, {KeyType: key}}
+	levels := make([]*schema.Kind, 3)
 	for _, c := range []struct {
 		departments float64
 		wanted      int
@@ -239,7 +249,7 @@ func TestMySQLsStatisticsReachTheFilter(t *testing.T) {
 	filter := &Filter{Dialect: dialect.MySQL, Levels: f.levels, Reach: NewReach(f.levels, []index.Term{{nil, {"é"}}})}
 	new(Cache).Inform(t.Context(), pool, filter)
 	where, _ := filter.where("t", 0, false)
-	if len(filter.sizes) != 4 || filter.sizes[1] != rowsPerLevel || !strings.Contains(where.SQL, "1.`id` IN (?)") {
+	if len(filter.sizes) != 4 || filter.sizes[1] != rowsPerLevel || !strings.Contains(where.SQL, "1.`id` = ?") {
 		t.Errorf("the sizes are %v, and the key's index should serve %s", filter.sizes, where.SQL)
 	}
 }

@@ -21,8 +21,8 @@ func (f *Filter) Page(after string, limit int) Text {
 
 // One selects the thing with a storable ID.
 func (f *Filter) One(id string) Text {
-	s := speller{dialect: f.Dialect, repertoires: f.keyRepertoires}
-	return f.query(true, s.has(keyOf(f.Dialect, f.Levels[0]), newKeys(f.Levels[0], []string{id})), "", 1)
+	s := speller{dialect: f.Dialect}
+	return f.query(true, s.has(column{f.Levels[0].Key, ownAlias}, newKeys(f.Levels[0], []string{id})), "", 1)
 }
 
 // Matching selects, in key order, the first things whose label, or whose key if that is no
@@ -37,10 +37,14 @@ func (f *Filter) Matching(text string, limit int) Text {
 		if name == "" || name == kind.KeyColumn && kind.Numeric() && name != kind.LabelColumn {
 			continue
 		}
-		column := "CAST(" + ownAlias + "." + d.Quote(name) + " AS TEXT)"
+		searched := ownAlias + "." + d.Quote(name)
+		if name == kind.KeyColumn {
+			searched = kind.Key.Read(ownAlias)
+		}
+		column := "CAST(" + searched + " AS TEXT)"
 		switch d {
 		case dialect.MySQL:
-			column = "CONVERT(" + ownAlias + "." + d.Quote(name) + " USING utf8mb4)"
+			column = "CONVERT(" + searched + " USING utf8mb4)"
 		case dialect.Postgres: // which has no LIKE for a lax collation
 			column += ` COLLATE "default"`
 		}
@@ -51,28 +55,20 @@ func (f *Filter) Matching(text string, limit int) Text {
 
 func (f *Filter) query(labelled bool, test Text, after string, limit int) Text {
 	d, kind := f.Dialect, f.Levels[0]
-	key := keyOf(d, kind)
 	if after != "" {
-		placeholder := "?"
-		if d == dialect.Postgres && kind.Numeric() {
-			placeholder += "::bigint"
-		}
-		test = and(test, Text{key + " > " + placeholder, []any{kind.Value(after)}})
+		later, args := kind.Key.After(ownAlias, after)
+		test = and(test, Text{later, args})
 	}
 	allowed, _ := f.where(ownAlias, limit, false)
-	return and(test, allowed).between(selectFrom(d, kind, labelled), " ORDER BY "+key+" LIMIT "+strconv.Itoa(limit))
+	return and(test, allowed).between(selectFrom(d, kind, labelled), " ORDER BY "+kind.Key.Operand(ownAlias)+" LIMIT "+strconv.Itoa(limit))
 }
 
 // Labels selects the things with some storable IDs, at least one, that are not soft-deleted.
 // It leaves out the rest of the filter.
 func (f *Filter) Labels(ids []string) Text {
 	d, kind := f.Dialect, f.Levels[0]
-	w := writer{Filter: f, speller: speller{dialect: d, repertoires: f.keyRepertoires}, target: ownAlias}
+	w := writer{Filter: f, speller: speller{dialect: d}, target: ownAlias}
 	return and(w.has(w.key(0), newKeys(kind, ids)), w.alive(0)).between(selectFrom(d, kind, true), "")
-}
-
-func keyOf(d dialect.Dialect, kind *schema.Kind) string {
-	return ownAlias + "." + d.Quote(kind.KeyColumn)
 }
 
 func selectFrom(d dialect.Dialect, kind *schema.Kind, labelled bool) string {
@@ -80,5 +76,5 @@ func selectFrom(d dialect.Dialect, kind *schema.Kind, labelled bool) string {
 	if labelled && kind.LabelColumn != "" {
 		label = ownAlias + "." + d.Quote(kind.LabelColumn)
 	}
-	return "SELECT " + keyOf(d, kind) + ", " + label + " FROM " + d.Quote(kind.Table) + " " + ownAlias + " WHERE "
+	return "SELECT " + kind.Key.Read(ownAlias) + ", " + label + " FROM " + d.Quote(kind.Table) + " " + ownAlias + " WHERE "
 }

@@ -13,7 +13,7 @@ type Reach struct {
 	// everywhere has no terms, and neither has nowhere.
 	everywhere bool
 	lists, ids int
-	widest     rune
+	zero       bool // as in keys
 }
 
 // term has keys for each level that it constrains, and ends with the last of those.
@@ -31,7 +31,7 @@ func NewReach(levels []*schema.Kind, terms []index.Term) *Reach {
 			if len(ids) > 0 {
 				t = append(append(t, make(term, level-len(t))...), newKeys(levels[level], ids))
 				r.lists, r.ids = r.lists+1, r.ids+len(ids)
-				r.widest = max(r.widest, t[level].widest)
+				r.zero = r.zero || t[level].zero
 			}
 		}
 		if t == nil {

@@ -3,10 +3,8 @@ package listing
 import (
 	"context"
 	"database/sql"
-	"slices"
 	"strings"
 	"time"
-	"unicode"
 
 	"github.com/sekisho-go/sekisho/internal/dialect"
 	"github.com/sekisho-go/sekisho/internal/schema"
@@ -16,31 +14,25 @@ const statisticsLifetime = 5 * time.Minute
 
 // statistics is what MySQL says of a kind's table.
 type statistics struct {
-	rows       float64 // 0 for a view
-	repertoire rune
-	until      time.Time
+	rows  float64 // 0 for a view
+	until time.Time
 }
 
-// Inform gives a filter the statistics of its tables, if its SQL or that for some further
-// IDs depends on them. They change only how fast it is, so to lack them is no error.
-func (c *Cache) Inform(ctx context.Context, from schema.Querier, f *Filter, ids ...string) {
-	if f.Dialect != dialect.MySQL {
+// Inform gives a filter the statistics of its tables, if its SQL depends on them.
+// They change only how fast it is, so to lack them is no error.
+func (c *Cache) Inform(ctx context.Context, from schema.Querier, f *Filter) {
+	if f.Dialect != dialect.MySQL || !f.needsSizes() {
 		return
 	}
-	wide := max(f.Reach.widest, widest(ids...)) > unicode.MaxASCII ||
-		slices.ContainsFunc(f.Within, func(thing Thing) bool { return widest(thing.ID) > unicode.MaxASCII })
-	if !wide && !f.needsSizes() {
-		return
-	}
-	sizes, repertoires := make([]float64, len(f.Levels)), make(map[*schema.Kind]rune, len(f.Levels))
+	sizes := make([]float64, len(f.Levels))
 	for level, kind := range f.Levels {
 		known, err := c.statisticsOf(ctx, from, kind)
 		if err != nil {
 			return
 		}
-		sizes[level], repertoires[kind] = known.rows, known.repertoire
+		sizes[level] = known.rows
 	}
-	f.sizes, f.keyRepertoires = sizes, repertoires
+	f.sizes = sizes
 }
 
 func (c *Cache) statisticsOf(ctx context.Context, from schema.Querier, kind *schema.Kind) (known statistics, err error) {
@@ -67,26 +59,16 @@ func readStatistics(ctx context.Context, from schema.Querier, kind *schema.Kind)
 	if name, table, qualified := strings.Cut(kind.Table, "."); qualified {
 		database, args = "?", []any{name, table}
 	}
-	d := dialect.MySQL
-	rows, err := from.QueryContext(ctx, "SELECT (SELECT MAX(table_rows) FROM information_schema.tables WHERE table_schema = "+database+
-		" AND table_name = ?), CHARSET(MAX("+d.Quote(kind.KeyColumn)+")) FROM "+d.Quote(kind.Table)+" WHERE 1 = 0", args...)
+	rows, err := from.QueryContext(ctx, "SELECT MAX(table_rows) FROM information_schema.tables WHERE table_schema = "+database+" AND table_name = ?", args...)
 	if err != nil {
 		return statistics{}, err
 	}
 	defer rows.Close()
 	var count sql.NullFloat64
-	var characterSet sql.NullString
 	if rows.Next() {
-		if err := rows.Scan(&count, &characterSet); err != nil {
+		if err := rows.Scan(&count); err != nil {
 			return statistics{}, err
 		}
 	}
-	known := statistics{rows: count.Float64, until: time.Now().Add(statisticsLifetime)}
-	switch characterSet.String {
-	case "utf8mb4":
-		known.repertoire = unicode.MaxRune
-	case "utf8mb3", "utf8":
-		known.repertoire = 0xffff
-	}
-	return known, rows.Err()
+	return statistics{rows: count.Float64, until: time.Now().Add(statisticsLifetime)}, rows.Err()
 }

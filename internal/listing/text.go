@@ -2,11 +2,8 @@
 package listing
 
 import (
-	"encoding/hex"
 	"slices"
 	"strings"
-
-	"github.com/sekisho-go/sekisho/internal/dialect"
 )
 
 // Text is SQL with a question mark for each argument, and no other. As a
@@ -52,26 +49,4 @@ func or(parts ...Text) Text {
 		groups = append(groups, or(group...))
 	}
 	return or(groups...)
-}
-
-// literal spells a string, for lists too long to bind. Anything but a plain word
-// goes in hexadecimal, so that neither a quote, an escaping mode nor a placeholder matters.
-func literal(d dialect.Dialect, text string) string {
-	if !strings.ContainsFunc(text, func(r rune) bool {
-		return (r < 'a' || r > 'z') && (r < 'A' || r > 'Z') && (r < '0' || r > '9') && r != '-' && r != '_' && r != ':'
-	}) {
-		return "'" + text + "'"
-	}
-	digits := hex.EncodeToString([]byte(text))
-	switch d {
-	case dialect.MySQL:
-		return "_utf8mb4 X'" + digits + "'"
-	case dialect.SQLite:
-		return "CAST(X'" + digits + "' AS TEXT)"
-	}
-	escaped := []byte("E'")
-	for pair := range slices.Chunk([]byte(digits), 2) {
-		escaped = append(append(escaped, `\x`...), pair...)
-	}
-	return string(escaped) + "'"
 }

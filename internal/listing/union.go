@@ -7,7 +7,6 @@ import (
 	"strings"
 
 	"github.com/sekisho-go/sekisho/internal/dialect"
-	"github.com/sekisho-go/sekisho/internal/schema"
 )
 
 const (
@@ -85,7 +84,8 @@ func (w *writer) combinations(terms []term, inSubquery bool) Text {
 	var parts []string
 	for level, k := range terms[0] {
 		if k != nil {
-			parts = append(parts, w.word(w.id(level, inSubquery), k.kind))
+			c := w.id(level, inSubquery)
+			parts = append(parts, c.key.Word(c.alias))
 		}
 	}
 	word := "(" + strings.Join(parts, " || ':' || ") + ")"
@@ -115,15 +115,4 @@ func (t term) words() []string {
 		words, separator = longer, ":"
 	}
 	return words
-}
-
-func (w *writer) word(column string, kind *schema.Kind) string {
-	switch {
-	case kind.Numeric():
-		return column
-	case w.Dialect == dialect.Postgres:
-		return "encode(convert_to(concat(" + column + "), 'UTF8'), 'hex')"
-	default:
-		return "LOWER(HEX(" + w.exact(column) + "))"
-	}
 }

@@ -2,6 +2,7 @@ package schema
 
 import (
 	"context"
+	"errors"
 	"fmt"
 	"slices"
 	"strings"
@@ -24,56 +25,77 @@ type Catalog struct {
 	// Kinds has each kind after its parent.
 	Kinds []*Kind
 
+	// Advice is what looks wrong in the declarations, and may be meant.
+	Advice []Advice
+
 	connection
 	options  Options
-	revision string         // the table, or ""
-	uuidKeys map[*Kind]bool // the column refuses other text with an error
+	revision string          // the table, or ""
+	settled  map[*Kind]*Kind // by declaration
 	plans    map[string]*Plan
 }
 
-// Open checks the kinds and their ancestors. Queries go to the pool that
+// Advice is a warning about a kind.
+type Advice struct {
+	Kind *Kind
+	Text string
+}
+
+func (c *Catalog) advise(kind *Kind, text string) { c.Advice = append(c.Advice, Advice{kind, text}) }
+
+// Open settles the kinds and their ancestors. Queries go to the pool that
 // db writes to, past GORM's callbacks, and so never to a resolver's replica.
+//
+// The error has every mistake in the declarations. With such an error comes a
+// catalog that is good only for finding further mistakes.
 func Open(ctx context.Context, db *gorm.DB, kinds []*Kind, options Options) (*Catalog, error) {
-	c := &Catalog{options: options, uuidKeys: map[*Kind]bool{}, plans: map[string]*Plan{}}
+	c := &Catalog{options: options, settled: map[*Kind]*Kind{}, plans: map[string]*Plan{}}
+	if db != nil {
+		if err := c.connect(ctx, db, firstTable(db, kinds)); err != nil {
+			return nil, err
+		}
+	}
+	var mistakes error
 	for _, kind := range kinds {
-		for _, level := range slices.Backward(kind.Levels()) {
-			if err := c.declare(level); err != nil {
-				return nil, err
+		for _, declared := range slices.Backward(kind.Levels()) {
+			if mistakes = fault.All(mistakes, c.declare(ctx, db, declared)); errors.Is(mistakes, fault.ErrUnavailable) {
+				return nil, mistakes
 			}
 		}
 	}
-	if db == nil {
-		if slices.ContainsFunc(c.Kinds, func(k *Kind) bool { return k.Fetch == nil }) {
-			return nil, fault.Misuse("kinds with tables need a database")
-		}
-		return c, nil
-	}
-	if err := c.connect(ctx, db); err != nil {
-		return nil, err
-	}
-	for _, kind := range c.Kinds {
-		if kind.Fetch != nil {
-			continue
-		}
-		if err := c.checkTable(ctx, kind); err != nil {
-			return nil, fmt.Errorf("kind %q: %w", kind.Name, err)
-		}
-	}
-	return c, nil
+	return c, mistakes
 }
 
-func (c *Catalog) declare(kind *Kind) error {
-	if err := kind.checkDeclaration(); err != nil {
-		return fmt.Errorf("kind %q: %w", kind.Name, err)
+func (c *Catalog) declare(ctx context.Context, db *gorm.DB, declared *Kind) (twice error) {
+	if c.settled[declared] != nil {
+		return nil
 	}
-	known, ok := c.Kind(kind.Name)
-	if !ok {
-		c.Kinds = append(c.Kinds, kind)
-	} else if known != kind {
-		return fault.Misuse("kind %q is declared twice; declare it once, and use that value everywhere", kind.Name)
+	kind := new(*declared)
+	kind.Declared, kind.Parent, c.settled[declared] = declared, c.settled[declared.Parent], kind
+	if _, taken := c.Kind(kind.Name); taken {
+		twice = fault.Misuse("kind %q is declared twice; declare it once, and use that value everywhere", kind.Name)
 	}
-	return nil
+	c.Kinds = append(c.Kinds, kind)
+	return fault.All(twice, fault.In(fmt.Sprintf("kind %q", kind.Name), c.settle(ctx, db, kind)...))
 }
+
+// firstTable returns a table by which dbresolver can tell the kinds' database, or "".
+func firstTable(db *gorm.DB, kinds []*Kind) string {
+	for _, kind := range kinds {
+		for _, level := range slices.Backward(kind.Levels()) {
+			if level.Table != "" {
+				return level.Table
+			}
+			if model, err := level.parseModel(db); err == nil && model != nil {
+				return model.Table
+			}
+		}
+	}
+	return ""
+}
+
+// Of returns the settled copy of a declared kind, or nil.
+func (c *Catalog) Of(declared *Kind) *Kind { return c.settled[declared] }
 
 // Kind finds a kind by name.
 func (c *Catalog) Kind(name string) (*Kind, bool) {
@@ -96,19 +118,4 @@ func (c *Catalog) ParseRef(ref string) (*Kind, string, error) {
 		return nil, "", fault.Invalid("%.60q is not a declared kind", name)
 	}
 	return kind, id, kind.Canonical(id)
-}
-
-// Storable reports whether id is canonical and the kind's column could hold it.
-// Any other ID matches no row, and some would make a query fail.
-func (c *Catalog) Storable(kind *Kind, id string) bool {
-	switch {
-	case kind.problem(id) != "":
-		return false
-	case kind.Class == Unsigned && c.Dialect != dialect.MySQL && kind.Fetch == nil:
-		return fitsInt64(id)
-	case kind.Class == Text && c.uuidKeys[kind]:
-		return isUUID(id)
-	default:
-		return true
-	}
 }

@@ -2,27 +2,25 @@ package schema
 
 import (
 	"fmt"
-	"reflect"
-	"strconv"
 	"strings"
 
-	"github.com/sekisho-go/sekisho/internal/chain"
-	"github.com/sekisho-go/sekisho/internal/dialect"
 	"github.com/sekisho-go/sekisho/internal/fault"
 )
 
 // Condition demands that a column of a target, or of its ancestor of some kind,
-// has one of some values.
+// has one of some values. Catalog.Condition returns the copy that can write SQL.
 type Condition struct {
 	Kind   *Kind
 	Column string
 	// Text describes the condition, and is the same for two that mean the same.
 	Text string
 
-	literals []string // booleans and integers, as SQL
-	strings  []string
+	values   []value
 	null     bool
-	mistake  error
+	mistakes []error
+
+	column   *Column
+	literals []string // the values, as the column stores them
 }
 
 // ConditionHolder is a condition of the public API.
@@ -36,57 +34,45 @@ func (h ConditionHandle) condition() *Condition { return h.held }
 // ConditionOf unwraps a condition. It is nil for the zero value.
 func ConditionOf(h ConditionHolder) *Condition { return h.condition() }
 
-// Where builds a condition from booleans, integers, strings and nil.
+// Where builds a condition from booleans, integers, strings, nil, and values that a driver stores as one of those.
 func Where(kind *Kind, column string, values []any) ConditionHandle {
-	c := &Condition{Kind: kind, Column: column, mistake: CheckColumn(column)}
+	c := &Condition{Kind: kind, Column: column}
 	if len(values) == 0 {
-		c.mistake = fault.Misuse("it lists no value")
+		c.mistakes = append(c.mistakes, fault.Misuse("it lists no value"))
 	}
 	shown := make([]string, len(values))
-	for i, value := range values {
-		switch v := reflect.ValueOf(value); {
-		case value == nil:
-			c.null, shown[i] = true, "null"
-		case v.Kind() == reflect.String && chain.Spellable(v.String()):
-			c.strings, shown[i] = append(c.strings, v.String()), strconv.Quote(v.String())
+	for i, given := range values {
+		v, err := valueOf(given)
+		switch shown[i] = v.String(); {
+		case err != nil:
+			c.mistakes, shown[i] = append(c.mistakes, err), fmt.Sprint(given)
+		case v.sort == nullValue:
+			c.null = true
 		default:
-			if shown[i] = literalOf(v); shown[i] == "" {
-				c.mistake = fault.Misuse("a value must be a boolean, an integer, a string or nil, not %#v", value)
-			}
-			c.literals = append(c.literals, shown[i])
+			c.values = append(c.values, v)
 		}
 	}
 	c.Text = fmt.Sprintf("%s.%s is %s", kind.Name, column, strings.Join(shown, " or "))
 	return ConditionHandle{c}
 }
 
-func literalOf(v reflect.Value) string {
-	switch {
-	case v.Kind() == reflect.Bool:
-		return strconv.FormatBool(v.Bool())
-	case v.CanInt():
-		return strconv.FormatInt(v.Int(), 10)
-	case v.CanUint():
-		return strconv.FormatUint(v.Uint(), 10)
-	default:
-		return ""
+// SQL returns a parenthesised expression that is true where the row under the alias exists and meets the condition.
+func (c *Condition) SQL(alias string) string {
+	if c.null { // an outer join also gives NULL where there is no row
+		return "(" + c.test(alias) + " AND " + c.Kind.Key.In(alias) + " IS NOT NULL)"
 	}
+	return "(" + c.test(alias) + ")"
 }
 
-// SQL returns a parenthesised expression that is true where the row under the
-// (quoted) alias exists and meets the condition. bind returns a string's placeholder.
-func (c *Condition) SQL(d dialect.Dialect, alias string, bind func(string) string) string {
-	column := alias + "." + d.Quote(c.Column)
-	values := append([]string(nil), c.literals...)
-	for _, value := range c.strings {
-		values = append(values, bind(value))
+// test can stand beside AND.
+func (c *Condition) test(alias string) string {
+	null := c.column.In(alias) + " IS NULL"
+	if len(c.literals) == 0 {
+		return null
 	}
-	var either []string
-	if len(values) > 0 {
-		either = append(either, column+" IN ("+strings.Join(values, ", ")+")")
+	among := c.column.compared(alias) + " IN (" + strings.Join(c.literals, ", ") + ")"
+	if c.null && !c.column.required {
+		return "(" + among + " OR " + null + ")"
 	}
-	if c.null { // an outer join also gives NULL where there is no row
-		either = append(either, column+" IS NULL AND "+alias+"."+d.Quote(c.Kind.KeyColumn)+" IS NOT NULL")
-	}
-	return "(" + strings.Join(either, " OR ") + ")"
+	return among
 }

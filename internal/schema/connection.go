@@ -5,7 +5,6 @@ import (
 	"database/sql"
 	"errors"
 	"fmt"
-	"slices"
 	"sync/atomic"
 
 	"gorm.io/gorm"
@@ -27,17 +26,13 @@ type connection struct {
 // Unreliable is the token of a resolution whose session cannot be trusted.
 const Unreliable = -1
 
-func (c *Catalog) connect(ctx context.Context, db *gorm.DB) (err error) {
+func (c *Catalog) connect(ctx context.Context, db *gorm.DB, table string) (err error) {
 	var supported bool
 	if c.Dialect, supported = dialect.Named(db.Name()); !supported {
 		return fault.Misuse("the database %q is not supported; use SQLite, MySQL, MariaDB or PostgreSQL", c.Dialect)
 	}
 	if TransactionOf(db) != nil {
 		return fault.Misuse("the database handle is a transaction; pass the pool, and bind the transaction to each check")
-	}
-	table := ""
-	if i := slices.IndexFunc(c.Kinds, func(k *Kind) bool { return k.Fetch == nil }); i >= 0 {
-		table = c.Kinds[i].Table
 	}
 	if c.db, c.pool = db, sqltx.Source(db, table); c.pool == nil {
 		return fault.Misuse("the database handle has no pool: %w", gorm.ErrInvalidDB)
@@ -131,13 +126,10 @@ func TransactionOf(db *gorm.DB) Querier {
 // run sends a part's query, with the revision's token if that is asked for.
 func (c *Catalog) run(ctx context.Context, via Via, part *part, ids []string, withToken bool) (*sql.Rows, error) {
 	reusable := via.Tx == nil && c.Dialect == dialect.MySQL && !c.options.NoPreparedStatements
-	list := listOf(c.Dialect, part.levels[0].KeyType, ids, reusable || c.Dialect == dialect.SQLite)
-	args := list.args
-	if len(part.args) > 0 {
-		args = slices.Concat(part.args, list.args)
-	}
+	list, shape := part.asked.list(ids, reusable || c.Dialect == dialect.SQLite)
+	args := list.Args
 	table := part.levels[0].Table
-	key := variant{shape: list.shape}
+	key := variant{shape: shape}
 	if via.Tx == nil {
 		key.pool, key.wary = c.Pool(table), c.Wary()
 		key.elsewhere = withToken && sqltx.Routed(c.db) && !sqltx.IsSource(c.db, key.pool)
@@ -151,13 +143,13 @@ func (c *Catalog) run(ctx context.Context, via Via, part *part, ids []string, wi
 		if c.Dialect == dialect.MySQL { // a plain read would see the snapshot, not the rows just locked
 			suffix = c.Dialect.Locking(min(via.Lock, dialect.Shared))
 		}
-		return c.Dialect.Bind(columns + from + part.where + list.test + suffix)
+		return c.Dialect.Bind(columns + from + part.where + list.SQL + suffix)
 	}
 
 	switch {
 	case via.Tx != nil:
 		return c.Reader(via, table).QueryContext(ctx, text(), args...)
-	case reusable && list.shape != noShape:
+	case reusable && shape != noShape:
 		return part.statements.query(ctx, key, func() string { return c.server.Guard(key.pool, text()) }, args)
 	default:
 		return key.pool.QueryContext(ctx, c.server.Guard(key.pool, text()), args...)

@@ -4,28 +4,49 @@ package schema
 
 import (
 	"context"
+	"reflect"
 	"regexp"
+	"strings"
+
+	gormschema "gorm.io/gorm/schema"
 
 	"github.com/sekisho-go/sekisho/internal/fault"
 )
 
 // Kind is a kind of thing that requests name. It does not change once in use.
+//
+// The host's declaration may serve several databases. So each Catalog works on
+// a copy of its own, which it has settled: completed from the model and the table.
 type Kind struct {
 	Name string
 	// Domain says that rights can be granted on a thing of this kind.
 	Domain bool
 	KeyType
 
-	Table, KeyColumn, LabelColumn, DeletedColumn string
+	// Model is a GORM model that says whatever the declaration leaves empty, or nil.
+	Model                         reflect.Type
+	Table, KeyColumn, LabelColumn string
+	Live                          []Liveness
 
-	Parent       *Kind
-	ParentColumn string
+	Parent *Kind
+	// ParentColumn holds the parent's column Referenced, or its key if that is "".
+	ParentColumn, Referenced string
 
 	// Fetch stands in for the table. It maps each ID that exists to its parent's, or to "".
 	Fetch func(ctx context.Context, ids []string) (map[string]string, error)
 
-	// Mistake is the first wrong step in the declaration, kept for start-up.
-	Mistake error
+	// Mistakes are wrong steps in the declaration, kept for start-up.
+	Mistakes []error
+
+	// The rest is set only in a settled kind.
+
+	Declared *Kind
+	Key      Key
+	Link     *Link // nil without a parent
+
+	model   *gormschema.Schema
+	columns []*Column
+	alive   []*Condition
 }
 
 // Holder is a typed kind of the public API.
@@ -97,36 +118,26 @@ func CheckColumn(name string) error {
 	return nil
 }
 
-func (k *Kind) checkDeclaration() error {
-	switch {
-	case k.Mistake != nil:
-		return k.Mistake
-	case !kindName.MatchString(k.Name):
+// SameColumn reports whether two keys could name one column: GORM takes a Go
+// field's name for it, and encoding/json ignores case.
+func SameColumn(a, b string) bool {
+	return strings.EqualFold(strings.ReplaceAll(a, "_", ""), strings.ReplaceAll(b, "_", ""))
+}
+
+func (k *Kind) checkName() error {
+	if !kindName.MatchString(k.Name) {
 		return fault.Misuse("its name must be a letter, then letters, digits, '_', '-' or '.'")
-	case k.Fetch != nil && (k.Table != "" || k.DeletedColumn != "" || k.LabelColumn != ""):
-		return fault.Misuse("it comes from a function, so it cannot also have a table, a label or soft deletes")
-	case k.Fetch != nil:
-		return nil
-	case !tableName.MatchString(k.Table):
-		return fault.Misuse("%q is not a table name", k.Table)
-	case k.Parent != nil && k.ParentColumn == "":
-		return fault.Misuse("it names no column for its parent %q", k.Parent.Name)
-	}
-	for _, column := range k.columns() {
-		if err := CheckColumn(column); err != nil {
-			return err
-		}
 	}
 	return nil
 }
 
-// columns returns the declared columns, the key first.
-func (k *Kind) columns() []string {
-	columns := []string{k.KeyColumn}
-	for _, column := range []string{k.ParentColumn, k.DeletedColumn, k.LabelColumn} {
-		if column != "" {
-			columns = append(columns, column)
-		}
+func (k *Kind) checkSource() error {
+	switch {
+	case k.Fetch != nil && (k.Table != "" || len(k.Live) > 0 || k.LabelColumn != ""):
+		return fault.Misuse("it comes from a function, so it cannot also have a table, a label or soft deletes")
+	case k.Fetch == nil && !tableName.MatchString(k.Table):
+		return fault.Misuse("%q is not a table name", k.Table)
+	default:
+		return nil
 	}
-	return columns
 }

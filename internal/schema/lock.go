@@ -2,7 +2,13 @@ package schema
 
 import (
 	"context"
+	"errors"
+	"fmt"
+	"maps"
 	"slices"
+	"strconv"
+
+	"github.com/go-sql-driver/mysql"
 
 	"github.com/sekisho-go/sekisho/internal/dialect"
 )
@@ -15,45 +21,75 @@ type lockedRows []map[string]bool
 // step names the right rows for the next.
 func (c *Catalog) lock(ctx context.Context, via Via, part *part, ids []string) (lockedRows, error) {
 	locked := make(lockedRows, len(part.levels))
+	asked := part.asked
 	for level, kind := range part.levels {
-		locked[level] = map[string]bool{}
-		if ids = c.prepare(kind, ids).ids; len(ids) == 0 {
-			continue
+		from, where := c.Dialect.Quote(kind.Table)+" t", asked.Operand("t")
+		if level > 0 {
+			child := part.levels[level-1]
+			asked = child.Key
+			from, where = c.Dialect.Quote(child.Table)+" c JOIN "+from+" ON "+child.Link.On("t", "c"), asked.Operand("c")
 		}
+		if ids = prepare(asked, ids).ids; len(ids) == 0 {
+			break
+		}
+		list, _ := asked.list(ids, false)
+		// In key order, so that two requests for the same rows queue and do not deadlock.
+		query := "SELECT " + kind.Key.Read("t") + " FROM " + from + " WHERE " + where + list.SQL + " ORDER BY " + kind.Key.Operand("t") + c.Dialect.Locking(via.Lock)
 		var err error
-		if ids, err = c.lockLevel(ctx, via, kind, ids, locked[level]); err != nil {
-			return nil, err
+		if locked[level], err = keysOf(ctx, c.Reader(via, kind.Table), c.Dialect.Bind(query), list.Args); err != nil {
+			return nil, explainLock(err, kind)
 		}
-		via.Lock = dialect.Shared
+		ids, via.Lock = slices.Collect(maps.Keys(locked[level])), dialect.Shared
 	}
 	return locked, nil
 }
 
-func (c *Catalog) lockLevel(ctx context.Context, via Via, kind *Kind, ids []string, locked map[string]bool) (parents []string, err error) {
-	d := c.Dialect
-	key, parent := d.Quote(kind.KeyColumn), "NULL"
-	if kind.Parent != nil {
-		parent = d.Quote(kind.ParentColumn)
-	}
-	list := listOf(d, kind.KeyType, ids, false)
-	// In key order, so that two requests for the same rows queue and do not deadlock.
-	rows, err := c.Reader(via, kind.Table).QueryContext(ctx, d.Bind("SELECT "+key+", "+parent+" FROM "+d.Quote(kind.Table)+
-		" WHERE "+key+list.test+" ORDER BY "+key+d.Locking(via.Lock)), list.args...)
+func keysOf(ctx context.Context, from Querier, query string, args []any) (map[string]bool, error) {
+	rows, err := from.QueryContext(ctx, query, args...)
 	if err != nil {
 		return nil, err
 	}
 	defer rows.Close()
-	var own, above cell
-	for rows.Next() {
-		if err := rows.Scan(&own, &above); err != nil {
+	keys := map[string]bool{}
+	for key := (cell{}); rows.Next(); {
+		if err := rows.Scan(&key); err != nil {
 			return nil, err
 		}
-		locked[own.text()] = true
-		if !above.null() {
-			parents = append(parents, above.text())
-		}
+		keys[key.text()] = true
 	}
-	return slices.Compact(parents), rows.Err()
+	return keys, rows.Err()
+}
+
+// lockRefused is a lock that no retry will get.
+type lockRefused struct{ error }
+
+func (e lockRefused) Unwrap() error { return e.error }
+
+// explainLock gives the cause and the remedy where the database will not lock a table at all.
+func explainLock(err error, kind *Kind) error {
+	var state string
+	if e, ok := errors.AsType[interface {
+		error
+		SQLState() string
+	}](err); ok {
+		state = e.SQLState()
+	} else if e, ok := errors.AsType[*mysql.MySQLError](err); ok {
+		state = strconv.Itoa(int(e.Number))
+	}
+	const instead = "or check with Authorizer.In, which takes no locks"
+	switch d := kind.Key.dialect; state {
+	case "42501", "1142", "1143":
+		column := " (" + d.Quote(kind.KeyColumn) + ")"
+		if d == dialect.MySQL {
+			column = ""
+		}
+		return lockRefused{fmt.Errorf("to lock a %s, the account needs the right to update %s, even for a shared lock; run GRANT UPDATE%s ON %s TO the account, %s: %w",
+			kind.Name, kind.Table, column, d.Quote(kind.Table), instead, err)}
+	case "42809", "0A000":
+		return lockRefused{fmt.Errorf("the rows of the view %s cannot be locked; declare the kind %q on a table, %s: %w", kind.Table, kind.Name, instead, err)}
+	default:
+		return err
+	}
 }
 
 // cover reports whether a lineage is locked whole. One that is not has a row

@@ -25,17 +25,24 @@ type Plan struct {
 
 // part is a run of levels that one query resolves, or one level with a function.
 // A plan whose kinds all have tables is a single part.
+//
+// Its query selects the value that was asked for, unless that is the ID; the ID; for
+// each further level, whether the row below names no parent, and that parent's ID; the
+// top row's reference, if the part is linked; and whether each condition is met.
 type part struct {
 	levels []*Kind
-	width  int   // how many keys and parents it selects, in turns
-	bits   []int // of the conditions that it tests
-	// linked says that a further part follows, for which this one selects the top row's parent.
+	// asked is the column that the query looks up: the first level's key, or what a child's reference holds.
+	asked Key
+	width int   // how many columns come before the conditions
+	bits  []int // of the conditions that it tests
+	// linked says that a further part follows.
 	linked bool
 
-	columns, from, where string // where ends in the key column
-	args                 []any  // of the conditions
+	columns, from, where string // where ends in the operand of asked
 	statements           statements
 }
+
+func (p *part) byKey() bool { return p.asked.Column == p.levels[0].Key.Column }
 
 // OpaquePlan returns the plan of a kind from Opaque.
 func OpaquePlan(kind *Kind) *Plan {
@@ -43,15 +50,24 @@ func OpaquePlan(kind *Kind) *Plan {
 	return &Plan{Levels: levels, catalog: &Catalog{}, parts: []*part{{levels: levels}}}
 }
 
-// Plan returns the plan for a kind and conditions, having run its SQL once.
+// Plan returns the plan for a settled kind and conditions, having run its SQL once.
 // It is for start-up: it must not be called while the catalog is in use.
 func (c *Catalog) Plan(ctx context.Context, kind *Kind, conditions []*Condition) (*Plan, error) {
+	return c.plan(ctx, kind, kind.Key, conditions)
+}
+
+// PlanOfParents is Plan for a kind's parent. It takes values of the kind's reference in place of IDs.
+func (c *Catalog) PlanOfParents(ctx context.Context, kind *Kind, conditions []*Condition) (*Plan, error) {
+	return c.plan(ctx, kind.Parent, kind.Link.Target, conditions)
+}
+
+func (c *Catalog) plan(ctx context.Context, kind *Kind, asked Key, conditions []*Condition) (*Plan, error) {
 	p := &Plan{Levels: kind.Levels(), catalog: c}
 	name := kind.Name
+	if asked.Column != nil {
+		name += " " + asked.Name
+	}
 	for _, condition := range conditions {
-		if err := p.checkCondition(ctx, condition); err != nil {
-			return nil, fmt.Errorf("the condition %q: %w", condition.Text, err)
-		}
 		if p.bit(condition) < 0 {
 			p.conditions = append(p.conditions, condition)
 			name += "\x00" + condition.Text
@@ -69,11 +85,15 @@ func (c *Catalog) Plan(ctx context.Context, kind *Kind, conditions []*Condition)
 		for rest[0].Fetch == nil && n < len(rest) && rest[n].Fetch == nil {
 			n++
 		}
-		next := &part{levels: rest[:n], linked: n < len(rest)}
+		next := &part{levels: rest[:n], asked: rest[0].Key, linked: n < len(rest)}
+		if len(p.parts) == 0 {
+			next.asked = asked
+		}
 		if rest[0].Fetch == nil {
 			p.writeSQL(next)
-			if err := p.try(ctx, next); err != nil {
-				return nil, err
+			// Only the database can tell that it has no such function or comparison.
+			if err := c.try(ctx, rest[0], next.columns+next.from+next.where+" IS NULL AND 1 = 0"); err != nil {
+				return nil, c.blame(ctx, err, fmt.Sprintf("kind %q cannot be joined to its ancestors and conditions", rest[0].Name))
 			}
 		}
 		p.parts, rest = append(p.parts, next), rest[n:]
@@ -82,74 +102,54 @@ func (c *Catalog) Plan(ctx context.Context, kind *Kind, conditions []*Condition)
 	return p, nil
 }
 
-func (p *Plan) checkCondition(ctx context.Context, condition *Condition) error {
-	switch {
-	case condition.mistake != nil:
-		return condition.mistake
-	case !slices.Contains(p.Levels, condition.Kind):
-		return fault.Misuse("its kind is neither the declared %q nor an ancestor of it", p.Levels[0].Name)
-	case condition.Kind.Fetch != nil:
-		return fault.Misuse("its kind comes from a function, and has no columns")
-	}
-	_, err := p.catalog.ColumnType(ctx, condition.Kind, condition.Column)
-	return err
-}
+// ByKey reports whether the plan takes IDs.
+func (p *Plan) ByKey() bool { return p.parts[0].byKey() }
 
 func (p *Plan) bit(condition *Condition) int {
 	return slices.IndexFunc(p.conditions, func(c *Condition) bool { return c == condition || c.Text == condition.Text })
 }
 
-// writeSQL joins each level to its parent, and selects its key and the parent that it names.
-// Orphans are told from those afterwards, which is cheaper than a test in the query.
+// writeSQL joins each level to its parent. Orphans are told from the result afterwards, which is cheaper than a test in the query.
 func (p *Plan) writeSQL(part *part) {
 	d := p.catalog.Dialect
-	column := func(level int, name string) string { return "t" + strconv.Itoa(level) + "." + d.Quote(name) }
+	alias := func(level int) string { return "t" + strconv.Itoa(level) }
+	flag := func(test string) string { return "CASE WHEN " + test + " THEN 1 ELSE 0 END" }
 	var columns, where []string
+	if !part.byKey() {
+		columns = append(columns, part.asked.Read(alias(0)))
+	}
 	for i, kind := range part.levels {
-		table, key := d.Quote(kind.Table)+" t"+strconv.Itoa(i), column(i, kind.KeyColumn)
-		columns = append(columns, key)
-		if kind.Parent != nil {
-			columns = append(columns, column(i, kind.ParentColumn))
-		}
+		table, alive := d.Quote(kind.Table)+" "+alias(i), kind.Alive(alias(i))
 		if i == 0 {
 			part.from = " FROM " + table
-			if kind.DeletedColumn != "" {
-				where = append(where, column(i, kind.DeletedColumn)+" IS NULL")
+		} else {
+			link := part.levels[i-1].Link
+			part.from += " LEFT JOIN " + table + " ON " + link.On(alias(i), alias(i-1))
+			unset := link.nullOrZero(alias(i - 1))
+			switch {
+			case alive == "":
+			case link.Target.Numeric(): // joining deleted rows too saves a subquery
+				alive = "(" + link.Target.In(alias(i)) + " IS NULL OR " + alive + ")"
+			default: // but a name is often unique, and indexed, only among live rows
+				part.from, unset, alive = part.from+" AND "+alive, link.Unset(alias(i-1), "z"), ""
 			}
-			continue
+			columns = append(columns, flag(unset))
 		}
-		link := column(i-1, part.levels[i-1].ParentColumn)
-		part.from += " LEFT JOIN " + table + " ON " + key + " = " + link
-		if kind.DeletedColumn != "" {
-			part.from += " AND " + column(i, kind.DeletedColumn) + " IS NULL"
+		columns = append(columns, kind.Key.Read(alias(i)))
+		if alive != "" {
+			where = append(where, alive)
 		}
+	}
+	if top := len(part.levels) - 1; part.linked {
+		columns = append(columns, part.levels[top].Link.Reference.Read(alias(top)))
 	}
 	part.width = len(columns)
 
-	bind := func(value string) string {
-		part.args = append(part.args, value)
-		return "?"
-	}
 	for bit, condition := range p.conditions {
 		if level := slices.Index(part.levels, condition.Kind); level >= 0 {
-			part.bits = append(part.bits, bit)
-			columns = append(columns, "CASE WHEN "+condition.SQL(d, "t"+strconv.Itoa(level), bind)+" THEN 1 ELSE 0 END")
+			part.bits, columns = append(part.bits, bit), append(columns, flag(condition.SQL(alias(level))))
 		}
 	}
 	part.columns = "SELECT " + strings.Join(columns, ", ")
-	part.where = " WHERE " + strings.Join(append(where, column(0, part.levels[0].KeyColumn)), " AND ")
-}
-
-// try finds what only the database can: types that do not compare.
-func (p *Plan) try(ctx context.Context, part *part) error {
-	rows, err := p.catalog.pool.QueryContext(ctx, p.catalog.Dialect.Bind(part.columns+part.from+part.where+" IS NULL AND 1 = 0"), part.args...)
-	if err == nil {
-		defer rows.Close()
-		rows.Next()
-		err = rows.Err()
-	}
-	if err != nil {
-		return p.catalog.blame(ctx, err, fmt.Sprintf("kind %q cannot be joined to its ancestors and conditions", part.levels[0].Name))
-	}
-	return nil
+	part.where = " WHERE " + strings.Join(append(where, part.asked.Operand(alias(0))), " AND ")
 }

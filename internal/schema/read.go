@@ -23,7 +23,7 @@ func (c *Catalog) read(ctx context.Context, via Via, part *part, ids []string, r
 		// But if an ID with a row of its own finds another, a handler's SQL would touch both.
 		found := slices.DeleteFunc(slices.Clone(ids), func(id string) bool { return !r.Of(id).Exists() })
 		if len(found) > 0 {
-			if strays, err = c.query(ctx, via, part, found, c.prepare(part.levels[0], found)); err == nil && strays {
+			if strays, err = c.query(ctx, via, part, found, prepare(part.asked, found)); err == nil && strays {
 				err = errNotUnique(part)
 			}
 		}
@@ -41,7 +41,7 @@ func (c *Catalog) read(ctx context.Context, via Via, part *part, ids []string, r
 
 func errNotUnique(part *part) error {
 	kind := part.levels[0]
-	return fmt.Errorf("one ID found several rows: %s.%s, or the key of an ancestor, is not unique", kind.Table, kind.KeyColumn)
+	return fmt.Errorf("one ID found several rows: %s.%s, or the key of an ancestor, is not unique", kind.Table, part.asked.Name)
 }
 
 // query reports whether any row had a key that was not asked for.
@@ -81,7 +81,7 @@ func (c *Catalog) query(ctx context.Context, via Via, part *part, ids []string, 
 		}
 		start := len(room)
 		var whole bool
-		if room, whole = appendAncestors(append(room, r.ids[at]), cells[:part.width]); whole {
+		if room, whole = part.appendLineage(room, r.ids[at], cells[:part.width]); whole {
 			lineage := Lineage{IDs: room[start:len(room):len(room)]}
 			for i, bit := range part.bits {
 				if cells[part.width+i].is("1") {
@@ -95,16 +95,28 @@ func (c *Catalog) query(ctx context.Context, via Via, part *part, ids []string, 
 	return strays, rows.Err()
 }
 
-// appendAncestors reads a row's keys and parents, up to a null parent. It reports
+// appendLineage reads a row's IDs, up to one that names no parent. It reports
 // false if a row names a parent that the join did not find.
-func appendAncestors(ids []string, cells []cell) ([]string, bool) {
-	for link := 1; link < len(cells) && !cells[link].null(); link += 2 {
-		// The parent's own spelling counts, unless it is for the next part to find.
-		parent := &cells[min(link+1, len(cells)-1)]
-		if parent.null() || !chain.Spellable(parent.text()) { // a NUL could pose as several domains of a chain
+func (p *part) appendLineage(ids []string, id string, cells []cell) ([]string, bool) {
+	if !p.byKey() {
+		if cells = cells[1:]; !p.levels[0].Key.Storable(cells[0].text()) {
 			return ids, false
 		}
-		ids = append(ids, parent.text())
+		id = cells[0].text()
+	}
+	ids = append(ids, id)
+	for cells = cells[1:]; len(cells) > 1; cells = cells[2:] {
+		unset, parent := &cells[0], &cells[1]
+		if parent.null() {
+			return ids, unset.is("1")
+		}
+		if !chain.Spellable(parent.text()) { // a NUL could pose as several domains of a chain
+			return ids, false
+		}
+		ids = append(ids, parent.text()) // the parent's own spelling counts
+	}
+	if len(cells) == 1 && !cells[0].null() { // for the next part to find
+		ids = append(ids, cells[0].text())
 	}
 	return ids, true
 }

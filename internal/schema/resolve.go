@@ -2,6 +2,7 @@ package schema
 
 import (
 	"context"
+	"errors"
 	"slices"
 	"strings"
 
@@ -83,6 +84,9 @@ func (p *Plan) Resolve(ctx context.Context, via Via, ids []string) (*Resolved, e
 	if err == nil { // an interrupted query can look like a short answer, and that like a denial
 		err = ctx.Err()
 	}
+	if refused, ok := errors.AsType[lockRefused](err); ok {
+		return nil, fault.Misuse("%w", refused)
+	}
 	if err != nil {
 		return nil, fault.Unavailable("resolving IDs of kind "+p.Levels[0].Name, err)
 	}
@@ -91,7 +95,7 @@ func (p *Plan) Resolve(ctx context.Context, via Via, ids []string) (*Resolved, e
 
 func (p *Plan) resolveFrom(ctx context.Context, via Via, first int, ids []string) (*Resolved, error) {
 	part := p.parts[first]
-	r := p.catalog.prepare(part.levels[0], ids)
+	r := prepare(part.asked, ids)
 	if len(r.ids) == 0 {
 		return r, nil
 	}
@@ -123,13 +127,23 @@ func (p *Plan) resolveFrom(ctx context.Context, via Via, first int, ids []string
 	if err != nil {
 		return nil, err
 	}
+	link, unclaimed := part.levels[top-1].Link, map[string]bool{}
 	for i, l := range r.lineages {
 		if len(l.IDs) <= top {
 			continue
 		}
-		r.lineages[i] = Lineage{}
-		if parent := above.Of(l.IDs[top]); parent.Exists() {
+		named := l.IDs[top]
+		if parent := above.Of(named); parent.Exists() {
 			r.lineages[i] = Lineage{slices.Concat(l.IDs[:top], parent.IDs), l.met | parent.met}
+			continue
+		}
+		if _, asked := unclaimed[named]; !asked && link.Reference.Column != nil && link.IsZero(named) {
+			if unclaimed[named], err = p.catalog.Unclaimed(ctx, via, link, named); err != nil {
+				return nil, err
+			}
+		}
+		if r.lineages[i].IDs = l.IDs[:top]; !unclaimed[named] {
+			r.lineages[i] = Lineage{}
 		}
 	}
 	if above.Token != 0 {
@@ -139,7 +153,7 @@ func (p *Plan) resolveFrom(ctx context.Context, via Via, first int, ids []string
 }
 
 // prepare makes room for the IDs that are worth asking about, once each.
-func (c *Catalog) prepare(kind *Kind, ids []string) *Resolved {
+func prepare(key Key, ids []string) *Resolved {
 	r := &Resolved{ids: make([]string, 0, len(ids))}
 	if len(ids) > listShapes[1] {
 		r.positions = make(map[string]int32, len(ids))
@@ -153,7 +167,7 @@ func (c *Catalog) prepare(kind *Kind, ids []string) *Resolved {
 		})
 	}
 	for _, id := range ids {
-		if r.position(id) >= 0 || !c.Storable(kind, id) {
+		if r.position(id) >= 0 || !key.Storable(id) {
 			continue
 		}
 		if r.positions != nil {

@@ -12,7 +12,7 @@ import (
 // Unchanged returns the columns in which the row of every ID holds the sent value.
 // The IDs are distinct. If one has no row, nothing is unchanged.
 func (c *Catalog) Unchanged(ctx context.Context, via Querier, kind *Kind, ids []string, sent map[string]Sent) ([]string, error) {
-	if slices.ContainsFunc(ids, func(id string) bool { return !c.Storable(kind, id) }) {
+	if slices.ContainsFunc(ids, func(id string) bool { return !kind.Key.Storable(id) }) {
 		return nil, nil
 	}
 	columns := slices.Sorted(maps.Keys(sent))
@@ -35,8 +35,8 @@ func (c *Catalog) unchangedAmong(ctx context.Context, via Querier, kind *Kind, i
 	for i, column := range columns {
 		quoted[i], targets[i] = "t."+c.Dialect.Quote(column), &stored[i]
 	}
-	test, args := c.keyAmong(kind, ids)
-	rows, err := via.QueryContext(ctx, c.Dialect.Bind("SELECT "+strings.Join(quoted, ", ")+" FROM "+c.Dialect.Quote(kind.Table)+" t WHERE "+test), args...)
+	list, _ := kind.Key.list(ids, false)
+	rows, err := via.QueryContext(ctx, c.Dialect.Bind("SELECT "+strings.Join(quoted, ", ")+" FROM "+c.Dialect.Quote(kind.Table)+" t WHERE "+kind.Key.Operand("t")+list.SQL), list.Args...)
 	if err != nil {
 		return nil, err
 	}
@@ -59,10 +59,4 @@ func (c *Catalog) unchangedAmong(ctx context.Context, via Querier, kind *Kind, i
 		return nil, err
 	}
 	return slices.DeleteFunc(columns, func(column string) bool { return changed[column] }), nil
-}
-
-// keyAmong matches the key of the table "t" against IDs.
-func (c *Catalog) keyAmong(kind *Kind, ids []string) (test string, args []any) {
-	list := listOf(c.Dialect, kind.KeyType, ids, false)
-	return "t." + c.Dialect.Quote(kind.KeyColumn) + list.test, list.args
 }
