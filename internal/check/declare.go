@@ -79,7 +79,7 @@ func (in *instance) checkColumns(ctx context.Context, kind *schema.Kind, columns
 	for i, column := range columns {
 		err := schema.CheckColumn(column.Name)
 		if kind.Described() {
-			_, err = in.catalog.Column(ctx, kind, column.Name)
+			err = in.catalog.Readable(ctx, kind, column.Name)
 		}
 		mistakes = append(mistakes, err)
 		if earlier, twice := FindColumn(columns[:i], column.Name); twice {

@@ -26,7 +26,7 @@ func (c *Checker) CheckStored(ctx context.Context, kind *schema.Kind, columns []
 	ctx, cancel := c.bounded(ctx)
 	defer cancel()
 	for _, column := range columns {
-		if _, err := c.catalog.Column(ctx, kind, column); err != nil {
+		if err := c.catalog.Readable(ctx, kind, column); err != nil {
 			return err
 		}
 	}

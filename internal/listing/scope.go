@@ -1,7 +1,6 @@
 package listing
 
 import (
-	"database/sql/driver"
 	"slices"
 	"strings"
 
@@ -171,19 +170,11 @@ func (s *scope) write(stmt *gorm.Statement, aliasOf func(*Filter) (string, error
 		var before string
 		before, rest, _ = strings.Cut(rest, "?")
 		_, _ = stmt.WriteString(before)
-		if bytes, ok := arg.([]byte); ok {
-			arg = blob(bytes)
-		}
 		stmt.AddVar(stmt, arg)
 	}
 	_, _ = stmt.WriteString(rest)
 	return nil
 }
-
-// blob stays one argument where GORM binds a subquery again, as it does in a join's conditions.
-type blob []byte
-
-func (b blob) Value() (driver.Value, error) { return []byte(b), nil }
 
 // wanted returns after how many rows the database can stop, or 0 if it must find them all.
 func wanted(stmt *gorm.Statement) int {

@@ -20,7 +20,7 @@ func filesEnding(t *testing.T, suffix string) map[string]string {
 		switch {
 		case err != nil:
 			return err
-		case entry.Name() == ".git" || entry.Name() == "testdata": // the go command compiles neither
+		case entry.IsDir() && (entry.Name() == ".git" || entry.Name() == "testdata"): // the go command compiles neither
 			return fs.SkipDir
 		case !strings.HasSuffix(name, suffix):
 			return nil

@@ -39,8 +39,7 @@ func (c *Catalog) settle(ctx context.Context, db *gorm.DB, kind *Kind) []error {
 	if kind.Fetch == nil {
 		note(c.settleKey(ctx, kind))
 		if kind.LabelColumn != "" {
-			_, err := c.Column(ctx, kind, kind.LabelColumn)
-			note(err)
+			note(c.Readable(ctx, kind, kind.LabelColumn))
 		}
 		for _, live := range kind.Live {
 			if condition, err := c.settleLiveness(ctx, kind, live); note(err) {
@@ -121,15 +120,22 @@ func (k *Kind) find(name string) *Column {
 
 // Column returns a column of a described kind, or an error that says which is wrong. It is for start-up.
 func (c *Catalog) Column(ctx context.Context, kind *Kind, name string) (*Column, error) {
-	if err := CheckColumn(name); err != nil {
+	if err := c.Readable(ctx, kind, name); err != nil {
 		return nil, err
 	}
-	column := kind.find(name)
-	if column == nil {
-		return nil, fault.Misuse("the column %s.%s does not exist, or this account may not see it", kind.Table, name)
+	if column := kind.find(name); column != nil {
+		return column, nil
 	}
-	err := c.try(ctx, kind, "SELECT "+column.In("t")+" FROM "+c.Dialect.Quote(kind.Table)+" t WHERE 1 = 0")
-	return column, c.blame(ctx, err, "the column "+kind.Table+"."+name+" cannot be read")
+	return nil, fault.Misuse("the database does not tell the type of the column %s.%s", kind.Table, name)
+}
+
+// Readable says why a column of a kind's table cannot be read now, or returns nil.
+func (c *Catalog) Readable(ctx context.Context, kind *Kind, name string) error {
+	if err := CheckColumn(name); err != nil {
+		return err
+	}
+	err := c.try(ctx, kind, "SELECT t."+c.Dialect.Quote(name)+" FROM "+c.Dialect.Quote(kind.Table)+" t WHERE 1 = 0")
+	return c.blame(ctx, err, "the column "+kind.Table+"."+name+" cannot be read")
 }
 
 // Condition returns the copy of a declared condition that can write SQL, for an operation on a kind.
