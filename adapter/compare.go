@@ -108,7 +108,7 @@ func (a *Adapter) look(c conn, loader Loader) (d *difference, err error) {
 		d, err = c.differ(at, loader)
 		return err
 	})
-	return d, err
+	return d, sqltx.BlameAutocommit(err)
 }
 
 // awaitRefill pauses. If the table was empty, it also waits for any transaction

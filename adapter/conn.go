@@ -26,6 +26,8 @@ type conn struct {
 	server sqltx.Server
 	// suffix makes reads lock, which on MySQL also makes them see past the transaction's snapshot.
 	suffix string
+	// joined means that the transaction is the caller's.
+	joined bool
 	// inserted, if set, is told of each batch.
 	inserted func(rows int)
 }
@@ -43,7 +45,7 @@ func (a *Adapter) connect(ctx context.Context) (conn, error) {
 }
 
 func (a *Adapter) through(ctx context.Context, db *gorm.DB) conn {
-	return conn{tables: a.tables, server: a.server, ctx: ctx, pool: sqltx.Unprepared(db.Statement.ConnPool)}
+	return conn{tables: a.tables, server: a.server, ctx: ctx, pool: sqltx.Unprepared(db.Statement.ConnPool), joined: sqltx.InTransaction(a.db)}
 }
 
 // mayLag reports whether plain reads can miss what was committed before our own

@@ -1,6 +1,7 @@
 package adapter_test
 
 import (
+	"database/sql"
 	"strings"
 	"testing"
 	"time"
@@ -181,4 +182,30 @@ func TestASmallChangeReadsFewRowsOfABigPolicy(t *testing.T) {
 			t.Errorf("the database read %d rows", n)
 		}
 	}, "mysql", "postgres")
+}
+
+func TestNoRecordIsLoadedWithoutAutocommit(t *testing.T) {
+	eachStore(t, func(t *testing.T, s *store) {
+		s.add(alice, bob)
+		s.sql("DELETE FROM casbin_rule") // after which Load ends by reading the record
+		db := testdb.Open(t, s.url)
+		pool, _ := db.DB()
+		pool.SetMaxOpenConns(1)
+		_, err := s.on(db).Load(t.Context(), &spoiler{policy{}, pool, 0})
+		is(t, err, fault.ErrUnavailable)
+		mentions(t, err.Error(), "autocommit=1")
+	}, "mysql")
+}
+
+// spoiler turns autocommit off when a Load starts over, which it does while holding no connection.
+type spoiler struct {
+	policy
+	pool   *sql.DB
+	resets int
+}
+
+func (l *spoiler) Reset() {
+	if l.resets++; l.resets == 2 {
+		_, _ = l.pool.Exec("SET autocommit = 0") // the test fails if this does
+	}
 }

@@ -58,8 +58,12 @@ func (a *Adapter) Load(ctx context.Context, loader Loader) (Revision, error) {
 
 // loadRecord is one statement, and so reads one revision at any isolation level.
 func (c conn) loadRecord(loader Loader) (revision Revision, whole bool, err error) {
-	head := "SELECT checksum, '', revision, token, format FROM " + c.revision + " WHERE id = 1"
-	body := "SELECT rule_id, fields, 0, 0, 0 FROM " + c.record
+	autocommit := "1"
+	if c.needsAutocommit() {
+		autocommit = sqltx.AutocommitColumn
+	}
+	head := "SELECT checksum, '', revision, token, format, " + autocommit + " FROM " + c.revision + " WHERE id = 1"
+	body := "SELECT rule_id, fields, 0, 0, 0, 1 FROM " + c.record
 	if c.suffix != "" {
 		head, body = "("+head+c.suffix+")", "("+body+c.suffix+")"
 	}
@@ -69,7 +73,7 @@ func (c conn) loadRecord(loader Loader) (revision Revision, whole bool, err erro
 	var text string
 	var r Revision
 	err = c.each(head+" UNION ALL "+body, nil, func(rows *sql.Rows) error {
-		if err := rows.Scan(&number, &text, &r.Number, &r.Token, &version); err != nil {
+		if err := rows.Scan(&number, &text, &r.Number, &r.Token, &version, sqltx.Autocommit{}); err != nil {
 			return err
 		}
 		if r.Token != 0 {

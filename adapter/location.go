@@ -24,6 +24,14 @@ func (a *Adapter) locate(c conn) error {
 	if err != nil {
 		return err
 	}
+	if home == "" {
+		return fmt.Errorf("%w: the connection has no schema for %s: give the DSN a database or a search_path that exists, or give the table as schema.name", ErrFormat, c.base)
+	}
+	if column := c.pathColumn(); column != "" {
+		if err := c.one("SELECT "+column, nil, &a.tables.path); err != nil {
+			return err
+		}
+	}
 	own := home
 	if c.dialect == dialect.Postgres {
 		if own, err = a.ownSchema(c, home); err != nil {
@@ -34,23 +42,20 @@ func (a *Adapter) locate(c conn) error {
 	return nil
 }
 
-// policySchema returns the schema in which this session finds the policy table, or would create it.
+// policySchema returns the schema in which this session finds the policy table, or would create it, if it has any.
 func (c conn) policySchema() (string, error) {
 	if c.schema != "" || c.dialect == dialect.SQLite {
 		return cmp.Or(c.schema, "main"), nil
 	}
-	query, args, remedy := "SELECT DATABASE()", []any(nil), "name a database in the DSN"
+	query, args := "SELECT DATABASE()", []any(nil)
 	if c.dialect == dialect.Postgres {
 		query = `SELECT COALESCE((SELECT n.nspname FROM pg_class t JOIN pg_namespace n ON n.oid = t.relnamespace
 			WHERE t.relname = ? AND t.relpersistence <> 't' AND n.nspname = ANY (current_schemas(false))
 			ORDER BY array_position(current_schemas(false), n.nspname) LIMIT 1), current_schema())`
-		args, remedy = []any{c.base}, "put one that the account may use on the search_path"
+		args = []any{c.base}
 	}
 	var home sql.NullString
 	err := c.one(query, args, &home)
-	if err == nil && !home.Valid {
-		err = fmt.Errorf("%w: the connection has no schema for %s: %s, or give the table as schema.name", ErrFormat, c.base, remedy)
-	}
 	return home.String, err
 }
 

@@ -21,6 +21,11 @@ func (a *Adapter) setUp(ctx context.Context, skipDDL bool) error {
 	if err != nil {
 		return err
 	}
+	if c.needsAutocommit() {
+		if err := sqltx.CheckAutocommit(c.ctx, c.pool); err != nil {
+			return err
+		}
+	}
 	if err := a.locate(c); err != nil {
 		return err
 	}

@@ -23,6 +23,7 @@ type tables struct {
 
 	// The schemas of the policy table and of our own, which New settles. They differ only for stray tables.
 	home, ownHome string
+	path          string // what pathColumn gave then
 
 	// Quoted and qualified, ready for SQL.
 	rules    string // the policy, which other programs may write too

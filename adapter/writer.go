@@ -36,7 +36,7 @@ func (c conn) readState(strict bool) (state, error) {
 	var s state
 	var stored int64
 	var unreliable bool
-	err := c.one("SELECT "+stateColumns+", "+c.server.Unreliable()+" FROM "+c.revision+" WHERE id = 1"+c.suffix, nil,
+	err := c.oneChecked(stateColumns+", "+c.server.Unreliable(), " FROM "+c.revision+" WHERE id = 1"+c.suffix,
 		&stored, &s.Number, &s.Token, &s.checksum, &s.rows, &s.nextSeq, &s.pruned, &unreliable)
 	switch {
 	case errors.Is(err, sql.ErrNoRows):

@@ -135,6 +135,9 @@ func mysqlSource(rawURL string) (Source, error) {
 	if !params.Has("parseTime") {
 		params.Set("parseTime", "true")
 	}
+	if !params.Has("autocommit") { // whatever the server's default
+		params.Set("autocommit", "1")
+	}
 	network, address := "tcp", u.Host
 	if socket := params.Get("socket"); socket != "" {
 		network, address = "unix", socket

@@ -15,9 +15,9 @@ import (
 
 func TestURLsBecomeTheDriversOwnSpelling(t *testing.T) {
 	for url, want := range map[string]string{
-		"mysql://ann:p%40ss%2F@db/app":                     "ann:p@ss/@tcp(db:3306)/app?parseTime=true",
-		"mariadb://ann@[::1]:3307/app?tls=true":            "ann@tcp([::1]:3307)/app?parseTime=true&tls=true",
-		"mysql://ann@/app?socket=/run/db.sock":             "ann@unix(/run/db.sock)/app?parseTime=true",
+		"mysql://ann:p%40ss%2F@db/app":                     "ann:p@ss/@tcp(db:3306)/app?parseTime=true&autocommit=1",
+		"mariadb://ann@[::1]:3307/app?tls=true":            "ann@tcp([::1]:3307)/app?parseTime=true&tls=true&autocommit=1",
+		"mysql://ann@/app?socket=/run/db.sock":             "ann@unix(/run/db.sock)/app?parseTime=true&autocommit=1",
 		"postgresql://ann:p%40ss@db/app?sslmode=verify-ca": "postgresql://ann:p%40ss@db/app?sslmode=verify-ca",
 	} {
 		if source, err := dburl.Parse(url); err != nil || source.DSN != want {

@@ -40,6 +40,11 @@ func (c *Catalog) connect(ctx context.Context, db *gorm.DB, table string) (err e
 	if c.server, err = sqltx.Probe(ctx, c.Dialect, c.pool); err != nil {
 		return err
 	}
+	if c.needsAutocommit(Via{}) {
+		if err := sqltx.CheckAutocommit(ctx, c.pool); err != nil {
+			return err
+		}
+	}
 	suspect, err := c.server.Suspect(ctx, c.pool)
 	if suspect && c.Dialect == dialect.MySQL { // a standby may be promoted, but this will not pass
 		return c.server.Refusal()
@@ -123,6 +128,8 @@ func TransactionOf(db *gorm.DB) Querier {
 	return sqltx.Unprepared(db.Statement.ConnPool)
 }
 
+func (c *Catalog) needsAutocommit(via Via) bool { return via.Tx == nil && c.Dialect == dialect.MySQL }
+
 // run sends a part's query, with the revision's token if that is asked for.
 func (c *Catalog) run(ctx context.Context, via Via, part *part, ids []string, withToken bool) (*sql.Rows, error) {
 	reusable := via.Tx == nil && c.Dialect == dialect.MySQL && !c.options.NoPreparedStatements
@@ -139,6 +146,9 @@ func (c *Catalog) run(ctx context.Context, via Via, part *part, ids []string, wi
 		if withToken {
 			token, join := c.tokenSQL(key)
 			columns, from = columns+", "+token, from+join
+		}
+		if c.needsAutocommit(via) {
+			columns += ", " + sqltx.AutocommitColumn
 		}
 		if c.Dialect == dialect.MySQL { // a plain read would see the snapshot, not the rows just locked
 			suffix = c.Dialect.Locking(min(via.Lock, dialect.Shared))

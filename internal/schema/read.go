@@ -6,6 +6,7 @@ import (
 	"slices"
 
 	"github.com/sekisho-go/sekisho/internal/chain"
+	"github.com/sekisho-go/sekisho/internal/sqltx"
 )
 
 // read runs a part's query for some of r's IDs, and files the rows in r.
@@ -55,12 +56,15 @@ func (c *Catalog) query(ctx context.Context, via Via, part *part, ids []string, 
 	defer rows.Close()
 
 	cells := make([]cell, part.width+len(part.bits))
-	targets := make([]any, len(cells), len(cells)+1)
+	targets := make([]any, len(cells), len(cells)+2)
 	for i := range cells {
 		targets[i] = &cells[i]
 	}
 	if withToken {
 		targets = append(targets, (*token)(&r.Token))
+	}
+	if c.needsAutocommit(via) {
+		targets = append(targets, sqltx.Autocommit{})
 	}
 	room := make([]string, 0, (len(part.levels)+1)*len(ids))
 	next := r.position(ids[0]) // rows tend to come in the order asked
