@@ -5,6 +5,7 @@ import (
 	"database/sql"
 	"errors"
 	"fmt"
+	"slices"
 
 	"github.com/cespare/xxhash/v2"
 	"gorm.io/gorm"
@@ -96,6 +97,11 @@ func (a *Adapter) ownSchema(c conn, home string) (string, error) {
 		} else if h.policy {
 			sole = false
 		}
+	}
+	stray := slices.IndexFunc(holdings, func(h holding) bool { return h.own && !h.policy })
+	if here.own && sole && stray >= 0 {
+		a.logger.Warn("sekisho: the policy uses its own tables in its own schema; a second set, which may hold more of its history, is left as it is",
+			"schema", home, "other", holdings[stray].schema)
 	}
 	if here.own || !here.policy {
 		return home, nil

@@ -152,6 +152,19 @@ func TestAPolicyKeepsItsTablesInAnotherSchema(t *testing.T) {
 	}
 }
 
+func TestOfTwoSetsOfTablesEveryPathUsesTheOneBesideThePolicy(t *testing.T) {
+	eachStore(t, func(t *testing.T, s *store) {
+		s.add(alice)
+		s.move("public", "app", ownTables()...)
+		s.migrate()
+		operator, _ := s.start()
+		app, log := s.along("app,public").start()
+		mentions(t, log, "a second set")
+		same(t, "the revision of a revoke", operator.remove(alice).Revision, app.revision())
+		same(t, "the other set's history", s.count(map[string]string{"postgres": "SELECT 'entries', COUNT(*) FROM app.sekisho_history"}), 1)
+	}, "postgres")
+}
+
 func TestStrayTablesAreFoundFromAnyPath(t *testing.T) {
 	eachStore(t, func(t *testing.T, s *store) {
 		at := s.add(alice).Revision
