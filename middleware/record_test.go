@@ -126,7 +126,7 @@ func TestUnchangedColumnsOfAWholeRecordNeedNoRight(t *testing.T) {
 
 			call{"PUT /1,3,1", asJSON, `{"title":"new","department_id":1,"made_by":"ann"}`, 200, changed},
 			call{"PUT /1,3", asJSON, `{"title":"new","official":true}`, 403, ""},
-			call{"PUT /3,1", asJSON, `{"title":"new","official":true}`, 403, ""},
+			call{"PUT /1,3", asJSON, `{"title":"new","official":false}`, 403, ""},
 			call{"PUT /1,3", asJSON, `{"title":"new","id":1}`, 400, "cannot be changed"},
 		)
 		w.expect(t, "8",

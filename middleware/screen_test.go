@@ -47,6 +47,7 @@ func echoCalls() []call {
 		passes("multipart/form-data", "anything"),
 		passes(asForm, "id=11&note=21"),
 		passes(asJSON, `{"id":[11,"11"],"note":"\"id\":21","owner":{"id":21}}`),
+		passes(asJSON+"; a=1; a=2", `{"id":11}`),
 		passes(asJSON, `{"id":null}`),
 		passes(asJSON, `[{"id":21}]`),
 		passes(asJSON, ``),
@@ -118,4 +119,16 @@ func TestAnUploadPastTheLimitIsScreenedAsItIsRead(t *testing.T) {
 		call{"POST /raw?id=11", asJSON, `{"id":"` + file + `"}`, 413, "the limit is 100"},
 		call{"POST /raw?id=11", "application/yaml", "a: " + file, 413, "the limit is 100"},
 	)
+}
+
+func TestAHandlerThatStreamsNeverReadsAnotherID(t *testing.T) {
+	w := newWorld(t, middleware.Config{MaxBody: 100})
+	w.routes.POST("/", middleware.Require(editEpisode, middleware.Query("id")), answer(w, func(c *gin.Context) bool {
+		body, err := io.ReadAll(c.Request.Body)
+		return err != nil && !strings.Contains(string(body), "another")
+	}))
+	for size := 40_000; size < 70_000; size += 1_000 { // so that the field meets the end of every buffer
+		body := parts("@page="+strings.Repeat("x", size), "id=another")
+		w.expect(t, "7", call{"POST /?id=11", asMultipart, body, 200, "true"})
+	}
 }
