@@ -13,10 +13,12 @@ import (
 // analysis is what the matcher provably requires. Whatever is not recognised
 // proves nothing, which costs speed and never a verdict.
 type analysis struct {
-	grantType    int   // of the g call that ties a permission to the subject, or index.Free for ==
-	grantDomains scope // that call's third argument
-	rowDomains   scope // where a permission's domain must lie
-	globDomains  bool  // Casbin matches the domains of grants by keyMatch
+	grantType    int      // of the g call that ties a permission to the subject, or index.Free for ==
+	grantDomains scope    // that call's third argument
+	rowDomains   scope    // where a permission's domain must lie
+	globDomains  bool     // Casbin matches the domains of grants by keyMatch
+	unread       []bool   // the columns of a permission that nothing reads
+	roleTypes    []string // the types of grant that are asked about the request's subject
 	byChain      bool
 	monotonic    bool
 	standard     bool
@@ -57,13 +59,20 @@ func (m *Model) analyse(matcher words) error {
 		m.pinByCall(term, request[subjectField], scopes)
 	}
 
+	m.unread = m.unreadColumns(matcher)
+	for _, name := range l.GrantTypes {
+		if strings.Contains(" "+matcher.String(), " "+name+" ( "+request[subjectField]+" ,") {
+			m.roleTypes = append(m.roleTypes, name)
+		}
+	}
+
 	evaluates := slices.Contains(matcher, "eval") // a row's own rule may say anything
 	allowsOnly := m.effect == constant.AllowOverrideEffect
 	m.globDomains = strings.Contains(m.casbin["m"]["m"].Value, "keyMatch(r_dom, p_dom)")
 	m.byChain = !evaluates && !slices.Contains(rest, request[domainField])
 	m.monotonic = allowsOnly && !evaluates && !m.mayNegateGrants(matcher)
 	m.standard = allowsOnly && len(required) == 4 && len(m.columns) == 4 && m.priority == index.Free &&
-		!slices.Contains(m.columns, "p_eft") && [4]int{l.Subject, l.Domain, l.Object, l.Action} == [4]int{0, 1, 2, 3} &&
+		!slices.Contains(m.columns, effectColumn) && [4]int{l.Subject, l.Domain, l.Object, l.Action} == [4]int{0, 1, 2, 3} &&
 		len(l.GrantTypes) == 1 && m.grantType == 0 && m.grantDomains == wholeChain && m.rowDomains == wholeChain
 	return nil
 }

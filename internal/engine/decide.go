@@ -110,7 +110,7 @@ func (e *evaluator) decideWithoutCandidates() (bool, error) {
 	var unmatchable index.Candidate
 	for i, column := range e.model.columns {
 		unmatchable.Values[i] = "\x00"
-		if column == "p_eft" {
+		if column == effectColumn {
 			unmatchable.Values[i] = "allow"
 		}
 	}

@@ -19,6 +19,7 @@ import (
 const (
 	four        = "sub, dom, obj, act"
 	allowEffect = "some(where (p.eft == allow))"
+	denyEffect  = "!some(where (p.eft == deny))"
 	inChain     = "within(domainOf(r.dom), p.dom)"
 	hasRole     = "g(r.sub, p.sub, domainOf(r.dom))"
 	sameRight   = "r.obj == p.obj && r.act == p.act"
@@ -133,7 +134,7 @@ func TestWhatFollowsFromAModel(t *testing.T) {
 		withMatcher(standard + ` && g(r.sub, "banned", "*") == false`):                          {false, false, true},
 		withMatcher("eval(p.obj) && " + hasRole):                                                {false, false, false},
 		modelText(four, four+", eft", "g = _, _, _", allowEffect, standard):                     {false, true, true},
-		modelText(four, four, "g = _, _, _", "!some(where (p.eft == deny))", standard):          {false, false, true},
+		modelText(four, four+", eft", "g = _, _, _", denyEffect, standard):                      {false, false, true},
 	} {
 		if m := parse(t, text); m.Standard() != want.standard || m.CanSkipBadRows() != want.skipsBadRows || m.ByChain() != want.byChain {
 			t.Errorf("%s\ngot %v %v %v, want %+v", text, m.Standard(), m.CanSkipBadRows(), m.ByChain(), want)

@@ -52,6 +52,9 @@ func Parse(text string, functions Functions) (*Model, error) {
 	if err != nil {
 		return nil, fault.Misuse("the model cannot be read: %w", err)
 	}
+	if err := checkLines(text); err != nil {
+		return nil, err
+	}
 	m := &Model{casbin: source, functions: maps.Clone(functions), effect: source["e"]["e"].Value, widths: map[string]int{}}
 	if err := m.readDefinitions(); err != nil {
 		return nil, err
@@ -70,6 +73,9 @@ func Parse(text string, functions Functions) (*Model, error) {
 		return nil, fault.Misuse("the model's matcher cannot be read: %w", err)
 	}
 	if err := m.analyse(matcher); err != nil {
+		return nil, err
+	}
+	if err := m.checkColumns(); err != nil {
 		return nil, err
 	}
 	delete(source, "g")
@@ -115,7 +121,7 @@ func (m *Model) readDefinitions() error {
 		}
 	}
 	m.columns = m.casbin["p"]["p"].Tokens
-	m.priority = slices.Index(m.columns, "p_priority")
+	m.priority = slices.Index(m.columns, priorityColumn)
 	m.layout.Check = m.CheckRow
 	return m.readRequest(m.casbin["r"]["r"].Tokens)
 }
