@@ -54,7 +54,7 @@ input. It may have up to %d rows and %d MiB.`, policyfile.MaxRows, policyfile.Ma
 			return err
 		}
 		name := fileName(args[0])
-		file, err := a.readFile(cmd.Context(), args[0], *encoding, m.CheckRow)
+		file, err := a.readFile(cmd.Context(), args[0], *encoding, m)
 		if err != nil {
 			return fmt.Errorf("nothing was imported\n%w", err)
 		}

@@ -10,7 +10,6 @@ import (
 	"golang.org/x/text/transform"
 
 	"github.com/sekisho-go/sekisho"
-	"github.com/sekisho-go/sekisho/adapter"
 	"github.com/sekisho-go/sekisho/internal/engine"
 	"github.com/sekisho-go/sekisho/internal/policyfile"
 )
@@ -41,8 +40,8 @@ func (a *app) model() (*engine.Model, error) {
 	return m, nil
 }
 
-// readFile reads a policy file, or standard input if path is "-". check may be nil.
-func (a *app) readFile(ctx context.Context, path, encoding string, check func(adapter.Row) error) (policyfile.File, error) {
+// readFile reads a policy file, or standard input if path is "-".
+func (a *app) readFile(ctx context.Context, path, encoding string, m *engine.Model) (policyfile.File, error) {
 	input := a.stdin
 	if path != "-" {
 		file, err := os.Open(path)
@@ -58,7 +57,7 @@ func (a *app) readFile(ctx context.Context, path, encoding string, check func(ad
 	done := make(chan error, 1)
 	go func() {
 		var err error
-		file, err = policyfile.Read(input, policyfile.Options{Encoding: encoding, Check: check})
+		file, err = policyfile.Read(input, policyfile.Options{Encoding: encoding, Check: m.CheckRow, Model: m})
 		done <- err
 	}()
 	select {
@@ -69,8 +68,8 @@ func (a *app) readFile(ctx context.Context, path, encoding string, check func(ad
 			return policyfile.File{}, fmt.Errorf("%s: %w", fileName(path), err)
 		}
 	}
-	for _, line := range file.Skipped {
-		a.notef("%s: line %d is no row, and was taken for a title", fileName(path), line)
+	for _, note := range file.Notes() {
+		a.notef("%s: %s", fileName(path), note)
 	}
 	return file, nil
 }

@@ -55,7 +55,7 @@ func (a *app) lintCommand() *cobra.Command {
 				return err
 			}
 		} else {
-			file, err := a.readFile(cmd.Context(), args[0], *encoding, m.CheckRow)
+			file, err := a.readFile(cmd.Context(), args[0], *encoding, m)
 			if err != nil {
 				return err
 			}

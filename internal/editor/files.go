@@ -36,7 +36,7 @@ func (e *Editor) Import(ctx context.Context, caller string, in Import) (Outcome,
 	if in.Replace && !v.edit.everywhere() {
 		return Outcome{}, errReplace()
 	}
-	file, err := policyfile.Read(in.File, policyfile.Options{Encoding: in.Encoding, Check: v.importable})
+	file, err := policyfile.Read(in.File, policyfile.Options{Encoding: in.Encoding, Check: v.importable, Model: v.checker.Model()})
 	if err != nil {
 		return Outcome{}, err
 	}
@@ -44,8 +44,8 @@ func (e *Editor) Import(ctx context.Context, caller string, in Import) (Outcome,
 		return Outcome{}, fault.Invalid("the file holds no rows")
 	}
 	p := &proposal{Options: in.Options, source: byImport, add: file.Rows, lines: file.Lines, replace: in.Replace}
-	for _, line := range file.Skipped {
-		p.warn("line %d was taken for a title, and passed over", line)
+	for _, note := range file.Notes() {
+		p.warn("%s", note)
 	}
 	outcome, err := v.submit(ctx, p)
 	if err != nil {

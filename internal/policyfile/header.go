@@ -9,69 +9,37 @@ import (
 	"golang.org/x/text/width"
 
 	"github.com/sekisho-go/sekisho/adapter"
+	"github.com/sekisho-go/sekisho/internal/engine"
 )
 
-const absent = -1
+const (
+	absent     = -1
+	dropAdvice = `if it does not matter, delete the column or name it "notes"`
+)
+
+// headerError is a fault of the header, which would come again on every line below.
+type headerError struct{ error }
 
 // layout says which column holds what.
 type layout struct {
 	separator        byte
 	id, typ, deleted int
-	// values holds the values' columns. Where it is nil, they are all the cells after the type.
-	values []int
-	width  int
-	named  bool // the header has the table's own names, v0 to v5
+
+	// The rest is what a header says.
+	names   []string // as written
+	values  []int    // the values' columns
+	words   *wording // nil if the header has the table's own names, v0 to v5
+	asides  []int    // columns that are no part of a row, and cannot change its meaning
+	unknown []int    // columns that no row has a place for
 }
 
-// label folds a column's name, so that "P_Type" and "ptype" are one.
-func label(c cell) string {
-	if len(c.raw) > 64 {
-		return "?"
-	}
-	return strings.Map(func(r rune) rune {
-		if isPadding(r) || r == '_' || r == '-' || r == '`' {
-			return -1
-		}
-		return unicode.ToLower(r)
-	}, width.Fold.String(c.raw))
-}
-
-func namesType(name string) bool {
-	switch name {
-	case "ptype", "type", "policytype", "ruletype", "rowtype", "種別", "種類", "区分", "タイプ":
-		return true
-	}
-	return false
-}
-
-func namesRemark(name string) bool {
-	switch strings.TrimSuffix(name, "s") {
-	case "remark", "note", "comment", "memo", "description", "備考", "メモ", "説明":
-		return true
-	}
-	return false
-}
-
-// rankOf gives a column's place in the shipped model, or 0 for other names.
-func rankOf(name string) int {
-	switch name {
-	case "sub", "subject", "user":
-		return 1
-	case "dom", "domain", "tenant":
-		return 2
-	case "obj", "object", "resource":
-		return 3
-	case "act", "action":
-		return 4
-	}
-	return 0
-}
+func (l *layout) named() bool { return l.names != nil && l.words == nil }
 
 // headerOf returns the layout that a line declares, or nil if it is no header.
-func headerOf(cells []cell, separator byte) (*layout, error) {
-	names := make([]string, len(cells))
+func headerOf(cells []cell, separator byte, model *engine.Model) (*layout, error) {
+	written, names := make([]string, len(cells)), make([]string, len(cells))
 	for i, c := range cells {
-		if names[i] = label(c); isType(names[i]) {
+		if written[i], names[i] = trim(c.raw), label(c.raw); isType(names[i]) {
 			return nil, nil
 		}
 	}
@@ -80,7 +48,7 @@ func headerOf(cells []cell, separator byte) (*layout, error) {
 		id:        slices.Index(names, "id"),
 		typ:       slices.Index(names, "ptype"),
 		deleted:   slices.Index(names, "deletedat"),
-		width:     len(names),
+		names:     written,
 	}
 	if l.typ == absent {
 		l.typ = slices.IndexFunc(names, namesType)
@@ -88,19 +56,36 @@ func headerOf(cells []cell, separator byte) (*layout, error) {
 	if l.typ == absent || len(names) < 2 {
 		return nil, nil
 	}
-	if slices.Contains(names, "v0") {
-		l.named = true
-		return l, l.findValues(names)
-	}
-	if slices.ContainsFunc(names, namesRemark) {
-		l.values = []int{}
-		for i := l.typ + 1; i < len(names); i++ {
-			if !namesRemark(names[i]) {
-				l.values = append(l.values, i)
-			}
+	named := slices.Contains(names, "v0")
+	if named {
+		if err := l.findValues(names); err != nil {
+			return l, err
 		}
 	}
-	return l, l.checkPositions(names)
+	for i, name := range names {
+		switch inWords := !named && i > l.typ; {
+		case i == l.typ || i == l.id || i == l.deleted || slices.Contains(l.values, i):
+		case inWords && namesOwnField(name, model):
+			l.values = append(l.values, i)
+		case namesAside(name) || namesRowNumber(name) && !inWords:
+			l.asides = append(l.asides, i)
+		case inWords:
+			l.values = append(l.values, i)
+		case named || name == "":
+			l.unknown = append(l.unknown, i)
+		default:
+			return l, fmt.Errorf("the column %s comes before the type; make the type the first column", quote(written[i]))
+		}
+	}
+	if !named {
+		l.words = newWording(columnsOf(cells, l.values), model)
+	}
+	return l, nil
+}
+
+// namesOwnField is for a model that has a field called, say, description.
+func namesOwnField(name string, model *engine.Model) bool {
+	return model != nil && slices.ContainsFunc(model.Fields()["p"], func(f engine.Field) bool { return label(f.Name) == name })
 }
 
 func (l *layout) findValues(names []string) error {
@@ -119,29 +104,50 @@ func (l *layout) findValues(names []string) error {
 	return nil
 }
 
-// checkPositions guards a header in words. Words cannot place the values, since
-// a column means one thing in a permission and another in a grant; but they can
-// show that reading by position would swap them.
-func (l *layout) checkPositions(names []string) error {
-	const advice = "name the columns ptype, v0, v1 and so on, to say which value is which"
-	for i, name := range names[:l.typ] {
-		if i != l.id && !namesRemark(name) && !slices.Contains([]string{"", "no", "no.", "#", "番号"}, name) {
-			return fmt.Errorf("the column %s comes before the type; %s", quote(name), advice)
+// valuesOf returns a row's values in the model's order, and tells passOver of each other column that it fills.
+func (l *layout) valuesOf(typ string, cells []cell, blank func(cell) bool, passOver func(name string)) ([]cell, error) {
+	if l.names == nil {
+		return cells[l.typ+1:], nil
+	}
+	// A header in words may be too short for a permission. Otherwise the cells have slipped.
+	if len(cells) > len(l.names) && (l.named() || len(l.values) < len(l.names)-l.typ-1) {
+		return nil, fmt.Errorf("the line has %d cells, but the header has %d; put a name that holds a separator in double quotes", len(cells), len(l.names))
+	}
+	for _, i := range l.asides {
+		if !blank(cellAt(cells, i)) {
+			passOver(l.names[i])
 		}
 	}
-	if l.id > l.typ {
-		return fmt.Errorf("the column \"id\" comes after the type; %s", advice)
-	}
-	last := l.typ
-	for i := l.typ + 1; i < len(names); i++ {
-		if rank := rankOf(names[i]); rank > 0 {
-			if rank < rankOf(names[last]) {
-				return fmt.Errorf("the column %s comes before %s, and values are read by position; %s", quote(names[last]), quote(names[i]), advice)
-			}
-			last = i
+	for _, i := range l.unknown {
+		switch c := cellAt(cells, i); {
+		case blank(c):
+		case i == 0 && l.names[0] == "" && isDigits(trim(c.raw)): // data frames number their rows so
+			passOver("#")
+		default:
+			return nil, headerError{fmt.Errorf("column %d, %s, holds %s, which a row has no place for; %s", i+1, quote(l.names[i]), quote(c.text()), dropAdvice)}
 		}
 	}
-	return nil
+	values := pick(cells, l.values)
+	if l.named() {
+		return values, nil
+	}
+	return l.words.arrange(typ, append(values, cells[min(len(cells), len(l.names)):]...), blank)
+}
+
+func pick(cells []cell, columns []int) []cell {
+	picked := make([]cell, len(columns))
+	for i, column := range columns {
+		picked[i] = cellAt(cells, column)
+	}
+	return picked
+}
+
+// namesValues reports whether a line would be a header, if it had a column for the type.
+func namesValues(cells []cell) bool {
+	return len(cells) > 1 && !slices.ContainsFunc(cells, func(c cell) bool {
+		name := label(c.raw)
+		return meaningsOf(name) == nil && name != "v0" && name != "v1"
+	})
 }
 
 // layoutOf finds the type in a line that no header describes: it may follow

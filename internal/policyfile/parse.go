@@ -4,10 +4,12 @@ import (
 	"errors"
 	"fmt"
 	"math"
+	"slices"
 	"strconv"
 	"strings"
 
 	"github.com/sekisho-go/sekisho/adapter"
+	"github.com/sekisho-go/sekisho/internal/engine"
 )
 
 const (
@@ -26,6 +28,7 @@ type title struct {
 // parser turns lines into rows.
 type parser struct {
 	check func(adapter.Row) error
+	model *engine.Model
 
 	header  *layout
 	sheet   bool // the file is one that Write made for spreadsheets
@@ -37,6 +40,7 @@ type parser struct {
 	lines    []int
 	ids      []int64
 	skipped  []int
+	ignored  []string
 	problems []string
 }
 
@@ -51,7 +55,7 @@ func (p *parser) fail(line int, err error) {
 // line consumes one line, or several if a quoted cell spans them.
 func (p *parser) line(s *scanner) {
 	number, text := s.line, s.peek()
-	if start := strings.TrimLeftFunc(text, isPadding); start == "" || start[0] == '#' {
+	if start := strings.TrimLeftFunc(text, isPadding); start == "" || start[0] == '#' && !hashStartsHeader(text) {
 		if p.hashStartsCell(text) {
 			p.fail(number, errors.New("this may be a comment, or a row whose first cell starts with #; make ptype the first column"))
 		}
@@ -69,13 +73,28 @@ func (p *parser) line(s *scanner) {
 	}
 	if err != nil {
 		p.fail(number, err)
+		p.lost = p.lost || errors.As(err, &headerError{})
 	}
+}
+
+// hashStartsHeader tells the header "#,type,role,user", whose first column numbers the rows, from a comment.
+func hashStartsHeader(text string) bool {
+	cells, _ := newScanner(text).record(separatorOf(text)) // no cells after an error
+	return isNumberedHeader(cells)
+}
+
+func isNumberedHeader(cells []cell) bool {
+	return len(cells) > 2 && trim(cells[0].raw) == "#" && slices.ContainsFunc(cells, func(c cell) bool { return namesType(label(c.raw)) }) &&
+		!slices.ContainsFunc(cells, func(c cell) bool { return isType(label(c.raw)) })
 }
 
 // hashStartsCell reports whether a line that starts with # also fits a header
 // whose first column holds free text.
 func (p *parser) hashStartsCell(text string) bool {
-	if p.header == nil || p.header.values == nil || p.header.typ == 0 || p.header.id == 0 {
+	if p.header == nil || p.header.typ == 0 || p.header.id == 0 {
+		return false
+	}
+	if first := label(p.header.names[0]); namesRowNumber(first) || first == "" {
 		return false
 	}
 	cells, _ := newScanner(text).record(p.header.separator) // no cells after an error
@@ -92,7 +111,8 @@ func (p *parser) record(line int, cells []cell, separator byte) error {
 	if len(cells) == 0 {
 		return nil
 	}
-	if first := trim(cells[0].raw); strings.HasPrefix(first, "#") && (p.header == nil || p.header.id == 0 || !isType(trim(cellAt(cells, p.header.typ).raw))) {
+	if first := trim(cells[0].raw); strings.HasPrefix(first, "#") && !isNumberedHeader(cells) &&
+		(p.header == nil || p.header.id == 0 || !isType(trim(cellAt(cells, p.header.typ).raw))) {
 		// A quote left open in a comment could have swallowed rows.
 		if swallowsRow(first) {
 			return errors.New("a quoted comment runs on over lines that look like rows")
@@ -119,7 +139,7 @@ func (p *parser) record(line int, cells []cell, separator byte) error {
 		return p.row(line, cells, l, typ)
 	}
 
-	header, err := headerOf(cells, separator)
+	header, err := headerOf(cells, separator, p.model)
 	if header != nil {
 		p.start(true)
 		p.header, p.lost = header, err != nil
@@ -130,7 +150,10 @@ func (p *parser) record(line int, cells []cell, separator byte) error {
 		p.start(false)
 		return err
 	}
-	if len(cells)-l.typ <= 2 {
+	switch {
+	case namesValues(cells[l.typ:]):
+		err = errors.New(`this looks like a header, but no column is named "type"`)
+	case len(cells)-l.typ <= 2:
 		err = nil // too short to be a row that lost its type
 	}
 	p.titles = append(p.titles, title{line, err})
@@ -183,22 +206,17 @@ func (p *parser) row(line int, cells []cell, l *layout, typ string) error {
 		return errors.New("the row has a deleted_at, so it may be one that was revoked; remove the line, or empty that cell")
 	}
 
-	values := cells[l.typ+1:]
-	if l.values != nil {
-		if len(cells) > l.width {
-			return fmt.Errorf("the line has %d cells, but the header has %d; put a name that holds a separator in double quotes", len(cells), l.width)
-		}
-		values = make([]cell, len(l.values))
-		for i, column := range l.values {
-			values[i] = cellAt(cells, column)
-		}
-	}
-	row, err := style{
+	s := style{
 		sheet: p.sheet && p.header != nil,
-		dump:  l.id != absent || l.named,
+		dump:  l.id != absent || l.named(),
 		table: l.id != absent || p.header != nil,
 		tabs:  l.separator == '\t',
-	}.row(typ, values)
+	}
+	values, err := l.valuesOf(typ, cells, s.blank, p.passOver)
+	if err != nil {
+		return err
+	}
+	row, err := s.row(typ, values)
 	if err == nil && p.check != nil {
 		err = p.check(row)
 	}
@@ -207,4 +225,10 @@ func (p *parser) row(line int, cells []cell, l *layout, typ string) error {
 	}
 	p.rows, p.lines, p.ids = append(p.rows, row), append(p.lines, line), append(p.ids, id)
 	return nil
+}
+
+func (p *parser) passOver(column string) {
+	if !slices.Contains(p.ignored, column) {
+		p.ignored = append(p.ignored, column)
+	}
 }

@@ -14,6 +14,7 @@ import (
 	"strings"
 
 	"github.com/sekisho-go/sekisho/adapter"
+	"github.com/sekisho-go/sekisho/internal/engine"
 	"github.com/sekisho-go/sekisho/internal/fault"
 )
 
@@ -33,6 +34,8 @@ type Options struct {
 	Encoding string
 	// Check, if set, judges every row.
 	Check func(adapter.Row) error
+	// Model tells which value a header's words mean. Without one, rows have Casbin's usual order.
+	Model *engine.Model
 }
 
 // File is what Read found.
@@ -40,8 +43,21 @@ type File struct {
 	Rows     []adapter.Row // without repeats; in file order, or in ID order for a dump
 	Lines    []int         // the line on which each row starts
 	Encoding string
-	Repeats  int   // rows left out because they had come before
-	Skipped  []int // lines taken for a title
+	Repeats  int      // rows left out because they had come before
+	Skipped  []int    // lines taken for a title
+	Ignored  []string // filled columns that are no part of a row, such as remarks
+}
+
+// Notes tell of all that the file holds and Rows does not.
+func (f *File) Notes() []string {
+	var notes []string
+	for _, line := range f.Skipped {
+		notes = append(notes, fmt.Sprintf("line %d is no row, and was taken for a title", line))
+	}
+	for _, column := range f.Ignored {
+		notes = append(notes, fmt.Sprintf("the column %s is no part of a row, and was passed over", quote(column)))
+	}
+	return notes
 }
 
 // TooLargeError reports a file past MaxBytes or MaxRows. It matches fault.ErrInvalid.
@@ -72,7 +88,7 @@ func readWithin(r io.Reader, options Options, maxBytes int64, maxRows int) (File
 	if err != nil {
 		return File{}, err
 	}
-	p := parser{check: options.Check}
+	p := parser{check: options.Check, model: options.Model}
 	p.reserve(min(strings.Count(text, "\n")+1, len(text)/8, maxRows))
 	for s := newScanner(text); s.more() && !p.lost && len(p.problems) < maxProblems; {
 		p.line(s)
@@ -87,7 +103,7 @@ func readWithin(r io.Reader, options Options, maxBytes int64, maxRows int) (File
 	if len(p.problems) > 0 {
 		return File{}, fault.Invalid("%s", strings.Join(p.problems, "\n"))
 	}
-	file := File{Rows: p.rows, Lines: p.lines, Encoding: encoding, Skipped: p.skipped}
+	file := File{Rows: p.rows, Lines: p.lines, Encoding: encoding, Skipped: p.skipped, Ignored: p.ignored}
 	file.sortBy(p.ids)
 	file.dropRepeats()
 	return file, nil

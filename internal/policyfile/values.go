@@ -22,9 +22,12 @@ type style struct {
 
 func isNull(text string) bool { return text == "NULL" || text == `\N` || text == "null" }
 
+func (s style) null(c cell) bool { return s.dump && !s.sheet && isNull(trim(c.raw)) }
+
+func (s style) blank(c cell) bool { return c.empty() || s.null(c) }
+
 func (s style) row(typ string, cells []cell) (adapter.Row, error) {
-	null := func(c cell) bool { return s.dump && !s.sheet && isNull(trim(c.raw)) }
-	for len(cells) > 0 && (cells[len(cells)-1].empty() || null(cells[len(cells)-1])) {
+	for len(cells) > 0 && s.blank(cells[len(cells)-1]) {
 		cells = cells[:len(cells)-1]
 	}
 	row := adapter.Row{Type: typ}
@@ -38,7 +41,7 @@ func (s style) row(typ string, cells []cell) (adapter.Row, error) {
 	for i, c := range cells {
 		value := c.text()
 		switch {
-		case null(c) && !c.quoted:
+		case s.null(c) && !c.quoted:
 			value = ""
 		case s.sheet:
 			value = unguard(c)
