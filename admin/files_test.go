@@ -9,6 +9,7 @@ import (
 	"golang.org/x/text/encoding/japanese"
 	"gorm.io/gorm"
 
+	"github.com/sekisho-go/sekisho"
 	"github.com/sekisho-go/sekisho/internal/editor"
 	"github.com/sekisho-go/sekisho/internal/policyfile"
 	"github.com/sekisho-go/sekisho/internal/testdb"
@@ -90,4 +91,34 @@ func TestAChiefCanImportTheirOwnExportWithMoreRows(t *testing.T) {
 	same(t, "added", lines(outcome.Added), []string{"g, user:9, viewer, comic:3"})
 	s.change("root", change{remove: "g, user:8, guest, comic:1"}).is(http.StatusOK)
 	s.post("chief", "import", export).is(http.StatusForbidden, "guest")
+}
+
+func TestAnImportFollowsAHeaderAndDropsNoColumnInSilence(t *testing.T) {
+	s := newSite(t, setup{})
+	for _, user := range []string{"root", "chief"} {
+		s.post(user, "import", "ptype,v0,v1,v2,expires\ng,user:80,viewer,comic:1,2027-01-01").is(http.StatusBadRequest, "expires")
+		s.post(user, "import", "type,Rolle,Benutzer,Bereich\ng,viewer,user:80,comic:1").is(http.StatusBadRequest, "Rolle")
+		dry := read[editor.Outcome](s.post(user, "import?dry_run=true", "type,role,user,domain,notes\ng,viewer,user:80,comic:1,new"))
+		same(t, "added", lines(dry.Added), []string{"g, user:80, viewer, comic:1"})
+		same(t, "warnings", dry.Warnings, []string{`the column "notes" is no part of a row, and was passed over`})
+	}
+}
+
+func TestSwappedValuesAreToldWithTheLikelyRow(t *testing.T) {
+	s := newSite(t, setup{})
+	s.change("root", change{add: "g, viewer, user:8, *"}).is(http.StatusBadRequest, "[g, user:8, viewer, *]")
+	s.change("root", change{add: "p, viewer, *, Edit, episode"}).is(http.StatusOK, "[p, viewer, *, episode, Edit]")
+	const file = "g, viewer, user:8, *\ng, user:8, comic:1, editor"
+	for _, path := range []string{"import?dry_run=true", "import"} {
+		s.post("root", path, file).is(http.StatusOK, "[g, user:8, viewer, *]", "[g, user:8, editor, comic:1]")
+	}
+	s.get("root", "lint").is(http.StatusOK, "person-as-role", "swapped-values")
+}
+
+func TestAPersonAsARoleDrawsAWarningUnderAnotherModel(t *testing.T) {
+	config := sampleConfig()
+	config.Model = strings.Replace(sekisho.DefaultModel(), "m = ", `m = r.sub != "nobody" && `, 1)
+	s := newSite(t, setup{authz: config})
+	s.post("root", "import?dry_run=true", "g, viewer, user:8, *").is(http.StatusOK, "is a person")
+	s.change("root", change{add: "g, viewer, user:8, *"}).is(http.StatusOK, "is a person")
 }

@@ -27,6 +27,7 @@ func (a *app) grantCommand() *cobra.Command {
 	flags := newChangeFlags(cmd)
 	rowType := cmd.Flags().String("type", "g", typeUsage)
 	admin := cmd.Flags().Bool("admin", false, "let the one SUBJECT watch and edit the policy everywhere")
+	force := cmd.Flags().Bool("force", false, "store the row even if its values seem to be swapped")
 	cmd.MarkFlagsMutuallyExclusive("type", "admin")
 	cmd.RunE = func(cmd *cobra.Command, args []string) error {
 		m, err := a.model()
@@ -43,6 +44,11 @@ func (a *app) grantCommand() *cobra.Command {
 					return fmt.Errorf("--admin makes rows of Sekisho's own shape; under this model, add them with --type p: %w", err)
 				}
 				return usagef("%w%s", err, globHint(args))
+			}
+		}
+		if !*admin {
+			if err := a.refuseSlip(cmd.Context(), m, rows[0], *force); err != nil {
+				return err
 			}
 		}
 		done, err := a.apply(cmd.Context(), create, flags.fill(adapter.Change{Add: rows}))
@@ -97,7 +103,7 @@ func (a *app) doubtNames(names []string, admin bool) {
 		}
 	}
 	if admin && !strings.Contains(names[0], ":") {
-		a.notef("unless the service uses bare subjects, it knows this user as %q, which these rows do not name", "user:"+names[0])
+		a.notef("unless the service uses bare subjects, it knows this user as %q, which these rows do not name", userPrefix+names[0])
 	}
 }
 

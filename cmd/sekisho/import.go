@@ -61,6 +61,9 @@ input. It may have up to %d rows and %d MiB.`, policyfile.MaxRows, policyfile.Ma
 		if len(file.Rows) == 0 && *replace && !*allowEmpty {
 			return fmt.Errorf("%s has no rows, so --replace would remove every row; add --allow-empty if that is meant", name)
 		}
+		if err := a.warnOfSlips(cmd.Context(), m, name, file, *replace); err != nil {
+			return err
+		}
 
 		reason := "import of " + visible(filepath.Base(a.withoutPasswords(name)))
 		change := flags.fill(adapter.Change{Add: file.Rows, Replace: *replace, Reason: reason})

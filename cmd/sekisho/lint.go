@@ -63,7 +63,7 @@ func (a *app) lintCommand() *cobra.Command {
 				rows = append(rows, adapter.StoredRow{ID: int64(i + 1), Row: row})
 			}
 		}
-		findings := slices.DeleteFunc(lint.Run(rows, m), func(f lint.Finding) bool { return slices.Contains(*ignored, f.Code) })
+		findings := slices.DeleteFunc(lint.Run(rows, m, userPrefix), func(f lint.Finding) bool { return slices.Contains(*ignored, f.Code) })
 		if err := a.print(linted{len(rows), append([]lint.Finding{}, findings...)}); err != nil || len(findings) == 0 {
 			return err
 		}

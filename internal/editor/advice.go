@@ -20,29 +20,36 @@ const maxComparisons = 2_000_000
 // advise looks for mistakes in what an editor in "*" adds. It runs before the lock, being slow and no matter of
 // safety. Other editors can add only what they hold, and hear of a near miss when they are refused.
 func (v *view) advise(ctx context.Context, p *proposal) error {
-	if !v.edit.everywhere() || !v.standard() || len(p.add) == 0 {
+	if !v.edit.everywhere() || len(p.add) == 0 {
 		return nil
 	}
-	if p.source != byHand {
+	if v.standard() && p.source != byHand {
 		if err := v.resolve(ctx, mapped(p.add, domainField)); err != nil {
 			return err
 		}
 	}
 	var known *lexicon
+	var usage *lint.Usage
 	for i, row := range p.add {
-		if p.source != byHand {
+		if v.standard() && p.source != byHand {
 			if err := v.stale(domainField(row)); err != nil {
 				p.warn("%s grants nothing: %v", p.place(i), err)
 			}
 		}
-		if row.Type == grantType && v.editor.identity(roleField(row)) {
-			if p.source == byHand {
-				return fault.Invalid("%s: %s", p.place(i), notARole(roleField(row)))
-			}
-			p.warn("%s: %s", p.place(i), notARole(roleField(row)))
+		if v.standard() && v.familiar(row) {
 			continue
 		}
-		if v.familiar(row) {
+		if usage == nil {
+			usage = v.usage(p)
+		}
+		if slip, found := usage.Judge(row); found {
+			if slip.Code == lint.PersonAsRole && p.source == byHand && v.standard() {
+				return fault.Invalid("%s: %s", p.place(i), slip)
+			}
+			p.warn("%s: %s", p.place(i), slip)
+			continue
+		}
+		if !v.standard() {
 			continue
 		}
 		if known == nil {
@@ -58,6 +65,23 @@ func (v *view) advise(ctx context.Context, p *proposal) error {
 	return nil
 }
 
+// usage learns how the policy uses names. It passes over the stored rows only if they can matter.
+func (v *view) usage(p *proposal) *lint.Usage {
+	usage := lint.NewUsage(v.checker.Model(), v.editor.UserPrefix)
+	for _, declared := range v.declaredPermissions() {
+		usage.LearnPermission(declared.Object, declared.Action)
+	}
+	if !p.replace && slices.ContainsFunc(p.add, usage.Depends) {
+		for stored := range v.index.Rows() {
+			usage.Learn(stored.Row)
+		}
+	}
+	for _, row := range p.add {
+		usage.Learn(row)
+	}
+	return usage
+}
+
 func notARole(name string) string {
 	return fmt.Sprintf("%q is a person, and a person is never a role; a grant is g, subject, role, domain", name)
 }
@@ -66,7 +90,7 @@ func notARole(name string) string {
 func (v *view) familiar(row adapter.Row) bool {
 	inUse := func(role string) bool { return !empty(v.index.PermissionsOf(role)) || !empty(v.index.GrantsOf(role)) }
 	if row.Type == grantType {
-		return inUse(roleField(row))
+		return !v.editor.identity(roleField(row)) && inUse(roleField(row))
 	}
 	p := permissionFields(row)
 	return (v.editor.identity(subjectField(row)) || inUse(subjectField(row))) && !empty(v.index.PermissionsFor(p.Object, p.Action))

@@ -35,7 +35,7 @@ func (e *Editor) Lint(ctx context.Context, caller string, page Page) (List[Findi
 		return List[Finding]{}, err
 	}
 	slices.SortFunc(rows, byID)
-	findings := lint.Run(rows, v.checker.Model())
+	findings := lint.Run(rows, v.checker.Model(), e.UserPrefix)
 	if v.watch.everywhere() {
 		stale, err := v.staleRows(ctx, rows)
 		if err != nil {

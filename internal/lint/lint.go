@@ -15,18 +15,21 @@ import (
 
 // The codes of findings.
 const (
-	BadRow     = "bad-row"
-	TooDeep    = "too-deep"
-	Cycle      = "cycle"
-	EmptyRole  = "role-without-permissions"
-	NearName   = "near-miss"
-	Redundant  = "redundant-row"
-	Unfinished = "unfinished"
+	BadRow        = "bad-row"
+	TooDeep       = "too-deep"
+	PersonAsRole  = "person-as-role"
+	Swapped       = "swapped-values"
+	IgnoredEffect = "ignored-effect"
+	Cycle         = "cycle"
+	EmptyRole     = "role-without-permissions"
+	NearName      = "near-miss"
+	Redundant     = "redundant-row"
+	Unfinished    = "unfinished"
 )
 
 // Codes lists the codes, in the order in which Run returns findings.
 func Codes() []string {
-	return []string{BadRow, TooDeep, Cycle, EmptyRole, NearName, Redundant, Unfinished}
+	return []string{BadRow, TooDeep, PersonAsRole, Swapped, IgnoredEffect, Cycle, EmptyRole, NearName, Redundant, Unfinished}
 }
 
 // Severity says how sure a finding is to be a mistake.
@@ -48,10 +51,11 @@ type Finding struct {
 
 // Run returns the findings about rows, which may come in any order. Under a
 // model other than the standard one, what a permission means is unknown, so it
-// looks only for bad rows, repeats, cycles and depth.
-func Run(rows []adapter.StoredRow, m *engine.Model) []Finding {
+// looks only for bad rows, repeats, slips, cycles and depth. userPrefix is as for NewUsage.
+func Run(rows []adapter.StoredRow, m *engine.Model, userPrefix string) []Finding {
 	l := linter{steps: 4*len(rows) + 500_000}
 	byType := l.sift(rows, m)
+	l.slips(NewUsage(m, userPrefix), byType)
 	for _, typ := range slices.Sorted(maps.Keys(byType)) {
 		if typ[0] != 'g' {
 			continue

@@ -104,7 +104,7 @@ func TestFindings(t *testing.T) {
 		t.Run(name, func(t *testing.T) {
 			rows := stored(c.lines...)
 			slices.Reverse(rows)
-			findings := lint.Run(rows, standard(t))
+			findings := lint.Run(rows, standard(t), "user:")
 			if diff := cmp.Diff(c.want, summary(findings)); diff != "" {
 				t.Fatalf("%s\n%+v", diff, findings)
 			}
@@ -127,7 +127,7 @@ g = _, _
 e = some(where (p.eft == allow))
 [matchers]
 m = g(r.sub, "root") || g(r.sub, p.sub) && r.obj == p.obj && r.act == p.act`)
-	got := summary(lint.Run(stored("g alice root", "g a b", "g b a", "p a * comic Edit"), m))
+	got := summary(lint.Run(stored("g alice root", "g a b", "g b a", "p a * comic Edit"), m, "user:"))
 	if diff := cmp.Diff([]string{"bad-row 1 p a * comic Edit", "cycle 2 g a b"}, got); diff != "" {
 		t.Error(diff)
 	}
@@ -140,7 +140,7 @@ func TestAHugeRingEndsAndSaysThatItWasCut(t *testing.T) {
 			lines = append(lines, fmt.Sprintf("g r%d r%d *", i, (i+hop)%2000))
 		}
 	}
-	findings := lint.Run(stored(append(lines, "p r0 * comic Edit")...), standard(t))
+	findings := lint.Run(stored(append(lines, "p r0 * comic Edit")...), standard(t), "user:")
 	for _, code := range []string{lint.Cycle, lint.TooDeep, lint.Unfinished} {
 		if !slices.ContainsFunc(findings, func(f lint.Finding) bool { return f.Code == code }) {
 			t.Errorf("no %s finding", code)

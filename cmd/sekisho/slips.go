@@ -1,0 +1,88 @@
+package main
+
+import (
+	"context"
+	"errors"
+	"fmt"
+	"regexp"
+	"slices"
+	"strings"
+
+	"github.com/sekisho-go/sekisho/adapter"
+	"github.com/sekisho-go/sekisho/internal/engine"
+	"github.com/sekisho-go/sekisho/internal/lint"
+	"github.com/sekisho-go/sekisho/internal/policyfile"
+)
+
+// userPrefix starts the subjects that sekisho.User makes.
+const userPrefix = "user:"
+
+// usage learns how names are used, from rows and, where that can matter, from the stored policy.
+func (a *app) usage(ctx context.Context, m *engine.Model, rows []adapter.Row, withStored bool) (*lint.Usage, error) {
+	usage := lint.NewUsage(m, userPrefix)
+	if withStored && slices.ContainsFunc(rows, usage.Depends) {
+		err := a.scan(ctx, -1, func(stored adapter.StoredRow) { usage.Learn(stored.Row) })
+		// That connection was for reading. The change opens its own.
+		closeDatabase(a.db)
+		a.db = nil
+		if err != nil && !errors.Is(err, errNoPolicy) {
+			return nil, err
+		}
+	}
+	for _, row := range rows {
+		usage.Learn(row)
+	}
+	return usage, nil
+}
+
+// refuseSlip refuses a typed row whose values seem to be swapped, and warns of any other slip.
+func (a *app) refuseSlip(ctx context.Context, m *engine.Model, row adapter.Row, force bool) error {
+	usage, err := a.usage(ctx, m, []adapter.Row{row}, true)
+	if err != nil {
+		return err
+	}
+	switch slip, found := usage.Judge(row); {
+	case !found:
+	case slip.Meant == nil || force:
+		a.notef("%s", slip.Reason)
+	default:
+		return fmt.Errorf("nothing was granted: %s\nyou may have meant: %s\nif the row is right as it is, add --force", slip.Reason, grantCommandFor(*slip.Meant))
+	}
+	return nil
+}
+
+// grantCommandFor spells the command that adds a row, quoted for a POSIX shell.
+func grantCommandFor(row adapter.Row) string {
+	words := []string{"sekisho", "grant"}
+	if row.Type != "g" {
+		words = append(words, "--type", row.Type)
+	}
+	plain := regexp.MustCompile(`^[\pL\pN_:./@-]+$`)
+	for _, value := range row.Fields()[1:] {
+		if !plain.MatchString(value) {
+			value = "'" + strings.ReplaceAll(value, "'", `'\''`) + "'"
+		}
+		words = append(words, value)
+	}
+	return strings.Join(words, " ")
+}
+
+// warnOfSlips only warns, since a file may be the export of a policy in which somebody meant them.
+func (a *app) warnOfSlips(ctx context.Context, m *engine.Model, name string, file policyfile.File, replace bool) error {
+	usage, err := a.usage(ctx, m, file.Rows, !replace)
+	if err != nil {
+		return err
+	}
+	slips := 0
+	for i, row := range file.Rows {
+		if slip, found := usage.Judge(row); found {
+			if slips++; slips <= listedRows {
+				a.notef("%s: line %d: %s", name, file.Lines[i], slip)
+			}
+		}
+	}
+	if slips > listedRows {
+		a.notef(`%s: and %s like those; "sekisho lint" lists them all`, name, count(slips-listedRows, "more row"))
+	}
+	return nil
+}
