@@ -160,6 +160,13 @@ func TestABadRowStopsAModelThatCanDeny(t *testing.T) {
 	}
 }
 
+func TestAModelThatWouldDropDenyRowsIsRefused(t *testing.T) {
+	twice := strings.Replace(denyModel, plainRows, "p = sub, dom, obj, obj, act", 1)
+	if _, err := sekisho.New(t.Context(), testdb.SQLite(t), sekisho.Config{Model: twice}); !errors.Is(err, sekisho.ErrMisuse) || !strings.Contains(err.Error(), "obj twice") {
+		t.Errorf("got %v", err)
+	}
+}
+
 func TestAModelMayCallTheHostsFunctions(t *testing.T) {
 	db := testdb.SQLite(t)
 	authz := manga(t, db, sekisho.Config{

@@ -63,22 +63,19 @@ func headerOf(cells []cell, separator byte, model *engine.Model) (*layout, error
 		}
 	}
 	for i, name := range names {
-		switch inWords := !named && i > l.typ; {
+		switch {
 		case i == l.typ || i == l.id || i == l.deleted || slices.Contains(l.values, i):
-		case inWords && namesOwnField(name, model):
-			l.values = append(l.values, i)
-		case namesAside(name) || namesRowNumber(name) && !inWords:
+		case (namesAside(name) || namesRowNumber(name)) && (named || !namesOwnField(name, model)):
 			l.asides = append(l.asides, i)
-		case inWords:
-			l.values = append(l.values, i)
-		case named || name == "":
+		case named || name == "" && i < l.typ:
 			l.unknown = append(l.unknown, i)
 		default:
-			return l, fmt.Errorf("the column %s comes before the type; make the type the first column", quote(written[i]))
+			l.values = append(l.values, i)
 		}
 	}
 	if !named {
 		l.words = newWording(columnsOf(cells, l.values), model)
+		l.words.beforeType = len(l.values) > 0 && l.values[0] < l.typ
 	}
 	return l, nil
 }
@@ -110,7 +107,7 @@ func (l *layout) valuesOf(typ string, cells []cell, blank func(cell) bool, passO
 		return cells[l.typ+1:], nil
 	}
 	// A header in words may be too short for a permission. Otherwise the cells have slipped.
-	if len(cells) > len(l.names) && (l.named() || len(l.values) < len(l.names)-l.typ-1) {
+	if len(cells) > len(l.names) && (l.named() || len(l.values) != len(l.names)-l.typ-1) {
 		return nil, fmt.Errorf("the line has %d cells, but the header has %d; put a name that holds a separator in double quotes", len(cells), len(l.names))
 	}
 	for _, i := range l.asides {

@@ -56,6 +56,7 @@ func TestAHeaderInWordsIsReadByItsNames(t *testing.T) {
 		"type,group,role,domain\ng,team:a,viewer,*":                                                     "g,team:a,viewer,*",
 		"type,group,group,domain\ng,team:a,team:b,*":                                                    "g,team:a,team:b,*",
 		"type,role,role,domain\ng,editor,viewer,*":                                                      "g,editor,viewer,*",
+		"domain,user,type,role\n*,user:8,g,viewer":                                                      aGrant,
 		"type,user,group,domain\ng,user:8,team:a,*":                                                     "g,user:8,team:a,*",
 
 		// These are in the model's order for one type of row, and the other follows it.
@@ -96,6 +97,10 @@ func TestAHeaderThatCannotBeFollowedIsRefusedOnce(t *testing.T) {
 		"type,Rolle,Benutzer,Bereich\ng,viewer,user:8,*\ng,viewer,user:9,*": `line 2: the column "Rolle" is filled, but names no field`,
 		"type,role,whom,domain\ng,viewer,user:8,*":                          `"whom"`,
 		"type,role,user,domain\n" + aPermission:                             `this p row, and its column "user" is out of`,
+		"type,role,,domain\ng,viewer,user:8,*":                              `"role" is out of`,
+		"expires,type,user,role,domain\n2027-01-01," + aGrant:               `"expires"`,
+		"role,type,domain,object\nviewer,g,user:8,*":                        `"role" is out of`,
+		"user,type,role,domain\n#8,g,viewer,*":                              "this may be a comment",
 		"ptype,v2,v1,v3\ng,viewer,user:8,*":                                 `"v2" is out of`,
 		"kind,role,user,domain\ng,viewer,user:8,*":                          `line 1: "kind" is not`,
 		",role,user\ng,viewer,user:8,*":                                     `no column is named "type"`,

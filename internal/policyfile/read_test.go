@@ -120,7 +120,7 @@ func TestDoubtIsAnErrorWithLineAndCause(t *testing.T) {
 		`g," ""a""", b, *`:                               "quoted twice",
 		"g, a\x1b[2J, b, *":                              `"a\x1b[2J", has a control character`,
 		"type,subject,domain,action,object\n" + g:        `line 2: the header does not name the values of this g row`,
-		"subject,type,domain\n":                          "comes before the type",
+		"subject,type,domain\na,g,b,c":                   "line 2: the line has 4 cells",
 		"ptype,v0,v0\n":                                  "twice",
 		"ptype,v0,v1,v2\ng,Smith, John,editor,*":         "line 2: the line has 5 cells",
 		"id,ptype,v0,v1\nx,g,a,b":                        `the ID "x"`,

@@ -10,9 +10,10 @@ import (
 // wording places values under a header in words. It does so row by row, since one
 // header serves every type of row, and may describe only one of them.
 type wording struct {
-	columns []column
-	fields  map[string][]engine.Field
-	plans   map[filling][]int
+	columns    []column
+	fields     map[string][]engine.Field
+	beforeType bool // some value comes before the type, so only names can place them
+	plans      map[filling][]int
 }
 
 // filling is a type of row, and a bit for each column that the row fills.
@@ -99,21 +100,20 @@ func (w *wording) byName(fields []engine.Field, filled []int) []int {
 // checkPositions lets a row be read in order only if the header is itself in the model's order, for some type of row.
 func (w *wording) checkPositions(typ string, filled []int) error {
 	const advice = "name the columns ptype, v0, v1 and so on, to say which value is which"
+	filled = slices.DeleteFunc(slices.Clone(filled), func(i int) bool { return i >= len(w.columns) || w.columns[i].name == "" })
+	ownHeader := w.byName(w.fields[typ], filled) != nil // then another type's order is no excuse
 	for _, i := range filled {
-		if i >= len(w.columns) || w.columns[i].name == "" {
-			continue
-		}
 		c, first := w.columns[i], w.columns[0].number
 		understood := c.number != absent
 		inPlace := understood && (first == 0 || first == 1) && c.number == first+i
-		for _, fields := range w.fields {
+		for other, fields := range w.fields {
 			places := c.places(fields)
-			understood, inPlace = understood || len(places) > 0, inPlace || slices.Contains(places, i)
+			understood, inPlace = understood || len(places) > 0, inPlace || slices.Contains(places, i) && (other == typ || !ownHeader)
 		}
 		switch {
 		case !understood:
 			return headerError{fmt.Errorf("the column %s is filled, but names no field of the model; %s; or %s", quote(c.name), advice, dropAdvice)}
-		case !inPlace:
+		case !inPlace || w.beforeType:
 			return headerError{fmt.Errorf("the header does not name the values of this %s row, and its column %s is out of the model's order; %s", typ, quote(c.name), advice)}
 		}
 	}
