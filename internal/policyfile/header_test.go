@@ -64,6 +64,7 @@ func TestAHeaderInWordsIsReadByItsNames(t *testing.T) {
 		"type,role,domain,object,action\n" + both:                     both,
 		"type,subject,role,object,action\n" + both:                    both,
 		"type,subject,Role or Domain,Domain/Object,action\n" + both:   both,
+		"#\ttype\tuser\trole\tdomain\n" + both:                        both,
 		"ptype,v1,v2,v3,v4\n" + both:                                  both,
 		"type,Value 1,Value 2,Value 3,Value 4,expires\n" + both + ",": both,
 		"# type, role, user, domain\n" + both:                         both,

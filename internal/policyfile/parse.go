@@ -128,6 +128,9 @@ func (p *parser) record(line int, cells []cell, separator byte) error {
 		}
 	}
 
+	if p.header != nil && p.header.names[0] == "#" && isType(trim(cells[0].raw)) {
+		p.header = nil // no column numbers the rows, so that line was a comment after all
+	}
 	l := p.header
 	if l == nil {
 		found := layoutOf(cells, separator)
