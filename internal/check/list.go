@@ -131,7 +131,7 @@ func (c *Checker) reach(ctx context.Context, x *index.Index, subject string, op 
 func (c *Checker) place(levels []*schema.Kind, ref string) (level int, id string, ok bool) {
 	name, id, _ := strings.Cut(ref, ":")
 	level = slices.IndexFunc(levels, func(k *schema.Kind) bool { return k.Name == name })
-	return level, id, level >= 0 && levels[level].Key.Storable(id)
+	return level, id, level == 0 && levels[0].Key.Storable(id) || level > 0 && levels[level].Key.InChain(id)
 }
 
 // listed is a row of one of listing's queries.

@@ -145,6 +145,9 @@ func (w *writer) ancestors(test Text, narrowed bool) Text {
 		approach = probed // or every parent would be collected, for one page
 	}
 	switch {
+	case w.Dialect == dialect.MySQL && !link.Native() && link.Reference.Lax():
+		// MariaDB remembers a subquery's results by the child's collation, and would give 'ABC' that of 'abc'. RAND stops it.
+		return parent.between("(SELECT RAND(0)"+from, ") IS NOT NULL")
 	case approach == probed && w.Reach.everywhere && len(w.Within) == 0 && w.Dialect == dialect.MySQL:
 		// RAND keeps MariaDB from making a table of the subquery's results, which pays only where few parents repeat.
 		return parent.between("(SELECT RAND(0)"+from, ") IS NOT NULL")

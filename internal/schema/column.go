@@ -58,6 +58,8 @@ func (c *Column) String() string {
 
 func (c *Column) is(families ...family) bool { return slices.Contains(families, c.family) }
 
+func (c *Column) unsigned() bool { return strings.Contains(c.typeName, "unsigned") }
+
 // padded reports whether the column's text is read with blanks up to its length.
 func (c *Column) padded() bool { return c.typeName == "bpchar" }
 

@@ -36,6 +36,8 @@ func (k Key) Storable(id string) bool {
 		return true
 	case k.Class == Unsigned && k.dialect != dialect.MySQL && !k.postgresDecimal():
 		return fitsInt64(id)
+	case k.Class == Signed && id[0] == '-':
+		return k.dialect != dialect.MySQL || !k.unsigned()
 	case k.Class == Text && k.is(uuidType):
 		return isUUID(id)
 	case k.dialect == dialect.MySQL && (k.charset() == "utf8mb3" || k.charset() == "utf8"):
@@ -43,6 +45,20 @@ func (k Key) Storable(id string) bool {
 	default:
 		return true
 	}
+}
+
+// InChain reports whether a chain can name an ancestor so. It takes that from the
+// column, which may hold more than the Go type does, such as a UUID in capitals.
+func (k Key) InChain(id string) bool {
+	switch {
+	case k.Column != nil && k.Numeric() && strings.HasPrefix(id, "-"):
+		k.KeyType = KeyType{Signed, 64}
+	case k.Column != nil && k.Numeric():
+		k.KeyType = KeyType{Unsigned, 64}
+	case k.Column != nil && k.is(textType):
+		k.Class = Text
+	}
+	return k.Storable(id)
 }
 
 func (k Key) postgresDecimal() bool { return k.dialect == dialect.Postgres && k.is(decimalType) }
@@ -95,8 +111,8 @@ func (k Key) chars(alias string) string {
 	case k.is(decimalType):
 		whole := "TRUNCATE(" + column + ", 0)"
 		return "CONVERT(IF(" + column + " = " + whole + ", CONCAT(" + whole + "), CONCAT(" + column + ")) USING utf8mb4)"
-	case k.is(integerType): // the sum drops the zeros of ZEROFILL
-		return "CONVERT(" + column + " + 0 USING utf8mb4)"
+	case k.is(integerType): // the cast drops the zeros of ZEROFILL
+		return "CONVERT(CAST(" + column + " AS DECIMAL(20)) USING utf8mb4)"
 	default:
 		return "CONVERT(" + column + " USING utf8mb4)"
 	}
@@ -177,7 +193,7 @@ func (k Key) Forms(id string) []string {
 		return []string{"UNHEX(" + digitsOf(id) + ")", "CAST(" + id + " AS BINARY)"}
 	case d == dialect.MySQL && k.is(textType) && k.charset() != "utf8mb4":
 		// MySQL would refuse the whole query for one character that the column lacks. This makes it a '?', which is Lax.
-		return []string{k.collated(id)}
+		return []string{k.collated("CONVERT(" + id + " USING utf8mb4)")}
 	default:
 		return []string{id}
 	}

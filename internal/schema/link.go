@@ -43,7 +43,7 @@ func newLink(reference *Column, parent *Kind, target *Column) (*Link, error) {
 // keyType is that of the values in a column that no Go type describes.
 func (c *Column) keyType() KeyType {
 	switch {
-	case c.is(decimalType), c.is(integerType) && strings.Contains(c.typeName, "unsigned"):
+	case c.is(decimalType), c.is(integerType) && c.unsigned():
 		return KeyType{Unsigned, 64}
 	case c.is(integerType):
 		return KeyType{Signed, 64}
@@ -129,7 +129,7 @@ func (k Key) number(chars string) string {
 		return "CAST(" + chars + " AS INTEGER)"
 	case d == dialect.MySQL && k.is(decimalType):
 		return "CAST(" + chars + " AS DECIMAL(65))"
-	case d == dialect.MySQL && strings.Contains(k.typeName, "unsigned"):
+	case d == dialect.MySQL && k.unsigned():
 		return "CAST(" + chars + " AS UNSIGNED)"
 	case d == dialect.MySQL:
 		return "CAST(" + chars + " AS SIGNED)"
