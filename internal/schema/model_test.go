@@ -28,7 +28,7 @@ func (expiry) QueryClauses(*schema.Field) []clause.Interface {
 type (
 	Workspace struct {
 		gorm.Model
-		Slug    string
+		Slug    string   `gorm:"column:slug"` // Key names a column, under any strategy
 		Folders []Folder `gorm:"foreignKey:Home"`
 		Notes   []Note   `gorm:"polymorphic:Owner"`
 	}

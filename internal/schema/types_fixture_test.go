@@ -128,6 +128,7 @@ type world struct {
 	store             *adapter.Adapter
 	types             []columnType
 	parents, children []row
+	declared, refused int
 }
 
 func name(column int) string { return fmt.Sprint("c", column) }
@@ -163,6 +164,7 @@ func newWorld(t *testing.T, db *gorm.DB, seed uint64) *world {
 	if w.store, err = adapter.New(t.Context(), db, adapter.Config{}); err != nil {
 		t.Fatal(err)
 	}
+	t.Cleanup(func() { t.Logf("%d declarations, of which %d were refused", w.declared, w.refused) })
 	return w
 }
 

@@ -33,6 +33,9 @@ func (w *world) start(t *testing.T, columns []int, operations ...sekisho.AnyOper
 		!slices.ContainsFunc(columns, func(i int) bool { return strings.Contains(err.Error(), "."+name(i)+", which ") })) {
 		t.Fatalf("an unclear refusal: %v", err)
 	}
+	if w.declared++; err != nil {
+		w.refused++
+	}
 	return authz
 }
 
@@ -235,9 +238,8 @@ func TestEveryKeyAndReferenceIsRefusedOrAgreesWithTheReference(t *testing.T) {
 				}
 			}
 		}
-		t.Logf("%d declarations were accepted, with %d allows", accepted, allows)
 		if allows < 2*accepted {
-			t.Error("too few allows to tell much")
+			t.Errorf("%d allows under %d declarations are too few to tell much", allows, accepted)
 		}
 	})
 }
