@@ -52,8 +52,10 @@ type Finding struct {
 // Run returns the findings about rows, which may come in any order. Under a
 // model other than the standard one, what a permission means is unknown, so it
 // looks only for bad rows, repeats, slips, cycles and depth. userPrefix is as for NewUsage.
-func Run(rows []adapter.StoredRow, m *engine.Model, userPrefix string) []Finding {
-	l := linter{steps: 4*len(rows) + 500_000}
+//
+// A role may get its permissions through one of the sources, and their spelling of a name is the right one.
+func Run(rows []adapter.StoredRow, m *engine.Model, userPrefix string, sources ...Source) []Finding {
+	l := linter{sources: sources, steps: 4*len(rows) + 500_000}
 	byType := l.sift(rows, m)
 	l.slips(NewUsage(m, userPrefix), byType)
 	for _, typ := range slices.Sorted(maps.Keys(byType)) {
@@ -81,6 +83,7 @@ func Run(rows []adapter.StoredRow, m *engine.Model, userPrefix string) []Finding
 }
 
 type linter struct {
+	sources  []Source
 	findings []Finding
 	// steps is what the searches for cycles and depth have left to spend.
 	// Without it they would be quadratic on a tangled graph.

@@ -21,18 +21,21 @@ type vocabulary struct {
 	prefixes bool
 	// slips also reports names one letter apart. People's names often are.
 	slips bool
+	// declared are right, however few rows use them.
+	declared []string
 }
 
 func (l *linter) nearMisses(grants, permissions []*adapter.Row) {
 	subjects := []column{{permissions, 0}, {grants, 1}, {grants, 0}}
 	domains := []column{{permissions, 1}, {grants, 2}}
+	roles, prefixes := l.declaredNames()
 	for _, v := range []vocabulary{
 		{what: "action", columns: []column{{permissions, 3}}, slips: true},
 		{what: "object", columns: []column{{permissions, 2}}, slips: true},
 		{what: "kind", columns: domains, prefixes: true, slips: true},
-		{what: "prefix", columns: subjects, prefixes: true, slips: true},
+		{what: "prefix", columns: subjects, prefixes: true, slips: true, declared: prefixes},
 		{what: "domain", columns: domains},
-		{what: "name", columns: subjects},
+		{what: "name", columns: subjects, declared: roles},
 	} {
 		l.compare(v)
 	}
@@ -81,13 +84,16 @@ func (l *linter) compare(v vocabulary) {
 	})
 
 	known := newSpeller(v.slips)
+	for _, name := range v.declared {
+		known.add(name)
+	}
 	var misses [][2]string
 	rows := map[string][]adapter.Row{}
 	for _, n := range order {
 		name := all.names[n]
 		meant, ok := known.near(name)
 		switch {
-		case !ok:
+		case !ok || slices.Contains(v.declared, name):
 			known.add(name)
 		case !v.slips && sameID(name, meant): // the finding about its prefix covers it
 		default:
