@@ -63,8 +63,9 @@ func agree[T ~int64](t *rapid.T, a asker, w *world, op *sekisho.Operation[T], re
 		explanation := must(op.Explain(a.ctx, a.authz, subject, ids...))
 		what := must(sekisho.WhatCan(a.ctx, a.authz, subject, kind, ids...))
 		filtered := must(op.Filter(a.ctx, a.authz, subject, ids...))
-		var listed []T
+		var listed, visible []T
 		must(0, a.db.Table(kind.Name()+"s").Scopes(op.Scope(a.ctx, a.authz, subject)).Order("id").Pluck("id", &listed).Error)
+		must(0, a.authz.Visible(a.ctx, a.db, subject, op).Table(kind.Name()+"s").Order("id").Pluck("id", &visible).Error)
 
 		for i, id := range ids {
 			want := reference(name, kind.Ref(id))
@@ -73,6 +74,7 @@ func agree[T ~int64](t *rapid.T, a asker, w *world, op *sekisho.Operation[T], re
 				"Can":     must(op.Can(a.ctx, a.authz, subject, id)),
 				"Filter":  slices.Contains(filtered, id),
 				"Scope":   slices.Contains(listed, id),
+				"Visible": slices.Contains(visible, id),
 				"WhoCan":  slices.Contains(who[id], subject),
 				"Explain": explanation.Verdicts[i].Allowed,
 			}
@@ -88,8 +90,8 @@ func agree[T ~int64](t *rapid.T, a asker, w *world, op *sekisho.Operation[T], re
 				checkGrounds(t, w, name, explanation.Verdicts[i])
 			}
 		}
-		if len(listed) != len(filtered) {
-			t.Fatalf("%s: listed %v, allowed %v", subject, listed, filtered)
+		if len(listed) != len(filtered) || len(visible) != len(filtered) {
+			t.Fatalf("%s: listed %v, visible %v, allowed %v", subject, listed, visible, filtered)
 		}
 		some := rapid.SliceOfN(rapid.SampledFrom(slices.Concat(ids[:1], filtered, filtered)), 1, 4).Draw(t, "some")
 		all := !slices.ContainsFunc(some, func(id T) bool { return !slices.Contains(filtered, id) })

@@ -180,9 +180,6 @@ func TestScopesKeepFewStatementsPrepared(t *testing.T) {
 
 func TestAScopeFollowsAnIntegerParentThatIsStoredAsText(t *testing.T) {
 	for _, dialect := range testdb.Dialects() {
-		if dialect == "postgres" { // which refuses such a join at start-up
-			continue
-		}
 		t.Run(dialect, func(t *testing.T) {
 			db := testdb.Open(t, testdb.URL(t, dialect))
 			listExec(t, db, "CREATE TABLE folders (id bigint PRIMARY KEY)", "CREATE TABLE notes (id bigint PRIMARY KEY, folder varchar(20))")

@@ -77,6 +77,19 @@ func TestAReferenceCanHoldAnotherColumnThanTheKey(t *testing.T) {
 	})
 }
 
+func TestAnIntegerParentInTextIsMatchedDigitForDigit(t *testing.T) {
+	read := reading(matcher.Resource[int64]("document", "documents").In(matcher.Domain[int64]("project", "projects"), "project"))
+	testdb.Each(t, func(t *testing.T, db *gorm.DB) {
+		run(t, db, "CREATE TABLE projects (id bigint PRIMARY KEY)", "CREATE TABLE documents (id bigint PRIMARY KEY, project varchar(20))",
+			"INSERT INTO projects VALUES (1), ("+wide1+"), ("+wide2+")",
+			"INSERT INTO documents VALUES (1, '"+wide1+"'), (2, '"+wide2+"'), (3, '1'), (4, '01'), (5, '1abc')")
+		authz := open(t, db, quiet(read), readsAll, "p, ann, project:"+wide1+", thing, read", "p, bob, project:1, thing, read")
+		allows(t, db, "documents", authz, read, "ann", 1)
+		allows(t, db, "documents", authz, read, "bob", 3)
+		allows(t, db, "documents", authz, read, "all", 1, 2, 3)
+	})
+}
+
 func TestAZeroReferenceIsNoParentUnlessAParentHasIt(t *testing.T) {
 	department := matcher.Domain[int64]("department", "departments")
 	comic := matcher.Domain[int64]("comic", "comics").In(department, "department_id").SoftDelete("gone")
