@@ -13,12 +13,12 @@ type (
 	TermID       int64
 )
 
-// The kinds, and how they nest. Roles are granted on the two domains.
+// The kinds, and how they nest. Their GORM models give the tables and columns. Roles are granted on the two domains.
 var (
-	Department = matcher.Domain[DepartmentID]("department", "departments").Label("name")
-	Comic      = matcher.Domain[ComicID]("comic", "comics").In(Department, "department_id").Label("title")
-	Episode    = matcher.Resource[EpisodeID]("episode", "episodes").In(Comic, "comic_id").Label("title")
-	Term       = matcher.Resource[TermID]("free_viewing_term", "free_viewing_terms").In(Episode, "episode_id")
+	Department = matcher.DomainOf[department, DepartmentID]("department").Label("name")
+	Comic      = matcher.DomainOf[comic, ComicID]("comic").BelongsTo(Department).Label("title")
+	Episode    = matcher.ResourceOf[episode, EpisodeID]("episode").BelongsTo(Comic).Label("title")
+	Term       = matcher.ResourceOf[term, TermID]("free_viewing_term").BelongsTo(Episode)
 )
 
 // The operations. Each drives the check, the list, the policy page and the decision API alike.
