@@ -2,10 +2,11 @@
 // do this operation to all of these IDs?
 //
 // Declare kinds with package matcher, and operations on them with [Define]. List
-// the operations in the [Config] of [New]. Then ask, through the operation:
+// the operations in the [Config] of [New]. Then check IDs through an operation,
+// and read lists through [Authorizer.Visible]:
 //
 //	err := EditDocument.Authorize(ctx, authz, sekisho.User(7), 11, 12)
-//	db.Scopes(ReadDocument.Scope(ctx, authz, sekisho.User(7))).Find(&documents)
+//	err = authz.Visible(ctx, db, sekisho.User(7), ReadDocument).Find(&documents).Error
 //
 // A decision allows only if all four steps pass:
 //

@@ -200,7 +200,7 @@ func ExampleInHandler() {
 		var documents []Document
 		subject, err := guard.Subject(c)
 		if err == nil {
-			err = db.Scopes(Read.Scope(c, authz, subject)).Order("id").Limit(50).Find(&documents).Error
+			err = authz.Visible(c, db, subject, Read).Order("id").Limit(50).Find(&documents).Error
 		}
 		if err != nil {
 			guard.Refuse(c, err)
