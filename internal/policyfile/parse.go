@@ -149,6 +149,9 @@ func (p *parser) record(line int, cells []cell, separator byte) error {
 		return err
 	}
 	err = fmt.Errorf("%s is not a row's type; a row starts with p or g and a comma, semicolon or tab, a header with ptype, and a comment with #", quote(typ))
+	if typ == "" && p.header != nil {
+		err = fmt.Errorf("the column %s is empty, where a row has p or g", quote(p.header.names[l.typ]))
+	}
 	if p.started || len(p.titles) == maxTitles || resemblesRow(cells) || swallowsRow(cells[0].raw) {
 		p.start(false)
 		return err
@@ -201,7 +204,8 @@ func (p *parser) row(line int, cells []cell, l *layout, typ string) error {
 	id := int64(noID)
 	if text := trim(cellAt(cells, l.id).raw); text != "" {
 		var err error
-		if id, err = strconv.ParseInt(text, 10, 64); err != nil {
+		// A data frame writes 7 as 7.0 if its column has an empty cell.
+		if id, err = strconv.ParseInt(strings.TrimSuffix(text, ".0"), 10, 64); err != nil {
 			return fmt.Errorf("the ID %s is not a whole number", quote(text))
 		}
 	}

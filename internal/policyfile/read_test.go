@@ -70,6 +70,7 @@ func TestEveryFormGivesTheRowsOfTheCleanFile(t *testing.T) {
 		"a dump":                 "id,ptype,v0,v1,v2,v3,v4,v5\n1,p,editor,*,comic,Edit,,\n2,g,user:7,editor,comic:1,,,\n",
 		"a dump with NULL":       "id\tptype\tv0\tv1\tv2\tv3\tv4\tv5\n1\tp\teditor\t*\tcomic\tEdit\tNULL\tNULL\n2\tg\tuser:7\teditor\tcomic:1\t\\N\t\\N\t\\N\n",
 		"a dump with no header":  "9," + g + ",NULL,NULL,NULL\n10," + g + "\n3," + p,
+		"a dump with 1.0 for 1":  "id,ptype,v0,v1,v2,v3\n10.0," + g + "\n9.0," + p,
 		"a dump out of order":    "id,p_type,v0,v1,v2,v3\n," + g + "\n20," + p,
 		"a dump's columns moved": "v3,v0,note,v2,v1,ptype,deleted_at\nEdit,editor,\"two\nlines\",comic,*,p,\n,user:7,,comic:1,editor,g,NULL",
 		"resaved with quotes":    `"p"," editor"," *"," comic"," Edit"` + "\n" + `"g"," user:7"," editor"," comic:1",`,
@@ -94,6 +95,9 @@ func TestNamesKeepWhatIsTheirs(t *testing.T) {
 func TestDoubtIsAnErrorWithLineAndCause(t *testing.T) {
 	const g = "g, user:7, editor, *\n"
 	for text, want := range map[string]string{
+		"id,ptype,v0,v1,v2\n1,g,a,b,*\nend":              `line 3: the column "ptype" is empty`,
+		"id,ptype,v0,v1,v2\n1.500,g,a,b,*":               `line 2: the ID "1.500" is not a whole number`,
+		"id,ptype,v0,v1,v2\n1.000,g,a,b,*":               `line 2: the ID "1.000" is not a whole number`,
 		g + "q, editor, *, comic, Edit":                  `line 2: "q" is not a row's type`,
 		"q, editor, *, comic, Edit\n" + g:                `line 1: "q" is not`,
 		"editor, *, comic, Edit\n" + g:                   `line 1: "editor" is not`,
