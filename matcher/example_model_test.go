@@ -27,13 +27,13 @@ var (
 )
 
 // openEmpty returns an empty database, and the function that closes it.
-func openEmpty() (*gorm.DB, func() error) {
+func openEmpty() (*gorm.DB, func()) {
 	db, err := gorm.Open(sqlite.Open(":memory:"))
 	check(err)
 	pool, err := db.DB()
 	check(err)
 	pool.SetMaxOpenConns(1) // each connection would have a database of its own
-	return db, pool.Close
+	return db, func() { check(pool.Close()) }
 }
 
 // The models give the tables, the keys, the soft deletes and the column project_id.

@@ -176,7 +176,7 @@ func sqliteFamily(typeName string) family {
 		return textType
 	case has("blob", "binary", "bytea"):
 		return binaryType
-	case has("real", "floa", "doub"):
+	case has("real", "floa", "doub"): //nolint:misspell // SQLite looks for these four letters
 		return floatType
 	case has("bool"):
 		return booleanType

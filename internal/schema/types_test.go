@@ -134,14 +134,15 @@ func (w *world) parentOf(child int, id idType, key, reference int, dialect strin
 	}
 	asUUID := id.name == "uuid" || to.sort == uuids && dialect != "sqlite"
 	named := spelled(from, *w.children[child][reference], asUUID)
-	typed := asUUID && to.sort != words && from.sql != to.sql && !(binary.MatchString(from.sql) && binary.MatchString(to.sql)) // a real UUID has no case
+	bothBinary := binary.MatchString(from.sql) && binary.MatchString(to.sql)
+	typed := asUUID && to.sort != words && from.sql != to.sql && !bothBinary // a real UUID has no case
 	lax := to.lax && to.sort == words && !bytewise.MatchString(from.sql)
 	parent = slices.IndexFunc(w.parents, func(r row) bool {
 		if r[key] == nil {
 			return false
 		}
 		own := spelled(to, *r[key], asUUID)
-		if binary.MatchString(from.sql) && binary.MatchString(to.sql) && from.sort != to.sort { // their bytes differ
+		if bothBinary && from.sort != to.sort { // their bytes differ
 			return false
 		}
 		if typed {
