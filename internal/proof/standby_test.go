@@ -113,7 +113,7 @@ func TestAStandbyAllowsNothingThatIsRevoked(t *testing.T) {
 	if !scan[bool](t, replica, "SELECT pg_promote()") {
 		t.Fatal("the standby was not promoted")
 	}
-	promoted := append(failingOver, onStandby)
+	promoted := append([]map[string]way{onStandby}, failingOver...)
 	for _, all := range promoted {
 		answer(t, all, "old", "new")
 	}
