@@ -27,7 +27,7 @@ func (s *store) secure(table string, policies ...string) (undo func()) {
 }
 
 func TestRowSecurityThatCanHideRowsIsRefusedAtStartUp(t *testing.T) {
-	eachStore(t, func(t *testing.T, owner *store) {
+	eachStore(t, func(_ *testing.T, owner *store) {
 		owner.add(alice, bob)
 		s := owner.account(allRights)
 		for _, table := range append(ownTables(), "casbin_rule") {
