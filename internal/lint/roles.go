@@ -53,7 +53,11 @@ func (l *linter) usefulGroups(g *graph, permissions []*adapter.Row) []bool {
 
 // feeds reports whether a role of one source can be a subject of the next, whether or not a policy row names it.
 func feeds(s, next Source) bool {
-	return slices.ContainsFunc(s.NamedRoles(), next.Takes) || s.RolePrefix() != "" && next.Takes(s.RolePrefix()+"1")
+	if prefix, ok := s.RolePrefix(); ok {
+		const anInteger, aUUID = "1", "00000000-0000-4000-8000-000000000001" // text can be either
+		return next.Takes(prefix+anInteger) || next.Takes(prefix+aUUID)
+	}
+	return slices.ContainsFunc(s.NamedRoles(), next.Takes)
 }
 
 // emptyRoles reports the roles that are granted, but lead to no permission in any domain.

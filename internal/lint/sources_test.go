@@ -1,7 +1,6 @@
 package lint_test
 
 import (
-	"slices"
 	"strings"
 	"testing"
 
@@ -21,15 +20,13 @@ func (t table) Takes(subject string) bool { return spells(t.subject, subject) }
 func (t table) Gives(role string) bool    { return spells(t.role, role) }
 
 func (t table) NamedRoles() []string {
-	return slices.DeleteFunc([]string{t.role}, func(role string) bool { return role == t.RolePrefix() })
+	if _, ok := t.RolePrefix(); ok {
+		return nil
+	}
+	return []string{t.role}
 }
 
-func (t table) RolePrefix() string {
-	if strings.HasSuffix(t.role, ":") {
-		return t.role
-	}
-	return ""
-}
+func (t table) RolePrefix() (string, bool) { return t.role, strings.HasSuffix(t.role, ":") }
 
 func TestFindingsKnowOfGrantsOutsideThePolicy(t *testing.T) {
 	const emptyTeam = "role-without-permissions 1 g user:1 team:7 *"
