@@ -19,6 +19,7 @@ type analysis struct {
 	globDomains  bool     // Casbin matches the domains of grants by keyMatch
 	unread       []bool   // the columns of a permission that nothing reads
 	roleTypes    []string // the types of grant that are asked about the request's subject
+	intake       intake
 	byChain      bool
 	monotonic    bool
 	standard     bool
@@ -69,6 +70,7 @@ func (m *Model) analyse(matcher words) error {
 	evaluates := slices.Contains(matcher, "eval") // a row's own rule may say anything
 	allowsOnly := m.effect == constant.AllowOverrideEffect
 	m.globDomains = strings.Contains(m.casbin["m"]["m"].Value, "keyMatch(r_dom, p_dom)")
+	m.intake = m.readIntake(rest, request)
 	m.byChain = !evaluates && !slices.Contains(rest, request[domainField])
 	m.monotonic = allowsOnly && !evaluates && !m.mayNegateGrants(matcher)
 	m.standard = allowsOnly && len(required) == 4 && len(m.columns) == 4 && m.priority == index.Free &&

@@ -17,6 +17,8 @@ type Request struct {
 	Subject, Target, Object, Action string
 	// Chain is the target's domains, innermost first, with "*" last.
 	Chain []string
+	// Things are the target and those of its ancestors that are no domains. Only an index's further grants count on them.
+	Things []string
 }
 
 // Grounds are the rows behind a verdict, as far as Casbin names them.

@@ -93,8 +93,10 @@ func (e *evaluator) argument(s scope) string {
 func (e *evaluator) grantDomains(argument string) index.Domains {
 	switch {
 	case argument == e.spelled:
-		return index.Domains{List: e.request.Chain}
-	case argument != "" && e.model.globDomains:
+		return index.Domains{List: e.request.Chain, Things: e.request.Things}
+	case argument == "": // grants without a domain, among which a further one has "*"
+		return index.Domains{List: []string{""}, Things: []string{chain.Everything}}
+	case e.model.globDomains:
 		return index.Domains{Match: func(domain string) bool { return util.KeyMatch(argument, domain) }}
 	default:
 		return index.Domains{List: []string{argument}}

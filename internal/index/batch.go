@@ -56,6 +56,9 @@ func (b *Batch) edit(stored adapter.StoredRow, remove bool) {
 		e.hash = at.reverse
 		b.push(at.set+1, e)
 	}
+	if pick := b.base.layout.Bridge; pick != nil && at.set == firstGrants && pick(stored.Row.Values[0], stored.Row.Values[1]) {
+		b.push(bridgeGrants, e)
+	}
 }
 
 // push quadruples a full slice. Append's gentler growth would copy a million edits

@@ -30,6 +30,8 @@ type Layout struct {
 	Subject, Domain, Object, Action int
 	// Check tells a bad row from a usable one.
 	Check func(adapter.Row) error
+	// Bridge picks the grants of the first type that Bridges yields. It may be nil.
+	Bridge func(subject, role string) bool
 }
 
 // Index is the set of rows of one revision.
@@ -37,12 +39,14 @@ type Index struct {
 	layout *Layout
 	seed   maphash.Seed
 	sets   []node
+	extra  extras
 }
 
 // The sets of an Index. Two more follow for each type of grant: by subject, then by role.
 const (
 	badRows    = iota
 	unusedRows // p2 and the like, which only another matcher would read
+	bridgeGrants // a second copy of some grants
 	permissionsBySubject
 	permissionsByAction
 	firstGrants

@@ -2,6 +2,7 @@ package index
 
 import (
 	"context"
+	"errors"
 
 	"github.com/sekisho-go/sekisho/internal/chain"
 )
@@ -14,10 +15,18 @@ type ReachQuery struct {
 	// Place says at which level of a chain a domain can stand, and under which ID.
 	// A domain that it refuses is in no chain.
 	Place func(domain string) (level int, id string, ok bool)
+	// Loose lets Place answer with the level Levels, for a domain of which one chain may have several.
+	Loose bool
 }
 
+// maxTerms bounds the work on paths through loose domains, which do not exclude one another.
+const maxTerms = 20_000
+
+// ErrTangled means that a subject's grants combine in too many ways to spell.
+var ErrTangled = errors.New("the subject's grants combine in too many ways")
+
 // Term stands for the chains that have one of the listed IDs at each level that
-// lists any. The IDs are distinct and in no order. Terms may share their lists.
+// lists any, and one of each list of loose domains, which come after the levels. The IDs are distinct and in no order. Terms may share their lists.
 type Term [][]string
 
 // Reach returns terms whose union is exactly the chains in which the subject is allowed.
@@ -26,10 +35,13 @@ type Term [][]string
 // names domains at several levels yields a term with them all, and the database
 // finds out whether any chain has them together.
 func (x *Index) Reach(ctx context.Context, q ReachQuery) ([]Term, error) {
-	r := reach{index: x, query: q, sets: newSets(), places: map[string]placed{}, links: map[string]*links{}}
+	r := reach{index: x, query: q, width: q.Levels, sets: newSets(q.Levels), places: map[string]placed{}, links: map[string]*links{}}
+	if q.Loose {
+		r.width += MaxDepth + 1 // for each grant of a path, and its permission
+	}
 	var allowed region
 	held := map[string]region{}
-	arriving := map[string]region{q.Subject: {make(term, q.Levels)}}
+	arriving := map[string]region{q.Subject: {make(term, r.width)}}
 	for depth := 0; len(arriving) > 0; depth++ {
 		next := map[string]region{}
 		for name, where := range arriving {
@@ -51,7 +63,11 @@ func (x *Index) Reach(ctx context.Context, q ReachQuery) ([]Term, error) {
 				continue
 			}
 			for role, granted := range from.roles {
-				next[role] = append(next[role], r.sets.intersect(where, granted)...)
+				if next[role] = append(next[role], r.sets.intersect(where, granted)...); len(next[role]) > maxTerms && q.Loose {
+					if next[role] = r.sets.simplify(next[role]); len(next[role]) > maxTerms/2 {
+						return nil, ErrTangled
+					}
+				}
 			}
 		}
 		arriving = next
@@ -63,6 +79,7 @@ func (x *Index) Reach(ctx context.Context, q ReachQuery) ([]Term, error) {
 type reach struct {
 	index  *Index
 	query  ReachQuery
+	width  int // of a term
 	sets   *sets
 	ids    []string
 	places map[string]placed
@@ -130,7 +147,7 @@ func (r *reach) regionOf(domains []placed) region {
 	if len(domains) == 0 {
 		return nil
 	}
-	numbers := make([][]int32, r.query.Levels)
+	numbers := make([][]int32, r.width)
 	for _, at := range domains {
 		if at.level == inEveryChain {
 			return region{make(term, len(numbers))}

@@ -45,6 +45,7 @@ func (r region) everywhere() bool {
 
 // sets makes sets, and remembers what it has worked out about them.
 type sets struct {
+	loose  int // the first place of a term that is for loose domains
 	known  map[string]*set
 	sifted map[sifting]*set
 	key    []byte
@@ -55,7 +56,9 @@ type sifting struct {
 	inside   bool
 }
 
-func newSets() *sets { return &sets{known: map[string]*set{}, sifted: map[sifting]*set{}} }
+func newSets(levels int) *sets {
+	return &sets{loose: levels, known: map[string]*set{}, sifted: map[sifting]*set{}}
+}
 
 // of takes the slice over. It returns nil for no members.
 func (ss *sets) of(members []int32) *set {
@@ -124,6 +127,10 @@ func (ss *sets) meet(a, b term) (term, bool) {
 		if s == nil {
 			continue
 		}
+		if level >= ss.loose {
+			a = ss.demand(a, s)
+			continue
+		}
 		if a[level] != nil {
 			if s = ss.sift(a[level], s, true); s == nil {
 				return nil, false
@@ -132,6 +139,17 @@ func (ss *sets) meet(a, b term) (term, bool) {
 		a = a.with(level, s)
 	}
 	return a, true
+}
+
+// demand adds a set of loose domains to a term, unless one that it has implies it.
+func (ss *sets) demand(t term, s *set) term {
+	place := ss.loose
+	for ; t[place] != nil; place++ {
+		if ss.sift(t[place], s, true) == t[place] {
+			return t
+		}
+	}
+	return t.with(place, s)
 }
 
 // simplify returns the same chains in fewer terms, of which at most one constrains any level alone.

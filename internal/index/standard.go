@@ -25,10 +25,13 @@ func (x *Index) GrantsTo(role string) iter.Seq[Grant] {
 
 func (x *Index) grants(set int, name string, keep func(Grant) bool) iter.Seq[Grant] {
 	return func(yield func(Grant) bool) {
-		x.sets[set].view().narrow(x.hash(name), oneField).each(func(key string, _ int64) bool {
+		more := x.sets[set].view().narrow(x.hash(name), oneField).each(func(key string, _ int64) bool {
 			g := grantOf(key)
 			return !keep(g) || yield(g)
 		})
+		for _, g := range x.extraIn(set, name) {
+			more = more && (x.Has(g.Row()) || yield(g))
+		}
 	}
 }
 
@@ -58,33 +61,17 @@ func (x *Index) permissions(set int, hash uint64, bits int, keep func(Permission
 
 // Roles returns the subject, then the roles that it reaches in the chain.
 func (x *Index) Roles(subject string, chain []string) []string {
-	var w Walk
-	w.Start(x, 0, subject, Domains{List: chain})
-	return w.names()
+	return x.Reached([]string{subject}, Domains{List: chain})
 }
 
 // Members returns the role, then the subjects that reach it in the chain.
 func (x *Index) Members(role string, chain []string) []string {
-	return x.members([]string{role}, chain)
-}
-
-func (x *Index) members(roles, chain []string) []string {
-	if len(roles) == 0 {
-		return nil
-	}
-	var w Walk
-	w.Start(x, 0, roles[0], Domains{List: chain})
-	w.set, w.reverse = w.set+1, true
-	for _, role := range roles[1:] {
-		if w.isNew(role) {
-			w.steps = append(w.steps, step{name: role, hash: x.hash(role)})
-		}
-	}
-	return w.names()
+	return x.Reaching([]string{role}, Domains{List: chain})
 }
 
 // Holders returns, sorted, every subject that may do the action to the object in the chain.
-func (x *Index) Holders(chain []string, object, action string) []string {
+// Things are as in Domains.
+func (x *Index) Holders(chain []string, object, action string, things ...string) []string {
 	var roles []string
 	for _, domain := range chain {
 		hash := compose(x.right(object, action), x.hash(domain), 0)
@@ -94,7 +81,7 @@ func (x *Index) Holders(chain []string, object, action string) []string {
 			roles = append(roles, p.Subject)
 		}
 	}
-	holders := x.members(roles, chain)
+	holders := x.Reaching(roles, Domains{List: chain, Things: things})
 	slices.Sort(holders)
 	return holders
 }

@@ -10,6 +10,8 @@ const scanLimit = 24
 type Domains struct {
 	List  []string
 	Match func(domain string) bool
+	// Things are further domains, in which only the grants of Index.With count.
+	Things []string
 }
 
 // Walk visits a subject and the roles that it reaches, nearest first, as far
@@ -64,10 +66,39 @@ func (w *Walk) expand(from int) {
 	if at.depth == MaxDepth {
 		return
 	}
-	grants := w.index.sets[w.set].view().narrow(at.hash, oneField)
-	if grants.empty() {
-		return
+	if grants := w.index.sets[w.set].view().narrow(at.hash, oneField); !grants.empty() {
+		w.followStored(from, grants)
 	}
+	if grants := w.index.extraIn(w.set, at.name); len(grants) > 0 {
+		w.followExtra(from, grants)
+	}
+}
+
+func (w *Walk) followExtra(from int, grants []Grant) {
+	follow := func(g Grant) {
+		if w.reverse {
+			g.Role = g.Subject
+		}
+		if w.isNew(g.Role) {
+			w.steps = append(w.steps, step{g.Role, g.Domain, w.index.hash(g.Role), from, w.steps[from].depth + 1})
+		}
+	}
+	for _, domains := range [...][]string{w.domains.List, w.domains.Things} {
+		for _, domain := range domains {
+			for _, g := range inDomain(grants, domain) {
+				follow(g)
+			}
+		}
+	}
+	for i := 0; w.domains.Match != nil && i < len(grants); i++ {
+		if w.domains.Match(grants[i].Domain) {
+			follow(grants[i])
+		}
+	}
+}
+
+func (w *Walk) followStored(from int, grants view) {
+	at := w.steps[from]
 	var domain string
 	follow := func(key string, _ int64) bool {
 		g := grantOf(key)

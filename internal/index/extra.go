@@ -1,0 +1,100 @@
+package index
+
+import (
+	"cmp"
+	"iter"
+	"slices"
+
+	"github.com/sekisho-go/sekisho/adapter"
+)
+
+// extras are grants of the first type that are no policy rows. Each list is sorted by domain.
+type extras struct {
+	all               []Grant
+	bySubject, byRole map[string][]Grant
+}
+
+// With returns x with further grants, at a cost that does not depend on x. They count
+// wherever grants are followed, and stay through Apply. Rows, Has and Len leave them out.
+func (x *Index) With(grants []Grant) *Index {
+	if len(grants) == 0 {
+		return x
+	}
+	all := slices.Concat(x.extra.all, grants)
+	slices.SortFunc(all, func(a, b Grant) int {
+		return cmp.Or(cmp.Compare(a.Domain, b.Domain), cmp.Compare(a.Subject, b.Subject), cmp.Compare(a.Role, b.Role))
+	})
+	next := *x
+	next.extra = extras{slices.Compact(all), map[string][]Grant{}, map[string][]Grant{}}
+	for _, g := range next.extra.all {
+		next.extra.bySubject[g.Subject] = append(next.extra.bySubject[g.Subject], g)
+		next.extra.byRole[g.Role] = append(next.extra.byRole[g.Role], g)
+	}
+	return &next
+}
+
+// extraIn returns the further grants that belong under a name in a set.
+func (x *Index) extraIn(set int, name string) []Grant {
+	switch set {
+	case firstGrants:
+		return x.extra.bySubject[name]
+	case firstGrants + 1:
+		return x.extra.byRole[name]
+	default:
+		return nil
+	}
+}
+
+// inDomain narrows one of the lists.
+func inDomain(grants []Grant, domain string) []Grant {
+	start, _ := slices.BinarySearchFunc(grants, domain, func(g Grant, domain string) int { return cmp.Compare(g.Domain, domain) })
+	end := start
+	for end < len(grants) && grants[end].Domain == domain {
+		end++
+	}
+	return grants[start:end]
+}
+
+// Row returns the grant as the default model stores it.
+func (g Grant) Row() adapter.Row {
+	return adapter.Row{Type: "g", Values: [6]string{g.Subject, g.Role, g.Domain}}
+}
+
+// Names reports whether a stored grant or permission may have the name as its subject. It errs towards true.
+func (x *Index) Names(subject string) bool {
+	hash := x.hash(subject)
+	return !x.sets[firstGrants].view().narrow(hash, oneField).empty() || !x.sets[permissionsBySubject].view().narrow(hash, oneField).empty()
+}
+
+// Bridges yields the stored grants that Layout.Bridge picks, and says how many there are.
+func (x *Index) Bridges() (grants iter.Seq[Grant], count int) {
+	return func(yield func(Grant) bool) {
+		x.sets[bridgeGrants].view().each(func(key string, _ int64) bool { return yield(grantOf(key)) })
+	}, x.sets[bridgeGrants].size
+}
+
+// Reached returns the subjects, and then the roles that any of them reaches.
+func (x *Index) Reached(subjects []string, domains Domains) []string {
+	return x.walkFrom(subjects, domains, false)
+}
+
+// Reaching returns the roles, and then the subjects that reach any of them.
+func (x *Index) Reaching(roles []string, domains Domains) []string {
+	return x.walkFrom(roles, domains, true)
+}
+
+func (x *Index) walkFrom(names []string, domains Domains, reverse bool) []string {
+	if len(names) == 0 {
+		return nil
+	}
+	var w Walk
+	if w.Start(x, 0, names[0], domains); reverse {
+		w.set, w.reverse = w.set+1, true
+	}
+	for _, name := range names[1:] {
+		if w.isNew(name) {
+			w.steps = append(w.steps, step{name: name, hash: x.hash(name)})
+		}
+	}
+	return w.names()
+}
