@@ -10,8 +10,9 @@ import (
 
 // extras are grants of the first type that are no policy rows. Each list is sorted by domain.
 type extras struct {
-	all               []Grant
-	bySubject, byRole map[string][]Grant
+	// names has the whole list of each name that this layer adds to: as a subject, then as a role.
+	names [2]map[string][]Grant
+	below *extras
 }
 
 // With returns x with further grants, at a cost that does not depend on x. They count
@@ -20,29 +21,34 @@ func (x *Index) With(grants []Grant) *Index {
 	if len(grants) == 0 {
 		return x
 	}
-	all := slices.Concat(x.extra.all, grants)
-	slices.SortFunc(all, func(a, b Grant) int {
-		return cmp.Or(cmp.Compare(a.Domain, b.Domain), cmp.Compare(a.Subject, b.Subject), cmp.Compare(a.Role, b.Role))
-	})
 	next := *x
-	next.extra = extras{slices.Compact(all), map[string][]Grant{}, map[string][]Grant{}}
-	for _, g := range next.extra.all {
-		next.extra.bySubject[g.Subject] = append(next.extra.bySubject[g.Subject], g)
-		next.extra.byRole[g.Role] = append(next.extra.byRole[g.Role], g)
+	next.extra = &extras{[2]map[string][]Grant{{}, {}}, x.extra}
+	for side, lists := range next.extra.names {
+		for _, g := range grants {
+			name := [...]string{g.Subject, g.Role}[side]
+			if lists[name] == nil {
+				lists[name] = slices.Clip(x.extraIn(firstGrants+side, name))
+			}
+			lists[name] = append(lists[name], g)
+		}
+		for name, list := range lists {
+			slices.SortFunc(list, func(a, b Grant) int {
+				return cmp.Or(cmp.Compare(a.Domain, b.Domain), cmp.Compare(a.Subject, b.Subject), cmp.Compare(a.Role, b.Role))
+			})
+			lists[name] = slices.Compact(list)
+		}
 	}
 	return &next
 }
 
-// extraIn returns the further grants that belong under a name in a set.
+// extraIn returns the further grants that belong under a name in a set of grants.
 func (x *Index) extraIn(set int, name string) []Grant {
-	switch set {
-	case firstGrants:
-		return x.extra.bySubject[name]
-	case firstGrants + 1:
-		return x.extra.byRole[name]
-	default:
-		return nil
+	for layer := x.extra; layer != nil && set <= firstGrants+1; layer = layer.below {
+		if list, ok := layer.names[set-firstGrants][name]; ok {
+			return list
+		}
 	}
+	return nil
 }
 
 // inDomain narrows one of the lists.

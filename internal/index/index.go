@@ -39,13 +39,13 @@ type Index struct {
 	layout *Layout
 	seed   maphash.Seed
 	sets   []node
-	extra  extras
+	extra  *extras
 }
 
 // The sets of an Index. Two more follow for each type of grant: by subject, then by role.
 const (
-	badRows    = iota
-	unusedRows // p2 and the like, which only another matcher would read
+	badRows      = iota
+	unusedRows   // p2 and the like, which only another matcher would read
 	bridgeGrants // a second copy of some grants
 	permissionsBySubject
 	permissionsByAction

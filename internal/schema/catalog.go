@@ -24,6 +24,8 @@ type Catalog struct {
 	Dialect dialect.Dialect
 	// Kinds has each kind after its parent.
 	Kinds []*Kind
+	// Grants are the sound table grants.
+	Grants []*TableGrant
 
 	// Advice is what looks wrong in the declarations, and may be meant.
 	Advice []Advice
@@ -33,6 +35,7 @@ type Catalog struct {
 	revision string          // the table, or ""
 	settled  map[*Kind]*Kind // by declaration
 	plans    map[string]*Plan
+	unions   statements
 }
 
 // Advice is a warning about a kind.

@@ -41,6 +41,7 @@ type Column struct {
 	family   family
 	// collation is as SQL spells it, or "" if the type has none or the database does not tell.
 	collation string
+	primary   bool
 	required  bool           // NOT NULL
 	fallback  sql.NullString // the default, unless that is null
 }
@@ -81,20 +82,21 @@ func (c *Column) labels() (labels []string) {
 
 // postgresColumns follows each domain down to its base type.
 const postgresColumns = `WITH RECURSIVE c AS (
-	SELECT a.attname, a.atttypid, a.attnotnull, a.attcollation, pg_get_expr(d.adbin, d.adrelid) AS fallback
+	SELECT a.attnum, a.attname, a.atttypid, a.attnotnull, a.attcollation, pg_get_expr(d.adbin, d.adrelid) AS fallback
 	FROM pg_catalog.pg_attribute a LEFT JOIN pg_catalog.pg_attrdef d ON d.adrelid = a.attrelid AND d.adnum = a.attnum
 	WHERE a.attrelid = to_regclass($1) AND NOT a.attisdropped
-	UNION ALL SELECT c.attname, t.typbasetype, c.attnotnull OR t.typnotnull, c.attcollation, c.fallback
+	UNION ALL SELECT c.attnum, c.attname, t.typbasetype, c.attnotnull OR t.typnotnull, c.attcollation, c.fallback
 	FROM c JOIN pg_catalog.pg_type t ON t.oid = c.atttypid AND t.typtype = 'd')
 SELECT c.attname,
 	CASE WHEN t.typtype = 'e' THEN 'enum ' WHEN t.typtype = 'b' AND t.typcategory <> 'A' AND t.typnamespace <> 'pg_catalog'::regnamespace
 		THEN 'extension ' ELSE '' END || t.typname,
 	(SELECT collnamespace::regnamespace || '.' || quote_ident(collname) FROM pg_catalog.pg_collation WHERE oid = c.attcollation),
-	c.attnotnull, c.fallback
+	c.attnotnull, c.fallback,
+	EXISTS (SELECT 1 FROM pg_catalog.pg_index i WHERE i.indrelid = to_regclass($1) AND i.indisprimary AND c.attnum = ANY(i.indkey))
 FROM c JOIN pg_catalog.pg_type t ON t.oid = c.atttypid AND t.typtype <> 'd'`
 
-const sqliteColumns = `SELECT name, type, NULL, "notnull", dflt_value FROM pragma_table_xinfo(?, ?)
-UNION ALL SELECT 'rowid', 'integer', NULL, 1, NULL`
+const sqliteColumns = `SELECT name, type, NULL, "notnull", dflt_value, pk > 0 FROM pragma_table_xinfo(?, ?)
+UNION ALL SELECT 'rowid', 'integer', NULL, 1, NULL, 0`
 
 // describe reads a table's columns.
 func describe(ctx context.Context, from Querier, d dialect.Dialect, table string) (columns []*Column, err error) {
@@ -115,12 +117,12 @@ func describe(ctx context.Context, from Querier, d dialect.Dialect, table string
 	defer rows.Close()
 	for rows.Next() {
 		c := &Column{dialect: d, table: table}
-		var collation, nullable, unused sql.NullString
+		var collation, nullable, key, unused sql.NullString
 		if d == dialect.MySQL {
-			err = rows.Scan(&c.Name, &c.typeName, &collation, &nullable, &unused, &c.fallback, &unused, &unused, &unused)
-			c.required = nullable.String == "NO"
+			err = rows.Scan(&c.Name, &c.typeName, &collation, &nullable, &key, &c.fallback, &unused, &unused, &unused)
+			c.required, c.primary = nullable.String == "NO", key.String == "PRI"
 		} else {
-			err = rows.Scan(&c.Name, &c.typeName, &collation, &c.required, &c.fallback)
+			err = rows.Scan(&c.Name, &c.typeName, &collation, &c.required, &c.fallback, &c.primary)
 		}
 		if err != nil {
 			return nil, err

@@ -107,7 +107,7 @@ func (g guarded) QueryContext(ctx context.Context, query string, args ...any) (*
 
 // Close releases the prepared statements, and leaves the pool open.
 func (c *Catalog) Close() error {
-	var errs []error
+	errs := []error{c.unions.close()}
 	for _, plan := range c.plans {
 		for _, part := range plan.parts {
 			errs = append(errs, part.statements.close())
@@ -132,14 +132,11 @@ func (c *Catalog) needsAutocommit(via Via) bool { return via.Tx == nil && c.Dial
 
 // run sends a part's query, with the revision's token if that is asked for.
 func (c *Catalog) run(ctx context.Context, via Via, part *part, ids []string, withToken bool) (*sql.Rows, error) {
-	reusable := via.Tx == nil && c.Dialect == dialect.MySQL && !c.options.NoPreparedStatements
-	list, shape := part.asked.list(ids, reusable || c.Dialect == dialect.SQLite)
-	args := list.Args
-	table := part.levels[0].Table
-	key := variant{shape: shape}
-	if via.Tx == nil {
-		key.pool, key.wary = c.Pool(table), c.Wary()
-		key.elsewhere = withToken && sqltx.Routed(c.db) && !sqltx.IsSource(c.db, key.pool)
+	list, shape := part.asked.list(ids, c.reusable(via) || c.Dialect == dialect.SQLite)
+	table, kept := part.levels[0].Table, &part.statements
+	key := c.variantOf(via, table)
+	if key.shape = shape; shape == noShape {
+		kept = nil
 	}
 	text := func() string {
 		columns, from, suffix := part.columns, part.from, ""
@@ -155,12 +152,29 @@ func (c *Catalog) run(ctx context.Context, via Via, part *part, ids []string, wi
 		}
 		return c.Dialect.Bind(columns + from + part.where + list.SQL + suffix)
 	}
+	return c.send(ctx, via, table, kept, key, text, list.Args)
+}
 
+// reusable reports whether statements are kept prepared.
+func (c *Catalog) reusable(via Via) bool {
+	return via.Tx == nil && c.Dialect == dialect.MySQL && !c.options.NoPreparedStatements
+}
+
+func (c *Catalog) variantOf(via Via, table string) (v variant) {
+	if via.Tx == nil {
+		v.pool, v.wary = c.Pool(table), c.Wary()
+		v.elsewhere = c.revision != "" && sqltx.Routed(c.db) && !sqltx.IsSource(c.db, v.pool)
+	}
+	return v
+}
+
+// send runs a query, and keeps its statement if there is a set to keep it in.
+func (c *Catalog) send(ctx context.Context, via Via, table string, kept *statements, key variant, text func() string, args []any) (*sql.Rows, error) {
 	switch {
 	case via.Tx != nil:
 		return c.Reader(via, table).QueryContext(ctx, text(), args...)
-	case reusable && shape != noShape:
-		return part.statements.query(ctx, key, func() string { return c.server.Guard(key.pool, text()) }, args)
+	case kept != nil && c.reusable(via):
+		return kept.query(ctx, key, func() string { return c.server.Guard(key.pool, text()) }, args)
 	default:
 		return key.pool.QueryContext(ctx, c.server.Guard(key.pool, text()), args...)
 	}

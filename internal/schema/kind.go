@@ -32,6 +32,9 @@ type Kind struct {
 	// ParentColumn holds the parent's column Referenced, or its key if that is "".
 	ParentColumn, Referenced string
 
+	// NestColumn names the thing above, of the same kind, by its column NestReferenced, or its key if that is "".
+	NestColumn, NestReferenced string
+
 	// Fetch stands in for the table. It maps each ID that exists to its parent's, or to "".
 	Fetch func(ctx context.Context, ids []string) (map[string]string, error)
 
@@ -43,6 +46,9 @@ type Kind struct {
 	Declared *Kind
 	Key      Key
 	Link     *Link // nil without a parent
+	Nest     *Link // nil unless the kind nests
+	// TableGranted says that the kind is the domain of a table grant.
+	TableGranted bool
 
 	model   *gormschema.Schema
 	columns []*Column
@@ -91,6 +97,9 @@ func (k *Kind) Levels() []*Kind {
 	}
 	return levels
 }
+
+// InNest reports whether the kind nests, or an ancestor does.
+func (k *Kind) InNest() bool { return k != nil && (k.Nest != nil || k.Parent.InNest()) }
 
 // Canonical says why id is not the spelling of an ID of this kind, or returns nil.
 func (k *Kind) Canonical(id string) error {

@@ -72,6 +72,9 @@ func (l *Link) fits() bool {
 	}
 }
 
+// Parent returns the kind that the reference names.
+func (l *Link) Parent() *Kind { return l.parent }
+
 // ByKey reports whether the reference holds the parent's ID.
 func (l *Link) ByKey() bool { return l.Target.Column == l.parent.Key.Column }
 

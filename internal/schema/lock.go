@@ -13,33 +13,50 @@ import (
 	"github.com/sekisho-go/sekisho/internal/dialect"
 )
 
-// lockedRows has, for each level of a part, the keys of the rows that are locked.
-type lockedRows []map[string]bool
+// lockedRows has, for each kind of a part, the keys of the rows that are locked.
+type lockedRows map[*Kind]map[string]bool
 
 // lock takes the rows level by level, since PostgreSQL cannot lock the nullable
 // side of an outer join. Once a row is held its parent cannot change, so each
 // step names the right rows for the next.
 func (c *Catalog) lock(ctx context.Context, via Via, part *part, ids []string) (lockedRows, error) {
-	locked := make(lockedRows, len(part.levels))
-	asked := part.asked
-	for level, kind := range part.levels {
-		from, where := c.Dialect.Quote(kind.Table)+" t", asked.Operand("t")
-		if level > 0 {
-			child := part.levels[level-1]
-			asked = child.Key
-			from, where = c.Dialect.Quote(child.Table)+" c JOIN "+from+" ON "+child.Link.On("t", "c"), asked.Operand("c")
+	locked := lockedRows{}
+	// step locks the things of a kind with the IDs, or that the children with the IDs name. It returns the keys that are new.
+	step := func(kind, child *Kind, link *Link, ids []string) (fresh []string, err error) {
+		from, asked, alias := c.Dialect.Quote(kind.Table)+" t", part.asked, "t"
+		if child != nil {
+			from, asked, alias = c.Dialect.Quote(child.Table)+" c JOIN "+from+" ON "+link.On("t", "c"), child.Key, "c"
 		}
-		if ids = prepare(asked, ids).ids; len(ids) == 0 {
-			break
+		for ids := range slices.Chunk(prepare(asked, ids).ids, chunkSize) {
+			list, _ := asked.list(ids, false)
+			// In key order, so that two requests for the same rows queue and do not deadlock.
+			query := "SELECT " + kind.Key.Read("t") + " FROM " + from + " WHERE " + asked.Operand(alias) + list.SQL + " ORDER BY " + kind.Key.Operand("t") + c.Dialect.Locking(via.Lock)
+			keys, err := keysOf(ctx, c.Reader(via, kind.Table), c.Dialect.Bind(query), list.Args)
+			if err != nil {
+				return nil, explainLock(err, kind)
+			}
+			for key := range keys {
+				if !locked[kind][key] {
+					locked[kind][key], fresh = true, append(fresh, key)
+				}
+			}
 		}
-		list, _ := asked.list(ids, false)
-		// In key order, so that two requests for the same rows queue and do not deadlock.
-		query := "SELECT " + kind.Key.Read("t") + " FROM " + from + " WHERE " + where + list.SQL + " ORDER BY " + kind.Key.Operand("t") + c.Dialect.Locking(via.Lock)
-		var err error
-		if locked[level], err = keysOf(ctx, c.Reader(via, kind.Table), c.Dialect.Bind(query), list.Args); err != nil {
-			return nil, explainLock(err, kind)
+		via.Lock = dialect.Shared
+		return fresh, nil
+	}
+
+	var child *Kind
+	var link *Link
+	for _, kind := range part.levels {
+		locked[kind] = map[string]bool{}
+		fresh, err := step(kind, child, link, ids)
+		for depth := 1; kind.Nest != nil && depth < MaxNesting && len(fresh) > 0; depth++ {
+			fresh, err = step(kind, kind, kind.Nest, fresh)
 		}
-		ids, via.Lock = slices.Collect(maps.Keys(locked[level])), dialect.Shared
+		if err != nil {
+			return nil, err
+		}
+		child, link, ids = kind, kind.Link, slices.Collect(maps.Keys(locked[kind]))
 	}
 	return locked, nil
 }
@@ -94,9 +111,13 @@ func explainLock(err error, kind *Kind) error {
 
 // cover reports whether a lineage is locked whole. One that is not has a row
 // that appeared after its level was locked, and could still move.
-func (l lockedRows) cover(lineage Lineage) bool {
-	for level, id := range lineage.IDs[:min(len(l), len(lineage.IDs))] {
-		if !l[level][id] {
+func (l lockedRows) cover(part *part, lineage Lineage) bool {
+	kinds := lineage.kinds
+	if kinds == nil {
+		kinds = part.levels
+	}
+	for i, id := range lineage.IDs[:min(len(kinds), len(lineage.IDs))] {
+		if !l[kinds[i]][id] {
 			return false
 		}
 	}

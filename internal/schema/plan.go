@@ -44,6 +44,10 @@ type part struct {
 
 func (p *part) byKey() bool { return p.asked.Column == p.levels[0].Key.Column }
 
+func (p *part) nests() bool {
+	return slices.ContainsFunc(p.levels, func(kind *Kind) bool { return kind.Nest != nil })
+}
+
 // OpaquePlan returns the plan of a kind from Opaque.
 func OpaquePlan(kind *Kind) *Plan {
 	levels := []*Kind{kind}
@@ -56,9 +60,9 @@ func (c *Catalog) Plan(ctx context.Context, kind *Kind, conditions []*Condition)
 	return c.plan(ctx, kind, kind.Key, conditions)
 }
 
-// PlanOfParents is Plan for a kind's parent. It takes values of the kind's reference in place of IDs.
-func (c *Catalog) PlanOfParents(ctx context.Context, kind *Kind, conditions []*Condition) (*Plan, error) {
-	return c.plan(ctx, kind.Parent, kind.Link.Target, conditions)
+// PlanOfParents is Plan for the kind that a link names. It takes values of the reference in place of IDs.
+func (c *Catalog) PlanOfParents(ctx context.Context, link *Link, conditions []*Condition) (*Plan, error) {
+	return c.plan(ctx, link.parent, link.Target, conditions)
 }
 
 func (c *Catalog) plan(ctx context.Context, kind *Kind, asked Key, conditions []*Condition) (*Plan, error) {
@@ -95,11 +99,37 @@ func (c *Catalog) plan(ctx context.Context, kind *Kind, asked Key, conditions []
 			if err := c.try(ctx, rest[0], next.columns+next.from+next.where+" IS NULL AND 1 = 0"); err != nil {
 				return nil, c.blame(ctx, err, fmt.Sprintf("kind %q cannot be joined to its ancestors and conditions", rest[0].Name))
 			}
+			if err := p.tryNests(ctx, next); err != nil {
+				return nil, c.blame(ctx, err, fmt.Sprintf("kind %q cannot be read with a recursive query", rest[0].Name))
+			}
 		}
 		p.parts, rest = append(p.parts, next), rest[n:]
 	}
 	c.plans[name] = p
 	return p, nil
+}
+
+func (p *Plan) tryNests(ctx context.Context, part *part) error {
+	// Every class of key can hold one of these.
+	ids := prepare(part.asked, []string{"0", nilUUID}).ids
+	u := p.graphOf(Via{}, part, ids)
+	if u == nil {
+		return nil
+	}
+	u.irregular = true
+	_, err := u.run(ctx, 0, func(*unionRow) error { return nil })
+	return err
+}
+
+// ReadsGrants reports whether Resolve reads the table grants that its Via asks for. It does where one query resolves all the levels.
+func (p *Plan) ReadsGrants() bool { return len(p.parts) == 1 && p.Levels[0].Fetch == nil }
+
+// KindsOf returns the kind of each of a lineage's IDs, and maybe more.
+func (p *Plan) KindsOf(l Lineage) []*Kind {
+	if l.kinds != nil {
+		return l.kinds
+	}
+	return p.Levels
 }
 
 // ByKey reports whether the plan takes IDs.
@@ -113,7 +143,6 @@ func (p *Plan) bit(condition *Condition) int {
 func (p *Plan) writeSQL(part *part) {
 	d := p.catalog.Dialect
 	alias := func(level int) string { return "t" + strconv.Itoa(level) }
-	flag := func(test string) string { return "CASE WHEN " + test + " THEN 1 ELSE 0 END" }
 	var columns, where []string
 	if !part.byKey() {
 		columns = append(columns, part.asked.Read(alias(0)))

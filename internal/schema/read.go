@@ -10,7 +10,8 @@ import (
 )
 
 // read runs a part's query for some of r's IDs, and files the rows in r.
-func (c *Catalog) read(ctx context.Context, via Via, part *part, ids []string, r *Resolved) error {
+func (p *Plan) read(ctx context.Context, via Via, part *part, ids []string, r *Resolved) error {
+	c := p.catalog
 	var locked lockedRows
 	if c.Dialect.Locking(via.Lock) != "" {
 		var err error
@@ -18,13 +19,13 @@ func (c *Catalog) read(ctx context.Context, via Via, part *part, ids []string, r
 			return err
 		}
 	}
-	strays, err := c.query(ctx, via, part, ids, r)
+	strays, err := p.query(ctx, via, part, ids, r)
 	if err == nil && strays {
 		// A lax collation finds the row 'abc' for the ID 'ABC', which stays missing.
 		// But if an ID with a row of its own finds another, a handler's SQL would touch both.
 		found := slices.DeleteFunc(slices.Clone(ids), func(id string) bool { return !r.Of(id).Exists() })
 		if len(found) > 0 {
-			if strays, err = c.query(ctx, via, part, found, prepare(part.asked, found)); err == nil && strays {
+			if strays, err = p.query(ctx, via, part, found, prepare(part.asked, found)); err == nil && strays {
 				err = errNotUnique(part)
 			}
 		}
@@ -33,7 +34,7 @@ func (c *Catalog) read(ctx context.Context, via Via, part *part, ids []string, r
 		return err
 	}
 	for _, id := range ids {
-		if i := r.position(id); !locked.cover(r.lineages[i]) {
+		if i := r.position(id); !locked.cover(part, r.lineages[i]) {
 			r.lineages[i] = Lineage{}
 		}
 	}
@@ -46,7 +47,11 @@ func errNotUnique(part *part) error {
 }
 
 // query reports whether any row had a key that was not asked for.
-func (c *Catalog) query(ctx context.Context, via Via, part *part, ids []string, r *Resolved) (strays bool, err error) {
+func (p *Plan) query(ctx context.Context, via Via, part *part, ids []string, r *Resolved) (strays bool, err error) {
+	c := p.catalog
+	if u := p.graphOf(via, part, ids); u != nil {
+		return c.readGraph(ctx, u, part, len(ids), r)
+	}
 	// A transaction has its own view of the revision, which is read apart.
 	withToken := c.revision != "" && via.Tx == nil
 	rows, err := c.run(ctx, via, part, ids, withToken)

@@ -18,13 +18,18 @@ const chunkSize = 30_000
 type Via struct {
 	Tx   Querier
 	Lock dialect.Lock
+	// Grants, if not nil, picks table grants to read beside the chains: of those on the things found, and in "*".
+	Grants *GrantQuery
 }
 
 // Lineage is a thing and its ancestors. Its zero value is that of a missing thing.
 type Lineage struct {
 	// IDs has the thing's own, then its ancestors', up to a null parent or the top.
 	IDs []string
-	met uint64
+
+	kinds []*Kind // of the IDs, or nil if those are the plan's levels
+	met   uint64
+	nest  *graph // where the thing itself nests
 }
 
 // Exists reports whether the thing exists, and every parent that it names.
@@ -51,6 +56,8 @@ func Chain(kinds []*Kind, ids []string) []string {
 type Resolved struct {
 	// Token is the revision's, as last seen, or 0 if no row carried it.
 	Token int64
+	// Grants are the table grants that were asked for, and perhaps others.
+	Grants []GrantRow
 
 	ids       []string // distinct
 	positions map[string]int32
@@ -88,7 +95,7 @@ func (p *Plan) Resolve(ctx context.Context, via Via, ids []string) (*Resolved, e
 		return nil, fault.Misuse("%w", refused)
 	}
 	if err != nil {
-		return nil, fault.Unavailable("resolving IDs of kind "+p.Levels[0].Name, err)
+		return nil, grantFault("resolving IDs of kind "+p.Levels[0].Name, err)
 	}
 	return resolved, nil
 }
@@ -105,7 +112,7 @@ func (p *Plan) resolveFrom(ctx context.Context, via Via, first int, ids []string
 		}
 	} else {
 		for ids := range slices.Chunk(r.ids, chunkSize) {
-			if err := p.catalog.read(ctx, via, part, ids, r); err != nil {
+			if err := p.read(ctx, via, part, ids, r); err != nil {
 				return nil, err
 			}
 		}
@@ -134,7 +141,10 @@ func (p *Plan) resolveFrom(ctx context.Context, via Via, first int, ids []string
 		}
 		named := l.IDs[top]
 		if parent := above.Of(named); parent.Exists() {
-			r.lineages[i] = Lineage{slices.Concat(l.IDs[:top], parent.IDs), l.met | parent.met}
+			r.lineages[i] = Lineage{IDs: slices.Concat(l.IDs[:top], parent.IDs), met: l.met | parent.met}
+			if parent.kinds != nil {
+				r.lineages[i].kinds = slices.Concat(part.levels, parent.kinds)
+			}
 			continue
 		}
 		if _, asked := unclaimed[named]; !asked && link.Reference.Column != nil && link.IsZero(named) {

@@ -11,6 +11,7 @@ import (
 type variant struct {
 	pool  *sql.DB
 	shape int
+	text  string // of a union, which has too many parts for a shape
 	wary  bool
 	// elsewhere means that the policy is not written to this pool, so no token there counts.
 	elsewhere bool
@@ -25,11 +26,17 @@ type statements struct {
 	closed bool
 }
 
+// maxKept bounds the statements that one set keeps prepared on each connection.
+const maxKept = 64
+
 // query holds no lock while it waits, so that a slow database holds nobody past their own deadline.
 func (s *statements) query(ctx context.Context, v variant, text func() string, args []any) (*sql.Rows, error) {
 	s.mutex.RLock()
-	statement := s.kept[v]
+	statement, full := s.kept[v], len(s.kept) >= maxKept
 	s.mutex.RUnlock()
+	if statement == nil && full {
+		return v.pool.QueryContext(ctx, text(), args...)
+	}
 	if statement == nil {
 		fresh, err := v.pool.PrepareContext(ctx, text())
 		if err != nil {

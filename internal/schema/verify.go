@@ -51,6 +51,7 @@ func (c *Catalog) settle(ctx context.Context, db *gorm.DB, kind *Kind) []error {
 		}
 	}
 	note(c.settleLink(ctx, kind))
+	note(c.settleNest(ctx, kind))
 	return mistakes
 }
 
@@ -103,6 +104,32 @@ func (c *Catalog) settleLink(ctx context.Context, kind *Kind) (err error) {
 		}
 	}
 	kind.Link, err = newLink(reference, kind.Parent, target)
+	return err
+}
+
+func (c *Catalog) settleNest(ctx context.Context, kind *Kind) error {
+	switch {
+	case kind.NestColumn == "":
+		return nil
+	case slices.ContainsFunc(kind.Levels(), func(level *Kind) bool { return level.Fetch != nil }):
+		return fault.Misuse("it nests, which needs a table for it and for each of its ancestors")
+	case kind.Parent != nil && SameColumn(kind.NestColumn, kind.ParentColumn):
+		return fault.Misuse("its column %s cannot name both a %s and a %s", kind.NestColumn, kind.Name, kind.Parent.Name)
+	}
+	reference, err := c.Column(ctx, kind, kind.NestColumn)
+	if err != nil || kind.Key.Column == nil {
+		return err
+	}
+	target := kind.Key.Column
+	if kind.NestReferenced != "" {
+		if target, err = c.Column(ctx, kind, kind.NestReferenced); err != nil {
+			return err
+		}
+	}
+	if reference == target {
+		return fault.Misuse("it nests by %s, so each thing would lie in itself; name the column that holds the one above", reference.Name)
+	}
+	kind.Nest, err = newLink(reference, kind, target)
 	return err
 }
 
@@ -192,8 +219,8 @@ func (c *Catalog) holdsOnlyWords(ctx context.Context, column *Column) (words boo
 }
 
 // try runs a query that finds no rows.
-func (c *Catalog) try(ctx context.Context, kind *Kind, query string) error {
-	rows, err := c.Pool(kind.Table).QueryContext(ctx, query)
+func (c *Catalog) try(ctx context.Context, kind *Kind, query string, args ...any) error {
+	rows, err := c.Pool(kind.Table).QueryContext(ctx, query, args...)
 	if err != nil {
 		return err
 	}

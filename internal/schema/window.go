@@ -1,0 +1,52 @@
+package schema
+
+import (
+	"context"
+	"strings"
+	"time"
+
+	"github.com/sekisho-go/sekisho/internal/dialect"
+	"github.com/sekisho-go/sekisho/internal/fault"
+)
+
+// bound returns a column that begins or ends a window, or nil for no name.
+func (c *Catalog) bound(ctx context.Context, rows *Kind, name string) (*Column, error) {
+	if name == "" {
+		return nil, nil
+	}
+	column, err := c.Column(ctx, rows, name)
+	if err != nil {
+		return nil, err
+	}
+	dated := column.is(timeType) && (strings.Contains(column.typeName, "date") || strings.Contains(column.typeName, "timestamp"))
+	if !dated && (c.Dialect != dialect.SQLite || !column.is(textType, anyType)) {
+		// A number may count seconds or milliseconds, and the wrong guess would leave a window open for good.
+		return nil, fault.Misuse("a window cannot begin or end at %s; it needs a date or a timestamp, which a view can convert it to", column)
+	}
+	return column, nil
+}
+
+// compare tests the column against a moment. A null passes.
+func (c *Column) compare(alias, operator string, moment time.Time) (test string, args []any) {
+	column := c.In(alias)
+	if c.dialect == dialect.SQLite {
+		test, args = sqliteMoment(column)+" "+operator+" (?, ?)", []any{moment.Unix(), int64(moment.Nanosecond())}
+	} else { // MySQL would round nanoseconds up
+		test, args = column+" "+operator+" ?", []any{moment.Truncate(time.Microsecond)}
+	}
+	if c.required { // where MySQL finds the zero date to be null
+		return test, args
+	}
+	return "(" + column + " IS NULL OR " + test + ")", args
+}
+
+// sqliteMoment is the seconds and nanoseconds of a time that is stored as text, in any zone. Drivers write
+// "2026-01-02 03:04:05.6+09:00" or "2026-01-02 03:04:05.6 +0900 JST". SQLite's own functions
+// cannot read the second, and keep only milliseconds. Text that is no time gives null.
+func sqliteMoment(column string) string {
+	rest := "substr(" + column + ", 20)"
+	zone := "replace(ltrim(" + rest + ", '.0123456789 '), ':', '')"
+	offset := "CASE WHEN substr(" + zone + ", 1, 1) IN ('+', '-') THEN substr(" + zone + ", 1, 3) || ':' || substr(" + zone + " || '00', 4, 2) ELSE '' END"
+	return "(CASE WHEN substr(" + column + ", 5, 1) = '-' THEN CAST(strftime('%s', substr(" + column + ", 1, 19) || " + offset + ") AS INTEGER) END, " +
+		"CAST(round(CAST('0' || " + rest + " AS REAL) * 1e9) AS INTEGER))"
+}
