@@ -36,6 +36,14 @@ type Config struct {
 	// Kinds adds to those that the operations name. With no kinds at all, a domain is an opaque name.
 	Kinds []matcher.AnyKind
 
+	// TableGrants are the application's own rows that stand for grants: owners, members, what is public.
+	TableGrants []matcher.TableGrant
+	// Everyone names a role that every subject holds in "*", [Anonymous] too, and SignedIn one that all others hold.
+	// Whatever the policy already gives to such a role becomes theirs.
+	Everyone, SignedIn string
+	// Now is the clock for the windows of table grants. The default is GORM's NowFunc.
+	Now func() time.Time
+
 	// Model is the text of a Casbin model, in place of [DefaultModel].
 	// Lists and who-can need a model that means the same as that one.
 	Model string
@@ -69,6 +77,7 @@ func (c Config) resolve(listeners hooks) check.Config {
 	model, err := engine.Parse(cmp.Or(c.Model, defaultModel), foreign(c.Functions))
 	resolved := check.Config{
 		Model: model, Adapter: c.Adapter, NoPreparedStatements: c.NoPreparedStatements,
+		Everyone: c.Everyone, SignedIn: c.SignedIn, Now: c.Now,
 		OnDecision: listeners.onDecision(), Mistakes: []error{err},
 		Live: live.Config{
 			Timeout:       cmp.Or(c.Timeout, defaultTimeout),
@@ -88,6 +97,13 @@ func (c Config) resolve(listeners hooks) check.Config {
 			continue
 		}
 		resolved.Kinds = append(resolved.Kinds, schema.Of(kind))
+	}
+	for i, grant := range c.TableGrants {
+		if schema.GrantOf(grant) == nil {
+			resolved.Mistakes = append(resolved.Mistakes, fault.Misuse("Config.TableGrants[%d] is empty", i))
+			continue
+		}
+		resolved.TableGrants = append(resolved.TableGrants, schema.GrantOf(grant))
 	}
 	for i, op := range c.Operations {
 		if op == nil || op.declaration() == nil {

@@ -33,6 +33,24 @@ type Verdict struct {
 	// Grants lead from the subject to the role of Permission, which is the row that decided, if one did.
 	Grants     []Row
 	Permission Row
+	// Also has the same for each permission of [Operation.AlsoNeeds], if all were held.
+	Also []Grounds
+	// Sources has those of the grants that come from elsewhere than the policy.
+	Sources map[Row]Source
+}
+
+// Grounds are the rows by which a subject holds one permission.
+type Grounds = struct {
+	Grants     []Row
+	Permission Row
+}
+
+// Source is where a grant that is no policy row comes from.
+type Source = struct {
+	// Name is that of a table grant. With no Table it is "everyone", "signed in", or "caller" for [WithRoles].
+	Name, Table string
+	// Row describes the table's row, as in "id = 3, user_id = 7".
+	Row string
 }
 
 // Explain decides as [Operation.Can] does, and says why.
@@ -59,6 +77,8 @@ func (op *Operation[T]) explain(ctx context.Context, authz *Authorizer, subject 
 }
 
 // WhoCan returns, sorted, every subject that may do the operation to an ID: users, groups and roles.
+// If Config.Everyone or Config.SignedIn is among them, it stands for all who hold it.
+// It reads up to 100,000 rows of table grants, and past that is [ErrUnsupported].
 func (op *Operation[T]) WhoCan(ctx context.Context, authz *Authorizer, id T) ([]Subject, error) {
 	checker, k, err := op.caseOf(authz, "", []T{id})
 	if err != nil {
@@ -104,12 +124,22 @@ func (e Explanation) String() string {
 		if len(v.Chain) > 0 {
 			text.WriteString("\n    chain: " + strings.Join(v.Chain, " < "))
 		}
-		for _, grant := range v.Grants {
-			text.WriteString("\n    " + grant.String())
-		}
-		if v.Permission != (Row{}) {
-			text.WriteString("\n    " + v.Permission.String())
+		for _, grounds := range append([]Grounds{{Grants: v.Grants, Permission: v.Permission}}, v.Also...) {
+			writeGrounds(&text, grounds, v.Sources)
 		}
 	}
 	return text.String()
+}
+
+func writeGrounds(text *strings.Builder, g Grounds, sources map[Row]Source) {
+	for _, grant := range g.Grants {
+		source, extra := sources[grant]
+		grant.Values[0] = check.Spoken(grant.Values[0])
+		if text.WriteString("\n    " + grant.String()); extra {
+			text.WriteString("  (" + check.Describe(source) + ")")
+		}
+	}
+	if g.Permission != (Row{}) {
+		text.WriteString("\n    " + g.Permission.String())
+	}
 }

@@ -27,14 +27,15 @@ type Hooks struct {
 type Decision struct {
 	Subject Subject
 	// Operation is the declared name, or "" where the caller named Object and Action directly.
+	// Those are the first permission that it needs.
 	Operation, Object, Action string
 	// Targets are the IDs, as "kind:id".
 	Targets []string
 	// Outcome is "allow", "deny" or "error".
 	Outcome string
 	// Reason is "granted" for an allow. For a denial it is "missing", "outside_parent",
-	// "condition", "permission", "column" or "destination"; for an error "invalid",
-	// "unavailable", "unsupported" or "misuse".
+	// "condition", "permission", "column", "destination", or for a move within a nest
+	// "cycle" or "depth"; for an error "invalid", "unavailable", "unsupported" or "misuse".
 	Reason   string
 	Err      error
 	Revision int64
@@ -61,7 +62,7 @@ func LogHooks(logger *slog.Logger) Hooks {
 				return
 			}
 			attrs := []slog.Attr{
-				slog.String("subject", string(d.Subject)), slog.String("operation", d.Operation),
+				slog.String("subject", d.Subject.String()), slog.String("operation", d.Operation),
 				slog.String("object", d.Object), slog.String("action", d.Action),
 				slog.Any("targets", d.Targets[:min(len(d.Targets), maxLoggedTargets)]), slog.Int("count", len(d.Targets)),
 				slog.String("outcome", d.Outcome), slog.String("reason", d.Reason),
@@ -77,7 +78,7 @@ func LogHooks(logger *slog.Logger) Hooks {
 				e.Verdicts = slices.DeleteFunc(slices.Clone(e.Verdicts), func(v Verdict) bool { return v.Allowed })
 			}
 			e.Verdicts = e.Verdicts[:min(len(e.Verdicts), maxLoggedTargets)]
-			logger.WarnContext(ctx, "sekisho: the old check disagrees", "subject", string(e.Subject), "operation", e.Operation,
+			logger.WarnContext(ctx, "sekisho: the old check disagrees", "subject", e.Subject.String(), "operation", e.Operation,
 				"old", !e.Allowed, "sekisho", e.Allowed, "explanation", e.String())
 		},
 	}

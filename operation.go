@@ -68,10 +68,20 @@ func (op *Operation[T]) declare(change func(*check.Declaration)) *Operation[T] {
 // Needs names the permission that the subject must hold in each target's chain.
 func (op *Operation[T]) Needs(object, action string) *Operation[T] {
 	return op.declare(func(d *check.Declaration) {
-		if d.Delegate != nil || d.Object != "" {
-			d.Mistakes = append(d.Mistakes, fault.Misuse("it has a permission already, from Needs or Delegate"))
+		if d.Delegate != nil || d.Needs != nil {
+			d.Mistakes = append(d.Mistakes, fault.Misuse("it has a permission already, from Needs or Delegate; to need both, use AlsoNeeds"))
 		}
-		d.Object, d.Action = object, action
+		d.Needs = []check.Permission{{Object: object, Action: action}}
+	})
+}
+
+// AlsoNeeds follows [Operation.Needs] with a further permission. The subject must hold them all, by whatever roles.
+func (op *Operation[T]) AlsoNeeds(object, action string) *Operation[T] {
+	return op.declare(func(d *check.Declaration) {
+		if d.Needs == nil {
+			d.Mistakes = append(d.Mistakes, fault.Misuse("its AlsoNeeds must follow Needs"))
+		}
+		d.Needs = append(slices.Clip(d.Needs), check.Permission{Object: object, Action: action})
 	})
 }
 

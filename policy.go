@@ -9,21 +9,7 @@ import (
 	"github.com/sekisho-go/sekisho/internal/chain"
 	"github.com/sekisho-go/sekisho/internal/check"
 	"github.com/sekisho-go/sekisho/internal/fault"
-	"github.com/sekisho-go/sekisho/internal/idtext"
-	"github.com/sekisho-go/sekisho/matcher"
 )
-
-// Subject is a name in the policy: a user, or a role or group.
-type Subject string
-
-// User returns the subject of a user: "user:7". The prefix keeps a user who is
-// called "editor" from being that role. An empty ID gives no subject, which every check refuses.
-func User[T matcher.ID](id T) Subject {
-	if text := idtext.Format(id); text != "" {
-		return Subject("user:" + text)
-	}
-	return ""
-}
 
 // Row is a policy row. [Grant] and [Permission] make those of the default model.
 type Row = adapter.Row

@@ -49,7 +49,7 @@ func (t *translator) judgeOf(bare *check.Operation) (*check.Operation, error) {
 	judge := bare
 	var names []string
 	for _, op := range t.checker.Operations() {
-		if op.Kind == bare.Kind && op.Object == bare.Object && op.Action == bare.Action && len(op.Columns) > 0 {
+		if op.Kind == bare.Kind && slices.Contains(op.Needs, bare.Needs[0]) && len(op.Columns) > 0 {
 			judge, names = op, append(names, op.Name)
 		}
 	}

@@ -89,6 +89,25 @@ func (k *Kind[T]) References(column string) *Kind[T] {
 	return k.with(func(k *schema.Kind) { k.Referenced = column })
 }
 
+// MaxNesting is how many things of a kind that nests may lie one in another, the outermost included.
+const MaxNesting = schema.MaxNesting
+
+// Nests names the column that holds the ID of the thing above, of the same kind: a folder's parent_id.
+//
+// The chain of such a thing is itself, those above it, and then the parent of [Kind.In] that the nearest of them
+// names. It counts as missing in a cycle, under a missing or deleted one, or deeper than [MaxNesting].
+func (k *Kind[T]) Nests(column string) *Kind[T] { return k.NestsBy(column, "") }
+
+// NestsBy is [Kind.Nests] where the column holds another column than the key, as with [Kind.References].
+func (k *Kind[T]) NestsBy(column, referenced string) *Kind[T] {
+	return k.with(func(k *schema.Kind) {
+		if column == "" || k.NestColumn != "" {
+			k.Mistakes = append(k.Mistakes, fault.Misuse("it must nest by one column"))
+		}
+		k.NestColumn, k.NestReferenced = column, referenced
+	})
+}
+
 // Key names the column that holds the ID. Its values must be unique.
 func (k *Kind[T]) Key(column string) *Kind[T] {
 	return k.with(func(k *schema.Kind) { k.KeyColumn = column })

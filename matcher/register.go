@@ -23,7 +23,7 @@ const lookupTimeout = 5 * time.Second
 // domain is an opaque name and db may be nil. ctx covers only the start-up checks.
 //
 // Such an enforcer queries once for each call of domainOf, and knows nothing of
-// conditions or revisions.
+// conditions, table grants or revisions.
 func Register(ctx context.Context, e *casbin.Enforcer, db *gorm.DB, kinds ...AnyKind) error {
 	if e == nil || e.GetModel()["m"]["m"] == nil {
 		return fault.Misuse("Register needs an enforcer that has its model")
@@ -86,7 +86,7 @@ func (r resolver) domainOf(args ...any) (any, error) {
 		return nil, err
 	}
 	if lineage := resolved.Of(id); lineage.Exists() {
-		return chain.Spell(schema.Chain(plan.Levels, lineage.IDs)), nil
+		return chain.Spell(schema.Chain(plan.KindsOf(lineage), lineage.IDs)), nil
 	}
 	return chain.None, nil
 }

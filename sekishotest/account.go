@@ -61,7 +61,7 @@ func explainOperation[T matcher.ID](ctx context.Context, authz *sekisho.Authoriz
 	for _, key := range slices.Sorted(maps.Keys(set)) {
 		if column, _ := check.FindColumn(declared.Columns, key); column.Object != "" {
 			setting := *declared
-			setting.Object, setting.Action = column.Object, column.Action
+			setting.Needs = []check.Permission{{Object: column.Object, Action: column.Action}}
 			if report, err = checker.Explain(ctx, &setting, k.Subject, k.IDs); err != nil {
 				return account{}, err
 			}

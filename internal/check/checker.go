@@ -25,6 +25,9 @@ type Config struct {
 	Model                *engine.Model
 	Kinds                []*schema.Kind
 	Operations           []*Declaration
+	TableGrants          []*schema.TableGrant
+	Everyone, SignedIn   string           // roles, or ""
+	Now                  func() time.Time // nil for GORM's clock
 	Adapter              *adapter.Adapter // nil for the default table in the kinds' database
 	NoPreparedStatements bool
 	Live                 live.Config
@@ -59,6 +62,8 @@ type instance struct {
 	declared   map[*Declaration]*Operation
 	// By kind: the plan with no conditions, and the one with every operation's.
 	bare, full map[*schema.Kind]*schema.Plan
+
+	namedRoles []string // of the table grants
 
 	reaches listing.Cache
 	spares  sqltx.Spares

@@ -30,9 +30,15 @@ func FindColumn(columns []Column, key string) (Column, bool) {
 // update is what a change demands beyond its operation.
 type update struct {
 	protected []Column
-	moves     bool
-	// parent is the value that names the destination, unless that is null or is a zero that no parent has.
-	parent *string
+	// parent is the reference to the next kind, and above the one within a nest.
+	parent, above reference
+}
+
+// reference is what a change sets a column to that names another thing.
+type reference struct {
+	given bool
+	// to is the value, unless that is null or is a zero that nothing has.
+	to *string
 }
 
 // CheckSet says why a change is not one that the operation takes, or returns nil.
@@ -63,22 +69,26 @@ func (op *Operation) update(set map[string]any) (u update, err error) {
 			u.protected = append(u.protected, column)
 		}
 		if op.Kind.Parent != nil && schema.SameColumn(column.Name, op.Kind.ParentColumn) {
-			u.moves = true
-			if u.parent, err = referenceOf(op.Kind, key, set[key]); err != nil {
-				return u, err
-			}
+			u.parent.given = true
+			u.parent.to, err = referenceOf(op.Kind.Link, key, set[key])
+		} else if op.Kind.Nest != nil && schema.SameColumn(column.Name, op.Kind.NestColumn) {
+			u.above.given = true
+			u.above.to, err = referenceOf(op.Kind.Nest, key, set[key])
+		}
+		if err != nil {
+			return u, err
 		}
 	}
 	return u, nil
 }
 
 // referenceOf reads a value as a driver would, so that the check and the write see one parent. It is nil for null.
-func referenceOf(kind *schema.Kind, key string, value any) (*string, error) {
-	target, name := kind.Link.Target, "ID"
-	if !kind.Link.ByKey() {
+func referenceOf(link *schema.Link, key string, value any) (*string, error) {
+	target, name := link.Target, "ID"
+	if !link.ByKey() {
 		name = target.Name
 	}
-	refused := fault.Invalid("%s must be null or the %s of a %s", key, name, kind.Parent.Name)
+	refused := fault.Invalid("%s must be null or the %s of a %s", key, name, link.Parent().Name)
 	v := reflect.ValueOf(value)
 	if v.Kind() == reflect.Pointer && v.IsNil() {
 		return nil, nil
@@ -90,7 +100,7 @@ func referenceOf(kind *schema.Kind, key string, value any) (*string, error) {
 		}
 		v = reflect.ValueOf(stored)
 	} else if v.Kind() == reflect.Pointer {
-		return referenceOf(kind, key, v.Elem().Interface())
+		return referenceOf(link, key, v.Elem().Interface())
 	}
 
 	var text string
@@ -110,5 +120,5 @@ func referenceOf(kind *schema.Kind, key string, value any) (*string, error) {
 	default: // a float may have lost digits already
 		return nil, refused
 	}
-	return &text, kind.Link.Parse(text)
+	return &text, link.Parse(text)
 }

@@ -159,7 +159,7 @@ func (c *Checker) report(ctx context.Context, start time.Time, cases []Case, o o
 		return
 	}
 	op := cases[0].Operation
-	event := Event{Subject: cases[0].Subject, Operation: op.Name, Object: op.Object, Action: op.Action}
+	event := Event{Subject: cases[0].Subject, Operation: op.Name, Object: op.Needs[0].Object, Action: op.Needs[0].Action}
 	for _, k := range cases {
 		for _, id := range k.IDs {
 			event.Targets = append(event.Targets, k.Operation.Kind.Ref(id))

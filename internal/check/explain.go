@@ -4,9 +4,12 @@ import (
 	"context"
 	"fmt"
 	"slices"
+	"strings"
 
 	"github.com/sekisho-go/sekisho/adapter"
-	"github.com/sekisho-go/sekisho/internal/fault"
+	"github.com/sekisho-go/sekisho/internal/engine"
+	"github.com/sekisho-go/sekisho/internal/index"
+	"github.com/sekisho-go/sekisho/internal/schema"
 )
 
 // Report explains a decision.
@@ -25,7 +28,12 @@ type Verdict struct {
 	Chain      []string
 	Grants     []adapter.Row
 	Permission adapter.Row
+	Also       []Grounds
+	Sources    map[adapter.Row]Source
 }
+
+// Grounds are the rows behind one further permission.
+type Grounds = engine.Grounds
 
 // Explain is ExplainCase for a case without a change.
 func (c *Checker) Explain(ctx context.Context, op *Operation, subject string, ids []string) (Report, error) {
@@ -72,81 +80,90 @@ func (c *Checker) explain(ctx context.Context, cases []Case) (Report, error) {
 	return report, nil
 }
 
-// explain shows the demand that failed, or else the operation's own.
+// explain shows the demand that failed, or else the operation's own ones.
 func (f *facts) explain(k *Case, id string) (Verdict, error) {
 	verdict := Verdict{Target: k.Operation.Kind.Ref(id)}
 	demands, refused := f.demandsOf(k, id)
 	if refused.refused() {
-		verdict.Step, verdict.Detail = refused.step, refused.sentence(demand{})
+		verdict.Step, verdict.Detail = refused.step, refused.sentence(demand{}, k.Operation.Kind.InNest())
 		return verdict, nil
 	}
 	for i, d := range demands {
 		request := d.request(k.Subject)
-		allowed, grounds, err := f.checker.Model().Explain(f.snapshot.Index, request)
+		allowed, grounds, err := f.checker.Model().Explain(f.policyOf(k.Subject), request)
 		if err != nil {
 			return Verdict{}, err
 		}
-		if i == 0 || !allowed {
+		switch {
+		case i == 0 || !allowed:
 			verdict.Chain, verdict.Grants, verdict.Permission = request.Chain, grounds.Grants, grounds.Permission
+			verdict.Also, verdict.Sources = nil, f.sources(nil, k.Subject, grounds)
+		case i < len(k.Operation.Needs):
+			verdict.Also, verdict.Sources = append(verdict.Also, grounds), f.sources(verdict.Sources, k.Subject, grounds)
 		}
 		if !allowed {
-			verdict.Step, verdict.Detail = d.otherwise.step, d.otherwise.sentence(d)
+			verdict.Step, verdict.Detail = d.otherwise.step, d.otherwise.sentence(d, false)
 			return verdict, nil
 		}
 	}
-	verdict.Allowed, verdict.Detail = true, fmt.Sprintf("the subject holds %s, %s", k.Operation.Object, k.Operation.Action)
+	var held []string
+	for _, needed := range k.Operation.Needs {
+		held = append(held, needed.Object+", "+needed.Action)
+	}
+	verdict.Allowed, verdict.Detail = true, "the subject holds "+strings.Join(held, " and ")
 	return verdict, nil
 }
 
-func (r refusal) sentence(d demand) string {
+// sources adds to a map, which may be nil, those of the grants that are no policy rows.
+func (f *facts) sources(known map[adapter.Row]Source, subject string, grounds Grounds) map[adapter.Row]Source {
+	if f.byGrant == nil {
+		f.byGrant = make(map[index.Grant]*schema.GrantRow, len(f.rows))
+		for i := range f.rows {
+			f.byGrant[grantOf(f.rows[i])] = &f.rows[i]
+		}
+	}
+	for _, row := range grounds.Grants {
+		grant := index.Grant{Subject: row.Values[0], Role: row.Values[1], Domain: row.Values[2]}
+		var extras []Extra
+		if a := f.askers[subject]; a != nil {
+			extras = slices.Clip(a.brought)
+		}
+		if found := f.byGrant[grant]; found != nil {
+			extras = append(extras, extraOf(*found))
+		}
+		if i := slices.IndexFunc(extras, func(extra Extra) bool { return extra.Grant == grant }); i >= 0 {
+			if known == nil {
+				known = map[adapter.Row]Source{}
+			}
+			known[row] = extras[i].Source
+		}
+	}
+	return known
+}
+
+func (r refusal) sentence(d demand, nested bool) string {
 	switch {
 	case r.reason == outside:
 		return "it does not lie in " + r.about
+	case r.reason == intoItself:
+		return "the destination is " + r.about + " itself, or lies in it"
+	case r.reason == tooDeep:
+		return fmt.Sprintf("in %s it would be more than %d deep", r.about, schema.MaxNesting)
 	case r.reason == noMove && r.step < 4:
-		return "at the destination, " + refusal{step: r.step, about: r.about}.sentence(d)
+		return "at the destination, " + refusal{step: r.step, about: r.about}.sentence(d, nested)
+	case r.step == 2 && nested:
+		return fmt.Sprintf("%s does not exist, names a parent that does not, or lies in a cycle or more than %d deep", r.about, schema.MaxNesting)
 	case r.step == 2:
 		return r.about + " does not exist, or names a parent that does not"
 	case r.step == 3:
 		return "the condition that " + r.about + " is not met"
 	case r.reason == noColumn:
-		return fmt.Sprintf("setting %s needs %s, %s, which the subject does not hold here", r.about, d.object, d.action)
+		return fmt.Sprintf("setting %s needs %s, %s, which the subject does not hold here", r.about, d.Object, d.Action)
 	case r.reason == noMove:
-		return fmt.Sprintf("the subject does not hold %s, %s in the destination %s", d.object, d.action, r.about)
+		return fmt.Sprintf("the subject does not hold %s, %s in the destination %s", d.Object, d.Action, r.about)
 	default:
-		return fmt.Sprintf("the subject does not hold %s, %s here", d.object, d.action)
+		return fmt.Sprintf("the subject does not hold %s, %s here", d.Object, d.Action)
 	}
-}
-
-// WhoCan is WhoCanCase for one ID and an optional change.
-func (c *Checker) WhoCan(ctx context.Context, op *Operation, id string, set map[string]any) ([]string, error) {
-	return c.WhoCanCase(ctx, Case{Operation: op, IDs: []string{id}, Set: set})
-}
-
-// WhoCanCase returns, sorted, every subject that the case would allow on its one ID.
-func (c *Checker) WhoCanCase(ctx context.Context, k Case) ([]string, error) {
-	if !c.Model().Standard() {
-		return nil, fault.Unsupported("who-can needs the standard model: this one's matcher or effect cannot be run backwards")
-	}
-	if err := k.validateTargets(); err != nil {
-		return nil, err
-	}
-	f, err := c.gather(ctx, []Case{k})
-	if err != nil {
-		return nil, err
-	}
-	demands, _ := f.demandsOf(&k, k.IDs[0])
-	var subjects []string
-	for i, d := range demands {
-		holders := f.snapshot.Index.Holders(d.request("").Chain, d.object, d.action)
-		if i > 0 {
-			holders = slices.DeleteFunc(holders, func(holder string) bool {
-				_, found := slices.BinarySearch(subjects, holder)
-				return !found
-			})
-		}
-		subjects = holders
-	}
-	return subjects, nil
 }
 
 // Settable returns the columns that the case's subject may set on its one ID.

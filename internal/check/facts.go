@@ -2,11 +2,12 @@ package check
 
 import (
 	"context"
+	"errors"
 	"slices"
 
 	"github.com/sekisho-go/sekisho/internal/dialect"
 	"github.com/sekisho-go/sekisho/internal/fault"
-	"github.com/sekisho-go/sekisho/internal/live"
+	"github.com/sekisho-go/sekisho/internal/index"
 	"github.com/sekisho-go/sekisho/internal/schema"
 )
 
@@ -24,7 +25,7 @@ type Case struct {
 }
 
 func (k *Case) validate() (err error) {
-	if err := checkName("subject", k.Subject); err != nil {
+	if err := checkSubject(k.Subject); err != nil {
 		return err
 	}
 	return k.validateTargets()
@@ -45,11 +46,33 @@ func (k *Case) validateTargets() (err error) {
 
 // facts is all that some cases need from the database, and one revision to judge them by.
 type facts struct {
-	checker  *Checker
-	lookups  []lookup
-	snapshot *live.Snapshot
-	verdicts *verdicts // where there is more than one to give
+	checker *Checker
+	lookups []lookup
+	reading
+	// policy has the table grants too.
+	policy *index.Index
+	// askers are the subjects that bring roles.
+	askers   map[string]*asker
+	byGrant  map[index.Grant]*schema.GrantRow // for explanations
+	verdicts *verdicts                        // where there is more than one to give
 	demands  []demand
+}
+
+// asker is a subject that brings roles. They count for it alone, so it has a policy of its own.
+type asker struct {
+	brought []Extra
+	policy  *index.Index
+}
+
+func (f *facts) policyOf(subject string) *index.Index {
+	a := f.askers[subject]
+	if a == nil {
+		return f.policy
+	}
+	if a.policy == nil {
+		a.policy = f.policy.With(GrantsIn(a.brought))
+	}
+	return a.policy
 }
 
 // lookup is the one query for a kind.
@@ -60,7 +83,7 @@ type lookup struct {
 	resolved *schema.Resolved
 }
 
-// gather resolves the IDs of validated cases, and fetches the policy.
+// gather resolves the IDs of validated cases, and fetches the policy and their subjects' table grants.
 func (c *Checker) gather(ctx context.Context, cases []Case) (*facts, error) {
 	if err := c.usable(); err != nil {
 		return nil, err
@@ -70,11 +93,18 @@ func (c *Checker) gather(ctx context.Context, cases []Case) (*facts, error) {
 
 	f := &facts{checker: c}
 	targets := 0
+	var names []string
 	for i := range cases {
 		k := &cases[i]
 		targets += len(k.IDs)
 		f.want(k.Operation.plan, k.IDs, c.via.Lock)
-		if err := f.wantDestination(ctx, k); err != nil {
+		err := errors.Join(
+			f.wantDestination(ctx, k.Operation.Kind.Link, k.Operation.parents, &k.update.parent),
+			f.wantDestination(ctx, k.Operation.Kind.Nest, k.Operation.above, &k.update.above))
+		if err == nil && k.Subject != "" && (i == 0 || k.Subject != cases[i-1].Subject) {
+			names, err = f.meet(ctx, k.Subject, names)
+		}
+		if err != nil {
 			return nil, err
 		}
 	}
@@ -83,42 +113,104 @@ func (c *Checker) gather(ctx context.Context, cases []Case) (*facts, error) {
 	}
 
 	var err error
+	read := func(q *schema.GrantQuery) (reading, error) { return f.read(ctx, q) }
+	if names == nil {
+		f.reading, err = read(nil)
+	} else {
+		f.reading, err = c.follow(names, read)
+	}
+	if err != nil {
+		return nil, err
+	}
+	f.policy = c.widened(f.reading)
+	return f, nil
+}
+
+// meet notes what a subject brings. Where there are table grants, it appends the names whose rows are needed.
+func (f *facts) meet(ctx context.Context, subject string, names []string) ([]string, error) {
+	brought, err := f.checker.Brought(ctx, subject)
+	if len(brought) > 0 {
+		if f.askers == nil {
+			f.askers = map[string]*asker{}
+		}
+		f.askers[subject] = &asker{brought: brought}
+	}
+	if len(f.checker.catalog.Grants) > 0 {
+		names = append(names, namesOf(subject, brought)...)
+	}
+	return names, err
+}
+
+// read runs each lookup, with the table grants that the query picks if it is not nil.
+func (f *facts) read(ctx context.Context, q *schema.GrantQuery) (r reading, err error) {
+	c := f.checker
 	if c.policyFirst {
-		if f.snapshot, err = c.snapshot(ctx, 0); err != nil {
-			return nil, err
+		if r.snapshot, err = c.snapshot(ctx, 0); err != nil {
+			return r, err
 		}
 	}
 	token, found := int64(0), false
+	saw := func(seen int64) {
+		if seen != 0 && token != schema.Unreliable {
+			token = seen
+		}
+	}
 	for i := range f.lookups {
 		l := &f.lookups[i]
-		if l.resolved, err = l.plan.Resolve(ctx, schema.Via{Tx: c.via.Tx, Lock: l.lock}, l.ids); err != nil {
-			return nil, err
+		via := schema.Via{Tx: c.via.Tx, Lock: l.lock, Grants: q}
+		if l.resolved, err = l.plan.Resolve(ctx, via, l.ids); err != nil {
+			return r, err
 		}
-		if l.resolved.Token != 0 && token != schema.Unreliable {
-			token = l.resolved.Token
+		saw(l.resolved.Token)
+		r.rows, found = append(r.rows, l.resolved.Grants...), found || l.resolved.Any()
+		if q != nil && !l.plan.ReadsGrants() && l.resolved.Any() {
+			rows, seen, err := c.catalog.ReadGrants(ctx, via, l.grantQuery(*q))
+			if err != nil {
+				return r, err
+			}
+			saw(seen)
+			r.rows = append(r.rows, rows...)
 		}
-		found = found || l.resolved.Any()
 	}
 	switch {
 	case c.policyFirst:
 	case !found: // no revision could allow anything
-		f.snapshot = c.policy.Held()
+		r.snapshot = c.policy.Held()
 	default:
-		f.snapshot, err = c.snapshot(ctx, token)
+		r.snapshot, err = c.snapshot(ctx, token)
 	}
-	return f, err
+	return r, err
 }
 
-func (f *facts) wantDestination(ctx context.Context, k *Case) error {
-	if k.update.parent == nil {
+// grantQuery narrows a query to the things that the lookup has found, and "*".
+func (l *lookup) grantQuery(q schema.GrantQuery) *schema.GrantQuery {
+	type ref struct {
+		kind *schema.Kind
+		id   string
+	}
+	q.Domains, q.Limit = map[*schema.Kind][]string{nil: nil}, schema.GrantRowsFor(len(l.ids))
+	seen := map[ref]bool{}
+	for _, id := range l.ids {
+		t := thingOf(l.plan, l.resolved.Of(id))
+		for i, id := range t.ids {
+			if kind := t.kinds[i]; kind.TableGranted && !seen[ref{kind, id}] {
+				seen[ref{kind, id}], q.Domains[kind] = true, append(q.Domains[kind], id)
+			}
+		}
+	}
+	return &q
+}
+
+func (f *facts) wantDestination(ctx context.Context, link *schema.Link, plan *schema.Plan, set *reference) error {
+	if set.to == nil {
 		return nil
 	}
 	c := f.checker
-	none, err := c.catalog.Unclaimed(ctx, c.via, k.Operation.Kind.Link, *k.update.parent)
+	none, err := c.catalog.Unclaimed(ctx, c.via, link, *set.to)
 	if none {
-		k.update.parent = nil
+		set.to = nil
 	} else {
-		f.want(k.Operation.parents, []string{*k.update.parent}, min(c.via.Lock, dialect.Shared))
+		f.want(plan, []string{*set.to}, min(c.via.Lock, dialect.Shared))
 	}
 	return err
 }
@@ -150,8 +242,9 @@ func (f *facts) lookup(plan *schema.Plan) *lookup {
 
 // question is what a subject asks of the domains of one kind, or with no kind, of "*".
 type question struct {
-	kind                    *schema.Kind
-	subject, object, action string
+	Permission
+	kind    *schema.Kind
+	subject string
 }
 
 // verdicts remembers Casbin's answers for the length of one decision, by question and ID.

@@ -10,7 +10,6 @@ import (
 
 	"github.com/sekisho-go/sekisho/internal/fault"
 	"github.com/sekisho-go/sekisho/internal/hostctx"
-	"github.com/sekisho-go/sekisho/internal/index"
 	"github.com/sekisho-go/sekisho/internal/listing"
 	"github.com/sekisho-go/sekisho/internal/schema"
 )
@@ -63,7 +62,7 @@ func checkLimit(limit int) error {
 
 // filter is demandsOf and judge, for every thing of the kind.
 func (c *Checker) filter(ctx context.Context, k Case) (*listing.Filter, error) {
-	if err := checkName("subject", k.Subject); err != nil {
+	if err := checkSubject(k.Subject); err != nil {
 		return nil, err
 	}
 	if !c.Model().Standard() {
@@ -73,26 +72,26 @@ func (c *Checker) filter(ctx context.Context, k Case) (*listing.Filter, error) {
 	if err != nil {
 		return nil, err
 	}
-	snapshot, err := c.snapshot(ctx, 0)
+	held, err := c.holdingsOf(ctx, k.Subject)
 	if err != nil {
 		return nil, err
 	}
 	for _, parent := range k.Within {
 		level, id, ok := c.place(filter.Levels, parent)
 		if !ok {
-			filter.Reach = listing.NewReach(filter.Levels, nil)
+			filter.Reach = &listing.Reach{}
 			return filter, nil
 		}
 		filter.Within = append(filter.Within, listing.Thing{Level: level, ID: id})
 	}
 	op := k.Operation
-	question := listing.Question{
-		Token: snapshot.Revision.Token, Kind: op.Kind, Anchor: op.Anchor, Subject: k.Subject, Object: op.Object, Action: op.Action,
+	reaches := make([]*listing.Reach, len(op.Needs))
+	for i, needed := range op.Needs {
+		if reaches[i], err = c.reachOf(ctx, &held, op, needed); err != nil {
+			return nil, err
+		}
 	}
-	filter.Reach, err = c.reaches.Reach(question, func() (*listing.Reach, error) { return c.reach(ctx, snapshot.Index, k.Subject, op) })
-	if err != nil {
-		return nil, err
-	}
+	filter.Reach, filter.Also = reaches[0], reaches[1:]
 	c.reaches.Inform(ctx, c.querier(op.Kind), filter)
 	return filter, nil
 }
@@ -109,29 +108,21 @@ func (c *Checker) admitted(op *Operation) (*listing.Filter, error) {
 	}
 	return &listing.Filter{
 		Dialect: c.catalog.Dialect, Levels: op.plan.Levels, Conditions: op.Conditions, Anchor: op.Anchor, Reach: listing.Everywhere(),
+		Now: c.clock(),
 	}, nil
-}
-
-func (c *Checker) reach(ctx context.Context, x *index.Index, subject string, op *Operation) (*listing.Reach, error) {
-	levels := op.plan.Levels
-	terms, err := x.Reach(ctx, index.ReachQuery{
-		Subject: subject, Object: op.Object, Action: op.Action, Levels: len(levels),
-		Place: func(domain string) (int, string, bool) {
-			level, id, ok := c.place(levels, domain)
-			return level, id, ok && level >= op.Anchor && levels[level].Domain
-		},
-	})
-	if err != nil {
-		return nil, fault.Unavailable("following the subject's grants", err)
-	}
-	return listing.NewReach(levels, terms), nil
 }
 
 // place finds a ref's level, if it could name a thing at any.
 func (c *Checker) place(levels []*schema.Kind, ref string) (level int, id string, ok bool) {
+	level, id, ok = c.placeAmong(levels, ref)
+	return level, id, ok && (level > 0 || levels[0].Nest != nil || levels[0].Key.Storable(id))
+}
+
+// placeAmong finds a ref's kind, if a chain could name an ancestor so.
+func (c *Checker) placeAmong(kinds []*schema.Kind, ref string) (at int, id string, ok bool) {
 	name, id, _ := strings.Cut(ref, ":")
-	level = slices.IndexFunc(levels, func(k *schema.Kind) bool { return k.Name == name })
-	return level, id, level == 0 && levels[0].Key.Storable(id) || level > 0 && levels[level].Key.InChain(id)
+	at = slices.IndexFunc(kinds, func(k *schema.Kind) bool { return k.Name == name })
+	return at, id, at >= 0 && kinds[at].Key.InChain(id)
 }
 
 // listed is a row of one of listing's queries.

@@ -8,14 +8,17 @@ import (
 	"github.com/sekisho-go/sekisho/internal/schema"
 )
 
+// Permission is an action on an object.
+type Permission struct{ Object, Action string }
+
 // Declaration is an operation as the host wrote it. Its address is its identity.
 type Declaration struct {
-	Name           string
-	Kind           *schema.Kind
-	Object, Action string
-	Conditions     []*schema.Condition
-	Columns        []Column
-	Delegate       *Declaration
+	Name       string
+	Kind       *schema.Kind
+	Needs      []Permission
+	Conditions []*schema.Condition
+	Columns    []Column
+	Delegate   *Declaration
 	// Mistakes are wrong steps in the declaration, kept for start-up.
 	Mistakes []error
 }
@@ -23,17 +26,18 @@ type Declaration struct {
 // Operation is a declaration that has been checked, with its delegation followed.
 type Operation struct {
 	// Name is empty for a bare action.
-	Name           string
-	Kind           *schema.Kind
-	Object, Action string
-	Columns        []Column
-	Conditions     []*schema.Condition
+	Name string
+	Kind *schema.Kind
+	// Needs has at least one permission, and the subject must hold them all.
+	Needs      []Permission
+	Columns    []Column
+	Conditions []*schema.Condition
 	// Anchor is the level whose chain counts: 0 for the target, more where it delegates to an ancestor.
 	Anchor int
 
 	plan *schema.Plan
-	// parents resolves the destination of a move.
-	parents *schema.Plan
+	// parents and above resolve the destinations of a move: the parent, and the thing above in a nest.
+	parents, above *schema.Plan
 }
 
 // Operations returns the declared operations, in the order of the configuration.
@@ -80,7 +84,7 @@ func (in *instance) bareOn(kind *schema.Kind, object, action string) (*Operation
 	if err := checkName("action", action); err != nil {
 		return nil, err
 	}
-	return &Operation{Kind: kind, Object: object, Action: action, plan: in.planOf(in.bare, kind)}, nil
+	return &Operation{Kind: kind, Needs: []Permission{{object, action}}, plan: in.planOf(in.bare, kind)}, nil
 }
 
 func (in *instance) planOf(plans map[*schema.Kind]*schema.Plan, kind *schema.Kind) *schema.Plan {

@@ -87,7 +87,7 @@ func (c *Checker) Chains(ctx context.Context, refs []string) (map[string][]strin
 		}
 		for _, id := range ids {
 			if lineage := resolved.Of(id); lineage.Exists() {
-				chains[kind.Ref(id)] = schema.Chain(plan.Levels, lineage.IDs)
+				chains[kind.Ref(id)] = schema.Chain(plan.KindsOf(lineage), lineage.IDs)
 			}
 		}
 	}

@@ -1,10 +1,6 @@
 package check
 
 import (
-	"slices"
-	"strings"
-
-	"github.com/sekisho-go/sekisho/internal/chain"
 	"github.com/sekisho-go/sekisho/internal/engine"
 	"github.com/sekisho-go/sekisho/internal/schema"
 )
@@ -23,6 +19,8 @@ const (
 	noPermission reason = "permission"
 	noColumn     reason = "column"
 	noMove       reason = "destination"
+	intoItself   reason = "cycle"
+	tooDeep      reason = "depth"
 )
 
 // refusal says which of the four steps failed. Its zero value is none.
@@ -34,51 +32,28 @@ type refusal struct {
 
 func (r refusal) refused() bool { return r.step != 0 }
 
-// place is a thing and its ancestors. With no IDs it is "*".
-type place struct {
-	kinds []*schema.Kind
-	ids   []string
-}
-
-func (p place) from(level int) place { return place{p.kinds[level:], p.ids[level:]} }
-
-func (p place) ref() string {
-	if len(p.ids) == 0 {
-		return chain.Everything
-	}
-	return p.kinds[0].Ref(p.ids[0])
-}
-
-// innermostDomain skips the things on which nothing can be granted.
-func (p place) innermostDomain() place {
-	for len(p.ids) > 0 && !p.kinds[0].Domain {
-		p = p.from(1)
-	}
-	return p
-}
-
-func (p place) includes(ref string) bool {
-	name, id, _ := strings.Cut(ref, ":")
-	level := slices.IndexFunc(p.kinds, func(k *schema.Kind) bool { return k.Name == name })
-	return level >= 0 && level < len(p.ids) && p.ids[level] == id
-}
-
 // demand is one permission that a subject must have in one place, and the refusal if it has not.
 type demand struct {
 	place
-	object, action string
-	otherwise      refusal
+	Permission
+	otherwise refusal
 }
 
 func (d *demand) request(subject string) engine.Request {
-	return engine.Request{Subject: subject, Target: d.ref(), Object: d.object, Action: d.action, Chain: schema.Chain(d.kinds, d.ids)}
+	return engine.Request{
+		Subject: subject, Target: d.ref(), Object: d.Object, Action: d.Action, Chain: schema.Chain(d.kinds, d.ids), Things: d.things(),
+	}
 }
 
 // demandsOf takes steps 2 and 3 for one target, and returns what step 4 must
-// find. The slice is valid until the next call.
+// find: first the operation's own permissions. The slice is valid until the next call.
 func (f *facts) demandsOf(k *Case, id string) ([]demand, refusal) {
 	op := k.Operation
-	target, refused := f.admit(op, 0, &id)
+	target := f.find(op.plan, id)
+	if !target.exists() {
+		return nil, refusal{2, missing, op.Kind.Ref(id)}
+	}
+	judged, refused := op.admit(&target, op.Conditions, nil)
 	if refused.refused() {
 		return nil, refused
 	}
@@ -88,59 +63,50 @@ func (f *facts) demandsOf(k *Case, id string) ([]demand, refusal) {
 		}
 	}
 
-	judged := target.from(op.Anchor)
-	f.demands = append(f.demands[:0], demand{judged, op.Object, op.Action, refusal{step: 4, reason: noPermission}})
-	for _, column := range k.update.protected {
-		f.demands = append(f.demands, demand{judged, column.Object, column.Action, refusal{4, noColumn, column.Name}})
+	f.demands = f.demands[:0]
+	for _, needed := range op.Needs {
+		f.demands = append(f.demands, demand{judged, needed, refusal{step: 4, reason: noPermission}})
 	}
-	if u := k.update; u.moves && !f.stays(op, target, u.parent) {
-		destination, refused := f.admit(op, 1, u.parent)
-		if refused.refused() {
+	for _, column := range k.update.protected {
+		f.demands = append(f.demands, demand{judged, Permission{column.Object, column.Action}, refusal{4, noColumn, column.Name}})
+	}
+	if !k.update.parent.given && !k.update.above.given {
+		return f.demands, refusal{}
+	}
+	destinations, refused := f.destinations(k, target)
+	if refused.refused() {
+		return nil, refused
+	}
+	for _, to := range destinations {
+		conditions := op.Conditions
+		if !to.conditioned {
+			conditions = nil
+		}
+		if judged, refused = op.admit(&to.thing, conditions, op.Kind); refused.refused() {
 			return nil, refusal{refused.step, noMove, refused.about}
 		}
-		f.demands = append(f.demands,
-			demand{destination.from(max(op.Anchor-1, 0)), op.Object, op.Action, refusal{4, noMove, destination.ref()}})
+		for _, needed := range op.Needs {
+			f.demands = append(f.demands, demand{judged, needed, refusal{4, noMove, to.ref()}})
+		}
 	}
 	return f.demands, refusal{}
 }
 
-// stays reports whether a reference, which is nil for no parent, names the parent that the target has.
-func (f *facts) stays(op *Operation, target place, reference *string) bool {
-	if reference == nil || len(target.ids) < 2 {
-		return reference == nil && len(target.ids) < 2
-	}
-	named := f.lookup(op.parents).resolved.Of(*reference)
-	return named.Exists() && named.IDs[0] == target.ids[1]
-}
-
-// admit demands that a thing exists and meets the conditions. It is the target,
-// at level 0, or the parent that the target would move to, at level 1, where nil
-// is no parent.
-func (f *facts) admit(op *Operation, level int, id *string) (place, refusal) {
-	kind := op.plan.Levels[level]
-	var plan *schema.Plan
-	var lineage schema.Lineage
-	if id != nil {
-		if plan = op.plan; level > 0 {
-			plan = op.parents
-		}
-		l := f.lookup(plan)
-		if plan, lineage = l.plan, l.resolved.Of(*id); !lineage.Exists() {
-			return place{}, refusal{2, missing, kind.Ref(*id)}
+// admit holds a target, or a place that it would move to, against the conditions, and returns the place whose
+// chain counts. It passes over the conditions on a kind that moves, whose own columns stay as they are.
+func (op *Operation) admit(t *thing, conditions []*schema.Condition, moving *schema.Kind) (place, refusal) {
+	judged := t.place
+	if anchor := op.plan.Levels[op.Anchor]; op.Anchor > 0 {
+		if judged = t.at(anchor); !judged.exists() {
+			return place{}, refusal{2, missing, "its " + anchor.Name}
 		}
 	}
-	if level+len(lineage.IDs) <= op.Anchor && op.Anchor > 0 {
-		return place{}, refusal{2, missing, "its " + op.plan.Levels[op.Anchor].Name}
-	}
-	for _, condition := range op.Conditions {
-		if level > 0 && condition.Kind == op.Kind {
-			continue // a move leaves the target's own columns as they are
-		}
-		if plan == nil || !plan.Meets(lineage, condition) {
+	for _, condition := range conditions {
+		if condition.Kind != moving && (!t.exists() || !t.plan.Meets(t.lineage, condition)) {
 			return place{}, refusal{3, unmet, condition.Text}
 		}
 	}
-	return place{op.plan.Levels[level:], lineage.IDs}, refusal{}
+	return judged, refusal{}
 }
 
 // judge takes all the steps for one target.
@@ -155,14 +121,14 @@ func (f *facts) judge(k *Case, id string) (refusal, error) {
 }
 
 // allows is step 4. Among many targets it asks Casbin once for each distinct chain,
-// for which the innermost domain stands.
+// for which the innermost thing that can have a grant stands.
 func (f *facts) allows(subject string, d *demand) (allowed bool, err error) {
-	model := f.checker.Model()
+	model, policy := f.checker.Model(), f.policyOf(subject)
 	if f.verdicts == nil {
-		return model.Allows(f.snapshot.Index, d.request(subject))
+		return model.Allows(policy, d.request(subject))
 	}
-	at := demand{place: d.innermostDomain(), object: d.object, action: d.action}
-	q, id := question{subject: subject, object: d.object, action: d.action}, ""
+	at := demand{place: d.innermostGranted(), Permission: d.Permission}
+	q, id := question{subject: subject, Permission: d.Permission}, ""
 	if len(at.ids) > 0 {
 		q.kind, id = at.kinds[0], at.ids[0]
 	}
@@ -172,10 +138,10 @@ func (f *facts) allows(subject string, d *demand) (allowed bool, err error) {
 	}
 	if model.Standard() && len(at.ids) > 0 {
 		// A longer chain only adds rows, so an allow in a domain settles all that lies in it.
-		allowed, err = f.allows(subject, &demand{place: at.from(1), object: d.object, action: d.action})
+		allowed, err = f.allows(subject, &demand{place: at.outside(), Permission: d.Permission})
 	}
 	if !allowed && err == nil {
-		allowed, err = model.Allows(f.snapshot.Index, at.request(subject))
+		allowed, err = model.Allows(policy, at.request(subject))
 	}
 	if err == nil {
 		known[id] = allowed

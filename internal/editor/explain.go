@@ -117,7 +117,7 @@ func (e *Editor) operationOf(q *Question) (*check.Operation, error) {
 	if name != op.Kind.Name {
 		return nil, fault.Invalid("the target of %s is %s:ID", op.Name, op.Kind.Name)
 	}
-	q.Permission = Permission{op.Object, op.Action}
+	q.Permission = Permission(op.Needs[0])
 	return op, nil
 }
 

@@ -54,7 +54,7 @@ func (e *Editor) Vocabulary(ctx context.Context, caller string) (Vocabulary, err
 		vocabulary.Kinds = append(vocabulary.Kinds, shown)
 	}
 	for _, op := range v.checker.Operations() {
-		vocabulary.Operations = append(vocabulary.Operations, Operation{op.Name, op.Kind.Name, Permission{op.Object, op.Action}})
+		vocabulary.Operations = append(vocabulary.Operations, Operation{op.Name, op.Kind.Name, Permission(op.Needs[0])})
 	}
 	return vocabulary, nil
 }
@@ -72,7 +72,9 @@ func axes(permissions []Permission) (objects, actions []string) {
 func (v *view) declaredPermissions() []Permission {
 	declared := []Permission{{policyObject, watchAction}, {policyObject, editAction}}
 	for _, op := range v.checker.Operations() {
-		declared = append(declared, Permission{op.Object, op.Action})
+		for _, needed := range op.Needs {
+			declared = append(declared, Permission(needed))
+		}
 		for _, column := range op.Columns {
 			if column.Object != "" {
 				declared = append(declared, Permission{column.Object, column.Action})

@@ -1,6 +1,7 @@
 package listing
 
 import (
+	"crypto/sha256"
 	"sync"
 
 	"github.com/sekisho-go/sekisho/internal/schema"
@@ -23,7 +24,9 @@ type Cache struct {
 // Question is all that a Reach depends on.
 type Question struct {
 	// Token stands for the rows of one revision, so an answer is never stale.
-	Token                   int64
+	Token int64
+	// Extras is a digest of the subject's grants that are no policy rows.
+	Extras                  [sha256.Size]byte
 	Kind                    *schema.Kind
 	Anchor                  int
 	Subject, Object, Action string

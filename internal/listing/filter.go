@@ -3,6 +3,7 @@ package listing
 import (
 	"slices"
 	"strconv"
+	"time"
 
 	"github.com/sekisho-go/sekisho/internal/dialect"
 	"github.com/sekisho-go/sekisho/internal/schema"
@@ -24,6 +25,10 @@ type Filter struct {
 	Anchor int
 	Within []Thing
 	Reach  *Reach
+	// Also has the reach of each further permission.
+	Also []*Reach
+	// Now is the time for the windows of table grants.
+	Now time.Time
 
 	// sizes are rough numbers of rows by level, from MySQL's statistics, where they matter.
 	sizes []float64
@@ -38,11 +43,27 @@ type Thing struct {
 // where returns the condition on the kind's table, which the statement knows as alias.
 // It wants so many rows, or all if 0. If reused, the text is as far as possible the same for other IDs; unique says that it is not.
 func (f *Filter) where(alias string, wanted int, reused bool) (condition Text, unique bool) {
-	if !f.Reach.everywhere && len(f.Reach.terms) == 0 {
+	condition, unique = f.whereIn(alias, wanted, reused)
+	for _, reach := range f.Also {
+		further := *f
+		if further.Reach = reach; !reach.everywhere {
+			also, alsoUnique := further.whereIn(alias, wanted, reused)
+			condition, unique = and(condition, also), unique || alsoUnique
+		}
+	}
+	return condition, unique
+}
+
+func (f *Filter) whereIn(alias string, wanted int, reused bool) (condition Text, unique bool) {
+	if !f.Reach.everywhere && len(f.Reach.terms)+len(f.Reach.mixed) == 0 {
 		return never(), false
 	}
 	w := writer{Filter: f, target: alias, wanted: wanted, depth: max(f.Anchor, f.Reach.depth())}
 	w.speller = speller{dialect: f.Dialect, reused: reused, crowded: f.Reach.lists+len(f.Within) > regularLists}
+	if f.Levels[0].InNest() {
+		condition = always(w.writeNested())
+		return condition, w.unique
+	}
 	w.approach, w.scan = f.cheapest(wanted)
 	for _, condition := range f.Conditions {
 		w.depth = max(w.depth, slices.Index(f.Levels, condition.Kind))
@@ -50,9 +71,7 @@ func (f *Filter) where(alias string, wanted int, reused bool) (condition Text, u
 	for _, thing := range f.Within {
 		w.depth = max(w.depth, thing.Level)
 	}
-	if condition = w.write(); condition.SQL == "" {
-		condition = raw("1 = 1")
-	}
+	condition = always(w.write())
 	return condition, w.unique
 }
 
@@ -64,7 +83,8 @@ type writer struct {
 	wanted   int // rows, or 0 for all
 	approach approach
 	// depth is the level up to which no parent may be null.
-	depth int
+	depth   int
+	aliases int // given out so far
 }
 
 func (w *writer) write() Text {
@@ -97,14 +117,18 @@ func (w *writer) write() Text {
 			nearTerms = append(nearTerms, t)
 		}
 	}
+	allowed := w.mixedTerms()
+	if len(nearTerms) > 0 {
+		allowed = slices.Insert(allowed, 0, w.union(nearTerms, false))
+	}
 	switch {
 	case w.Reach.everywhere:
 	case len(farTerms) == 0:
-		near = append(near, w.union(nearTerms, false))
-	case len(nearTerms) == 0:
+		near = append(near, or(allowed...))
+	case len(allowed) == 0:
 		far, narrowed = append(far, w.union(farTerms, true)), true
 	default:
-		near = append(near, or(w.union(nearTerms, false), w.ancestors(w.union(farTerms, true), true)))
+		near = append(near, or(append(allowed, w.ancestors(w.union(farTerms, true), true))...))
 	}
 
 	if len(w.Levels) == 1 {
@@ -187,9 +211,7 @@ func (w *writer) parentOf(level int) Text {
 }
 
 // unset tests that a level's row names no parent.
-func (w *writer) unset(level int) Text {
-	return raw(w.Levels[level].Link.Unset(w.alias(level), aliasPrefix+"zero"))
-}
+func (w *writer) unset(level int) Text { return w.namesNone(w.Levels[level].Link, w.alias(level)) }
 
 // id is the column that has a level's ID. Where it can it is the child's, whose index then serves.
 func (w *writer) id(level int, inSubquery bool) column {

@@ -132,7 +132,7 @@ func (f *forest) draw(random *rand.Rand, d dialect.Dialect) (*Filter, []index.Te
 			}
 		}
 	}
-	filter := &Filter{Dialect: d, Levels: f.levels, Anchor: pick(0, 0, 0, 0, 1, 2), Reach: NewReach(f.levels, terms)}
+	filter := &Filter{Dialect: d, Levels: f.levels, Anchor: pick(0, 0, 0, 0, 1, 2), Reach: NewReach(f.levels, terms, LooseDomains{})}
 	if random.IntN(3) == 0 {
 		filter.Conditions = []*schema.Condition{f.open[random.IntN(4)]}
 	}
@@ -203,7 +203,7 @@ func TestThousandsOfTermsFitEveryDatabase(t *testing.T) {
 					terms[i][1], terms[i][2] = append(terms[i][1], f.spell(i/20*width+n)), append(terms[i][2], f.spell(i%20*width+n))
 				}
 			}
-			filter := &Filter{Dialect: dialect.Dialect(db.Name()), Levels: f.levels, Reach: NewReach(f.levels, terms)}
+			filter := &Filter{Dialect: dialect.Dialect(db.Name()), Levels: f.levels, Reach: NewReach(f.levels, terms, LooseDomains{})}
 			if where, _ := filter.where("t", 0, true); f.expect(t, db, filter, terms, where) == 0 {
 				t.Errorf("%d terms allow nothing, which tests little", count)
 			}
@@ -218,7 +218,7 @@ func TestTheApproachFollowsHowMuchIsAllowed(t *testing.T) {
 		wanted      int
 		want        approach
 	}{{3, 50, probed}, {100, 50, collected}, {10_000, 50, planned}, {3, 0, planned}, {0, 50, planned}} {
-		f := Filter{Levels: levels, Reach: NewReach(levels, []index.Term{{nil, nil, {"1"}}}), sizes: []float64{1e6, 1e5, c.departments}}
+		f := Filter{Levels: levels, Reach: NewReach(levels, []index.Term{{nil, nil, {"1"}}}, LooseDomains{}), sizes: []float64{1e6, 1e5, c.departments}}
 		if got, _ := f.cheapest(c.wanted); got != c.want {
 			t.Errorf("%d rows from one of %v departments: approach %d, want %d", c.wanted, c.departments, got, c.want)
 		}
@@ -246,7 +246,7 @@ func TestMySQLsStatisticsReachTheFilter(t *testing.T) {
 	if err := errors.Join(err, db.Exec("ANALYZE TABLE "+f.levels[1].Table).Error); err != nil {
 		t.Fatal(err)
 	}
-	filter := &Filter{Dialect: dialect.MySQL, Levels: f.levels, Reach: NewReach(f.levels, []index.Term{{nil, {"é"}}})}
+	filter := &Filter{Dialect: dialect.MySQL, Levels: f.levels, Reach: NewReach(f.levels, []index.Term{{nil, {"é"}}}, LooseDomains{})}
 	new(Cache).Inform(t.Context(), pool, filter)
 	where, _ := filter.where("t", 0, false)
 	if len(filter.sizes) != 4 || filter.sizes[1] != rowsPerLevel || !strings.Contains(where.SQL, "1.`id` = ?") {

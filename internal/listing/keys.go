@@ -18,8 +18,8 @@ const (
 
 // keys is some storable IDs of one kind, at least one. It does not change once made.
 type keys struct {
-	kind *schema.Kind
-	ids  []string // sorted, so that one policy gives one text
+	kind *schema.Kind // nil for the values of a table grant's column
+	ids  []string     // sorted, so that one policy gives one text
 	bits func() *bitmap
 	// zero says that one of them is 0, which in a child's column may stand for no parent.
 	zero bool

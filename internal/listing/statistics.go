@@ -21,7 +21,7 @@ type statistics struct {
 // Inform gives a filter the statistics of its tables, if its SQL depends on them.
 // They change only how fast it is, so to lack them is no error.
 func (c *Cache) Inform(ctx context.Context, from schema.Querier, f *Filter) {
-	if f.Dialect != dialect.MySQL || !f.needsSizes() {
+	if f.Dialect != dialect.MySQL || f.Levels[0].InNest() || !f.needsSizes() {
 		return
 	}
 	sizes := make([]float64, len(f.Levels))

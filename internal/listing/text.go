@@ -17,6 +17,14 @@ func raw(sql string) Text { return Text{SQL: sql} }
 
 func never() Text { return raw("1 = 0") }
 
+// always spells out the lack of a condition.
+func always(t Text) Text {
+	if t.SQL == "" {
+		return raw("1 = 1")
+	}
+	return t
+}
+
 func (t Text) between(before, after string) Text { return Text{before + t.SQL + after, t.Args} }
 
 func join(separator string, parts []Text) Text {

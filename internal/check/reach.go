@@ -1,0 +1,130 @@
+package check
+
+import (
+	"context"
+	"crypto/sha256"
+	"errors"
+	"fmt"
+	"slices"
+	"strconv"
+	"strings"
+
+	"github.com/sekisho-go/sekisho/internal/chain"
+	"github.com/sekisho-go/sekisho/internal/fault"
+	"github.com/sekisho-go/sekisho/internal/index"
+	"github.com/sekisho-go/sekisho/internal/listing"
+	"github.com/sekisho-go/sekisho/internal/schema"
+)
+
+// holdings are what a list must know of its subject beforehand: the policy, the roles that it brings,
+// and its teams. The table grants on things stay in SQL, however many there are.
+type holdings struct {
+	reading
+	subject string
+	brought []Extra
+}
+
+func (c *Checker) holdingsOf(ctx context.Context, subject string) (h holdings, err error) {
+	h.subject = subject
+	if h.brought, err = c.Brought(ctx, subject); err != nil {
+		return h, err
+	}
+	h.reading, err = c.follow(namesOf(subject, h.brought), func(q *schema.GrantQuery) (r reading, err error) {
+		if q == nil || c.policyFirst {
+			if r.snapshot, err = c.snapshot(ctx, 0); err != nil || q == nil {
+				return r, err
+			}
+		}
+		var token int64
+		q.Unplaced = true
+		if r.rows, token, err = c.catalog.ReadGrants(ctx, c.via, q); err == nil && r.snapshot == nil {
+			r.snapshot, err = c.snapshot(ctx, token)
+		}
+		return r, err
+	})
+	return h, err
+}
+
+// digest stands for the grants that are no policy rows.
+func (h *holdings) digest(grants []*schema.TableGrant) (sum [sha256.Size]byte) {
+	if len(h.brought)+len(h.rows) == 0 {
+		return sum
+	}
+	var text []byte
+	for _, extra := range h.brought {
+		text = append(append(text, extra.Role...), 0)
+	}
+	for _, row := range h.rows {
+		text = fmt.Appendf(text, "\x00%d\x00%s\x00%s", slices.Index(grants, row.Of), row.Subject, row.Role)
+	}
+	return sha256.Sum256(text)
+}
+
+// reachOf returns where the subject holds one of an operation's permissions.
+func (c *Checker) reachOf(ctx context.Context, h *holdings, op *Operation, needed Permission) (*listing.Reach, error) {
+	question := listing.Question{
+		Token: h.snapshot.Revision.Token, Extras: h.digest(c.catalog.Grants), Kind: op.Kind, Anchor: op.Anchor,
+		Subject: h.subject, Object: needed.Object, Action: needed.Action,
+	}
+	return c.reaches.Reach(question, func() (*listing.Reach, error) {
+		levels := op.plan.Levels
+		x, loose := c.withPlaceholders(h, levels, op.Anchor)
+		terms, err := x.Reach(ctx, index.ReachQuery{
+			Subject: h.subject, Object: needed.Object, Action: needed.Action, Levels: len(levels), Loose: len(loose) > 0 || op.Kind.InNest(),
+			Place: func(domain string) (int, string, bool) {
+				if number, ok := strings.CutPrefix(domain, placeholder); ok {
+					return len(levels), number, true
+				}
+				level, id, ok := c.place(levels, domain)
+				if ok = ok && level >= op.Anchor && levels[level].Domain; !ok || levels[level].Nest == nil {
+					return level, id, ok
+				}
+				loose = append(loose, listing.Loose{Level: level, ID: id})
+				return len(levels), strconv.Itoa(len(loose) - 1), true
+			},
+		})
+		if err == nil {
+			reach := listing.NewReach(levels, terms, listing.LooseDomains{All: loose, Grants: c.catalog.Grants})
+			if !reach.Tangled(op.Kind.InNest()) {
+				return reach, nil
+			}
+		} else if !errors.Is(err, index.ErrTangled) {
+			return nil, fault.Unavailable("following the subject's grants", err)
+		}
+		return nil, fault.Unsupported("things of kind %q cannot be listed in one statement: %w; check the IDs with Filter", op.Kind.Name, index.ErrTangled)
+	})
+}
+
+// placeholder starts a domain that stands for wherever a table has some row. Its number among the loose domains follows.
+const placeholder = "\x00"
+
+// withPlaceholders returns the policy with all that the subject holds, and a grant for each that a table may hold on the levels.
+func (c *Checker) withPlaceholders(h *holdings, levels []*schema.Kind, anchor int) (*index.Index, []listing.Loose) {
+	grants, names := GrantsIn(h.brought), append(namesOf(h.subject, h.brought), c.namedRoles...)
+	var loose []listing.Loose
+	hold := func(g *schema.TableGrant, subject, role string) {
+		if level := slices.Index(levels, g.Domain); level >= anchor {
+			grants = append(grants, index.Grant{Subject: subject, Role: role, Domain: placeholder + strconv.Itoa(len(loose))})
+			loose = append(loose, listing.Loose{Level: level, Grant: g, Subject: subject, Role: role})
+		}
+	}
+	for _, row := range h.rows {
+		if names = append(names, row.Role); row.Domain == chain.Everything {
+			grants = append(grants, grantOf(row))
+		} else {
+			hold(row.Of, row.Subject, row.Role)
+		}
+	}
+	if len(c.catalog.Grants) > 0 {
+		names = h.snapshot.Index.Reached(names, anyDomain)
+	}
+	for _, g := range c.catalog.Grants {
+		roles := g.NamedRoles()
+		for _, name := range names {
+			for i := 0; i < len(roles) && g.Takes(name); i++ {
+				hold(g, name, roles[i])
+			}
+		}
+	}
+	return h.snapshot.Index.With(grants), loose
+}

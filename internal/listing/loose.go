@@ -1,0 +1,174 @@
+package listing
+
+import (
+	"cmp"
+	"maps"
+	"slices"
+	"strings"
+
+	"github.com/sekisho-go/sekisho/internal/schema"
+)
+
+// Loose is something that a chain may have several of. It is a thing of a kind that nests,
+// or with a Grant, any thing on which a row of that table gives the Subject the Role.
+type Loose struct {
+	Level         int
+	ID            string
+	Grant         *schema.TableGrant
+	Subject, Role string
+}
+
+// mixedTerm is a term, which may be empty, with further demands. Each is met by any one of its choices.
+type mixedTerm struct {
+	term
+	demands [][]choice
+}
+
+// choice is some things of a level: those with the IDs, or those on which the grant has one of the rows.
+type choice struct {
+	level int
+	ids   *keys
+	grant *schema.TableGrant
+	rows  []grantRows
+}
+
+// grantRows are those that give any of the subjects any of the roles. A constant subject has no keys.
+type grantRows struct {
+	subjects *keys
+	roles    []string
+}
+
+// choicesOf gathers loose domains into as few lists as it can, in an order that depends on them alone.
+func (r *Reach) choicesOf(levels []*schema.Kind, members []Loose, grants []*schema.TableGrant) (choices []choice) {
+	slices.SortFunc(members, func(a, b Loose) int { return cmp.Compare(a.Role, b.Role) })
+	for level, kind := range levels {
+		var ids []string
+		for _, m := range members {
+			if m.Grant == nil && m.Level == level {
+				ids = append(ids, m.ID)
+			}
+		}
+		for _, g := range grants {
+			if g.Domain != kind {
+				continue
+			}
+			if rows := r.rowsOf(g, members); len(rows) > 0 {
+				choices = append(choices, choice{level: level, grant: g, rows: rows})
+			}
+		}
+		if len(ids) > 0 {
+			choices = append(choices, choice{level: level, ids: r.keys(kind, ids)})
+		}
+	}
+	return choices
+}
+
+func (r *Reach) rowsOf(g *schema.TableGrant, members []Loose) (rows []grantRows) {
+	rolesOf, subjectsOf := map[string][]string{}, map[string][]string{}
+	for _, m := range members {
+		if m.Grant == g {
+			rolesOf[m.Subject] = append(rolesOf[m.Subject], m.Role)
+		}
+	}
+	for subject, roles := range rolesOf {
+		same := strings.Join(roles, "\x00")
+		subjectsOf[same] = append(subjectsOf[same], subject)
+	}
+	for _, same := range slices.Sorted(maps.Keys(subjectsOf)) {
+		these := grantRows{roles: strings.Split(same, "\x00")}
+		if g.Subject.Column != "" {
+			these.subjects = r.keys(nil, g.Subject.Values(subjectsOf[same]))
+		}
+		if _, prefixed := g.RolePrefix(); prefixed {
+			r.lists++
+		}
+		rows = append(rows, these)
+	}
+	return rows
+}
+
+func (w *writer) mixedTerms() []Text {
+	tests := make([]Text, len(w.Reach.mixed))
+	for i, t := range w.Reach.mixed {
+		tests[i] = w.mixed(t)
+	}
+	slices.SortFunc(tests, func(a, b Text) int { return len(a.SQL) - len(b.SQL) }) // the cheap ones first
+	return tests
+}
+
+// mixed tests the target for one term, with subqueries of its own.
+func (w *writer) mixed(t mixedTerm) Text {
+	defer func(scan bool) { w.scan = scan }(w.scan)
+	w.scan = false // that is for the target's own table
+
+	var tests []Text
+	for level, k := range t.term {
+		if k != nil {
+			tests = append(tests, w.chosen(choice{level: level, ids: k}))
+		}
+	}
+	for _, choices := range t.demands {
+		tests = append(tests, w.chosen(choices...))
+	}
+	return and(tests...)
+}
+
+// chosen tests that the target's chain has one of the choices, which are in the order of their levels.
+func (w *writer) chosen(choices ...choice) Text {
+	var tests []Text
+	for len(choices) > 0 {
+		level, n := choices[0].level, 1
+		for n < len(choices) && choices[n].level == level {
+			n++
+		}
+		here := choices[:n]
+		tests = append(tests, w.through(0, w.target, level, func(alias string) Text {
+			return w.atOrUnder(level, alias, func(alias string) Text { return w.isOneOf(here, alias) })
+		}))
+		choices = choices[n:]
+	}
+	return or(tests...)
+}
+
+func (w *writer) isOneOf(choices []choice, alias string) Text {
+	tests := make([]Text, len(choices))
+	for i, c := range choices {
+		if c.grant == nil {
+			tests[i] = w.has(column{w.Levels[c.level].Key, alias}, c.ids)
+		} else {
+			tests[i] = w.granted(c, alias)
+		}
+	}
+	return or(tests...)
+}
+
+// granted tests that a row of a table grant names the thing, as a query written by hand would.
+func (w *writer) granted(c choice, thing string) Text {
+	g := c.grant
+	if g.Own {
+		return always(w.grantRow(c, thing))
+	}
+	alias := w.freshAlias()
+	from, test := " FROM "+w.Dialect.Quote(g.Table())+" "+alias+" WHERE ", w.grantRow(c, alias)
+	if g.Plain() && g.Subject.Column != "" { // one subject's rows are few, and all of a table's are not
+		return and(test, raw(g.NamesDomain(alias))).between(g.Link.Target.In(thing)+" IN (SELECT "+g.Link.Reference.In(alias)+from, ")")
+	}
+	return and(raw(g.On(thing, alias)), test).between("EXISTS (SELECT 1"+from, ")")
+}
+
+func (w *writer) grantRow(c choice, alias string) Text {
+	g := c.grant
+	tests := make([]Text, len(c.rows))
+	for i, rows := range c.rows {
+		if rows.subjects != nil {
+			tests[i] = w.has(column{g.Subject.Key, alias}, rows.subjects)
+		}
+		if _, prefixed := g.RolePrefix(); prefixed {
+			tests[i] = and(tests[i], w.has(column{g.Role.Key, alias}, newKeys(nil, g.Role.Values(rows.roles))))
+		} else if len(g.Mapped) > 0 {
+			tests[i] = and(tests[i], raw(g.Maps(alias, rows.roles)))
+		}
+	}
+	holds, args := g.Holds(alias, w.Now)
+	return and(or(tests...), Text{holds, args})
+}

@@ -1,0 +1,155 @@
+package listing
+
+import (
+	"slices"
+	"strconv"
+
+	"github.com/sekisho-go/sekisho/internal/dialect"
+	"github.com/sekisho-go/sekisho/internal/schema"
+)
+
+// This file tests a chain one level at a time, each in a subquery. That suits
+// any chain, and is the only way for one with a kind that nests.
+
+// probedDepth is how far up a nest a page looks from each row. Only a row that lies deeper makes the
+// database read the whole nest from the top. MariaDB has no recursive query that starts from the outer row.
+const probedDepth = 8
+
+// rowTest writes a test on the row that has an alias.
+type rowTest func(alias string) Text
+
+func (w *writer) freshAlias() string {
+	w.aliases++
+	return aliasPrefix + "s" + strconv.Itoa(w.aliases)
+}
+
+// writeNested is write, for levels of which some nest.
+func (w *writer) writeNested() Text {
+	tests := []Text{w.alive(0)}
+	if !w.Reach.everywhere {
+		var terms []Text
+		for _, t := range w.Reach.terms {
+			terms = append(terms, w.mixed(mixedTerm{term: t}))
+		}
+		tests = append(tests, or(append(terms, w.mixedTerms()...)...))
+	}
+	for _, thing := range w.Within {
+		tests = append(tests, w.chosen(choice{level: thing.Level, ids: newKeys(w.Levels[thing.Level], []string{thing.ID})}))
+	}
+	for _, condition := range w.Conditions {
+		meets := func(alias string) Text { return raw(condition.SQL(alias)) }
+		tests = append(tests, w.through(0, w.target, slices.Index(w.Levels, condition.Kind), meets))
+	}
+	tests = append(tests, w.through(0, w.target, w.Anchor, func(string) Text { return Text{} }))
+	return and(append(tests, w.exists(0, w.target, w.wanted > 0))...)
+}
+
+// through tests the nearest thing of a later level, in the chain of a row.
+func (w *writer) through(level int, alias string, later int, test rowTest) Text {
+	if level == later {
+		return test(alias)
+	}
+	return w.byNearest(level, alias, func(child string) Text {
+		return w.linked(w.Levels[level].Link, child, false, func(parent string) Text { return w.through(level+1, parent, later, test) })
+	})
+}
+
+// byNearest applies a test to a row or, if it nests and names no parent of the next kind, to the nearest above that does.
+func (w *writer) byNearest(level int, alias string, test rowTest) Text {
+	kind := w.Levels[level]
+	if kind.Nest == nil {
+		return test(alias)
+	}
+	return w.descent(kind, alias, schema.MaxNesting, test, func(child string) Text { return w.namesNone(kind.Link, child) })
+}
+
+// atOrUnder tests that a row passes a test or, if it nests, that any above it does.
+func (w *writer) atOrUnder(level int, alias string, test rowTest) Text {
+	if kind := w.Levels[level]; kind.Nest != nil {
+		return w.descent(kind, alias, schema.MaxNesting, test, nil)
+	}
+	return test(alias)
+}
+
+// descent tests that a row is among those that pass start, or lies under one within a depth, by rows that pass step.
+func (w *writer) descent(kind *schema.Kind, alias string, depth int, start, step rowTest) Text {
+	set, first, next := w.freshAlias(), w.freshAlias(), w.freshAlias()
+	table := w.Dialect.Quote(kind.Table)
+	columns := func(alias string) string {
+		list := kind.Key.In(alias) + " AS " + w.Dialect.Quote(kind.Key.Name)
+		if target := kind.Nest.Target; !kind.Nest.ByKey() {
+			list += ", " + target.In(alias) + " AS " + w.Dialect.Quote(target.Name)
+		}
+		return list
+	}
+	further := and(raw(set+".sekisho_depth < "+strconv.Itoa(depth)), raw(kind.Alive(next)))
+	if step != nil {
+		further = and(further, step(next))
+	}
+	return join(" UNION ", []Text{
+		and(raw(kind.Alive(first)), start(first)).between("SELECT "+columns(first)+", 1 AS sekisho_depth FROM "+table+" "+first+" WHERE ", ""),
+		further.between("SELECT "+columns(next)+", "+set+".sekisho_depth + 1 FROM "+set+" JOIN "+table+" "+next+" ON "+kind.Nest.On(set, next)+" WHERE ", ""),
+	}).between(kind.Key.Operand(alias)+" IN (WITH RECURSIVE "+set+" AS (", ") SELECT "+kind.Key.Operand(set)+" FROM "+set+")")
+}
+
+// linked tests that the row which a child names is live, and passes a test. A probe looks it up for each child.
+func (w *writer) linked(link *schema.Link, child string, probe bool, test rowTest) Text {
+	parent := w.freshAlias()
+	from := " FROM " + w.Dialect.Quote(link.Parent().Table) + " " + parent + " WHERE "
+	passes := and(raw(link.Parent().Alive(parent)), test(parent))
+	found := and(raw(link.On(parent, child)), passes)
+	switch {
+	case w.Dialect == dialect.MySQL && !link.Native() && link.Reference.Lax(): // as in ancestors
+		return found.between("(SELECT RAND(0)"+from, ") IS NOT NULL")
+	case probe:
+		return found.between("(SELECT 1"+from, ") IS NOT NULL")
+	case link.Native() && (link.Target.Numeric() || w.Dialect != dialect.SQLite):
+		return always(passes).between(link.Reference.In(child)+" IN (SELECT "+link.Target.In(parent)+from, ")")
+	default:
+		return found.between("EXISTS (SELECT 1"+from, ")")
+	}
+}
+
+// namesNone tests that a child's reference names nothing.
+func (w *writer) namesNone(link *schema.Link, child string) Text {
+	return raw(link.Unset(child, aliasPrefix+"zero"))
+}
+
+// exists tests that a live row does not count as missing for what lies above it.
+func (w *writer) exists(level int, alias string, probe bool) Text {
+	kind := w.Levels[level]
+	parentExists := func(child string) Text {
+		return w.linked(kind.Link, child, probe, func(parent string) Text { return w.exists(level+1, parent, probe && kind.Nest == nil) })
+	}
+	switch {
+	case kind.Nest == nil && kind.Parent == nil:
+		return Text{}
+	case kind.Nest == nil:
+		return or(w.namesNone(kind.Link, alias), parentExists(alias))
+	}
+
+	steps := 0
+	if probe {
+		steps = probedDepth
+	}
+	top := func(alias string) Text { return w.namesNone(kind.Nest, alias) }
+	rooted := w.climb(kind, alias, steps, schema.MaxNesting, top, nil)
+	if kind.Parent == nil {
+		return rooted
+	}
+	inherits := func(alias string) Text { return w.namesNone(kind.Link, alias) }
+	placed := func(alias string) Text { return or(and(inherits(alias), top(alias)), parentExists(alias)) }
+	return and(rooted, w.climb(kind, alias, steps, schema.MaxNesting, placed, inherits))
+}
+
+// climb is descent, but first takes some steps up from the row.
+func (w *writer) climb(kind *schema.Kind, alias string, steps, depth int, start, step rowTest) Text {
+	if steps == 0 {
+		return w.descent(kind, alias, depth, start, step)
+	}
+	above := w.linked(kind.Nest, alias, true, func(parent string) Text { return w.climb(kind, parent, steps-1, depth-1, start, step) })
+	if step != nil {
+		above = and(step(alias), above)
+	}
+	return or(start(alias), above)
+}
