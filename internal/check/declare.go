@@ -46,6 +46,7 @@ func (in *instance) declare(ctx context.Context) error {
 	if err := fault.All(mistakes...); err != nil {
 		return err
 	}
+	catalog.AdviseIndexes(ctx)
 	for _, advice := range catalog.Advice {
 		in.config.Live.Logger.Warn("sekisho: "+advice.Text, "kind", advice.Kind.Name, "table", advice.Kind.Table)
 	}

@@ -42,9 +42,13 @@ type Catalog struct {
 type Advice struct {
 	Kind *Kind
 	Text string
+	// CreateIndex is the statement that ends the text, if the advice is about a missing index.
+	CreateIndex string
 }
 
-func (c *Catalog) advise(kind *Kind, text string) { c.Advice = append(c.Advice, Advice{kind, text}) }
+func (c *Catalog) advise(kind *Kind, text string) {
+	c.Advice = append(c.Advice, Advice{Kind: kind, Text: text})
+}
 
 // Open settles the kinds and their ancestors. Queries go to the pool that
 // db writes to, past GORM's callbacks, and so never to a resolver's replica.
