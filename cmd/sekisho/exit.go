@@ -25,8 +25,23 @@ const (
 	exitInterrupted = 130
 )
 
-// errFindings ends a run whose output has already said what is wrong.
-var errFindings = errors.New("lint has findings")
+// zeroAllows annotates a command whose exit code 0 means "allow".
+const zeroAllows = "zero allows"
+
+// errNo ends a run whose output has already given the answer: lint's findings, or a denial.
+var errNo = errors.New("the answer is no")
+
+// noAnswerError is a failure of a command in which exit code 1 is an answer.
+type noAnswerError struct{ error }
+
+func (e noAnswerError) Unwrap() error { return e.error }
+
+func unanswered(err error) error {
+	if err == nil || errors.Is(err, errNo) {
+		return err
+	}
+	return noAnswerError{err}
+}
 
 // usageError is a mistake on the command line itself.
 type usageError struct{ error }
@@ -45,6 +60,8 @@ func exitCode(ctx context.Context, err error) int {
 		return exitConflict
 	case errors.Is(err, fault.ErrUnavailable), errors.Is(err, adapter.ErrFormat), errors.Is(err, fault.ErrUnsupported):
 		return exitDatabase
+	case errors.As(err, &noAnswerError{}):
+		return exitUsage
 	}
 	return exitRefused
 }
@@ -53,13 +70,13 @@ func exitCode(ctx context.Context, err error) int {
 func (a *app) fail(ctx context.Context, cmd *cobra.Command, err error) int {
 	code, text := exitCode(ctx, err), err.Error()
 	switch {
-	case errors.Is(err, errFindings):
+	case errors.Is(err, errNo):
 		return code
 	case code == exitUnknown:
 		text += "\nThe change is whole or absent: see \"sekisho log\", or run it again."
 	case code == exitInterrupted:
 		text = "interrupted"
-	case code == exitUsage:
+	case errors.As(err, &usageError{}):
 		text = fmt.Sprintf("%s\nSee \"%s --help\".", strings.TrimSpace(text), cmd.CommandPath())
 	}
 	a.notef("%s", text)

@@ -20,20 +20,29 @@ const (
 )
 
 func (a *app) model() (*engine.Model, error) {
+	text, err := a.modelText()
+	if err != nil {
+		return nil, err
+	}
+	return a.inspect(text)
+}
+
+func (a *app) modelText() (string, error) {
 	if a.modelPath == "" {
-		return engine.Inspect(sekisho.DefaultModel())
+		return sekisho.DefaultModel(), nil
 	}
 	file, err := os.Open(a.modelPath)
 	if err != nil {
-		return nil, err
+		return "", err
 	}
 	defer file.Close()
 	// Casbin's parser trips over the mark that Windows editors put first.
 	text, err := io.ReadAll(transform.NewReader(io.LimitReader(file, maxModelBytes), unicode.BOMOverride(transform.Nop)))
-	if err != nil {
-		return nil, err
-	}
-	m, err := engine.Inspect(string(text))
+	return string(text), err
+}
+
+func (a *app) inspect(modelText string) (*engine.Model, error) {
+	m, err := engine.Inspect(modelText)
 	if err != nil {
 		return nil, fmt.Errorf("%s: %w", a.modelPath, err)
 	}

@@ -1,17 +1,25 @@
 package main
 
 import (
+	"context"
 	"slices"
 	"strings"
 
 	"github.com/spf13/cobra"
 
 	"github.com/sekisho-go/sekisho/adapter"
+	"github.com/sekisho-go/sekisho/internal/declarations"
 	"github.com/sekisho-go/sekisho/internal/lint"
 )
 
 // findingRows is enough for a whole path that is too deep.
 const findingRows = 12
+
+// The codes of findings about the declarations.
+const (
+	missingIndex = "missing-index"
+	softDeletes  = "soft-deletes"
+)
 
 type linted struct {
 	Rows     int            `json:"rows"`
@@ -27,18 +35,20 @@ func (l linted) describe(p page) {
 }
 
 func (a *app) lintCommand() *cobra.Command {
-	codes := lint.Codes()
+	codes := append(lint.Codes(), missingIndex, softDeletes)
 	cmd := &cobra.Command{
 		Use:   "lint [FILE]",
 		Short: "Look for likely mistakes, in the database or in a file",
 		Long: "Look for likely mistakes, in the database or else in FILE (- is standard input).\nThe exit code is 1 if there are any. The codes of findings are:\n\n  " +
 			strings.Join(codes, "\n  "),
 		Example: `  sekisho lint
+  sekisho lint --config sekisho.yaml
   sekisho lint --ignore redundant-row policy.csv`,
 		Args: cobra.MaximumNArgs(1),
 	}
 	ignored := cmd.Flags().StringSlice("ignore", nil, "leave out the findings with these `CODES`")
 	encoding := cmd.Flags().String("encoding", "", encodingUsage)
+	a.configFlag(cmd, "to count its table grants and to look for missing indexes")
 	cmd.RunE = func(cmd *cobra.Command, args []string) error {
 		for _, code := range *ignored {
 			if !slices.Contains(codes, code) {
@@ -48,6 +58,13 @@ func (a *app) lintCommand() *cobra.Command {
 		m, err := a.model()
 		if err != nil {
 			return err
+		}
+		var sources []lint.Source
+		var advice []lint.Finding
+		if cmd.Flags().Changed("config") {
+			if sources, advice, err = a.lintDeclarations(cmd.Context()); err != nil {
+				return unanswered(err)
+			}
 		}
 		var rows []adapter.StoredRow
 		if len(args) == 0 {
@@ -63,11 +80,29 @@ func (a *app) lintCommand() *cobra.Command {
 				rows = append(rows, adapter.StoredRow{ID: int64(i + 1), Row: row})
 			}
 		}
-		findings := slices.DeleteFunc(lint.Run(rows, m, userPrefix), func(f lint.Finding) bool { return slices.Contains(*ignored, f.Code) })
+		findings := append(lint.Run(rows, m, userPrefix, sources...), advice...)
+		findings = slices.DeleteFunc(findings, func(f lint.Finding) bool { return slices.Contains(*ignored, f.Code) })
 		if err := a.print(linted{len(rows), append([]lint.Finding{}, findings...)}); err != nil || len(findings) == 0 {
 			return err
 		}
-		return errFindings
+		return errNo
 	}
 	return cmd
+}
+
+// lintDeclarations returns what gives grants beside the policy, and what start-up would warn of.
+func (a *app) lintDeclarations(ctx context.Context) (sources []lint.Source, findings []lint.Finding, err error) {
+	checker, err := a.declared(ctx)
+	if err != nil {
+		return nil, nil, err
+	}
+	for _, advice := range checker.Advice() {
+		finding := lint.Finding{Code: missingIndex, Severity: lint.Warning, Message: advice.Text, Rows: []adapter.Row{}}
+		if advice.CreateIndex == "" {
+			finding.Code, finding.Message = softDeletes, advice.Kind.Table+": "+declarations.Reworded(advice.Text)
+		}
+		findings = append(findings, finding)
+	}
+	everyone, signedIn := checker.Everyone()
+	return lint.Sources(checker.DeclaredGrants(), everyone, signedIn), findings, nil
 }

@@ -1,12 +1,14 @@
 // Command sekisho edits, checks and maintains a Sekisho policy, straight in its
 // database. It asks for no permission, so it can make the first administrator,
-// and mend a policy that the service refuses to load.
+// and mend a policy that the service refuses to load. Given a declarations file,
+// it also answers who may do what.
 //
 // Run "sekisho help" for the commands.
 package main
 
 import (
 	"context"
+	"errors"
 	"io"
 	"os"
 	"os/signal"
@@ -40,17 +42,23 @@ type app struct {
 	defaultURL     string
 	terminal       bool // stderr is one
 
-	url, table, modelPath string
-	json                  bool
+	url, table, modelPath, configPath string
+	json                              bool
 
-	args []string
-	db   *gorm.DB // once opened
+	args     []string
+	db       *gorm.DB // once opened
+	cleanups []func()
 }
 
 // run returns the exit code.
 func (a *app) run(ctx context.Context, args []string) int {
 	a.args = args
-	defer func() { closeDatabase(a.db) }()
+	defer func() {
+		for _, cleanup := range slices.Backward(a.cleanups) {
+			cleanup()
+		}
+		closeDatabase(a.db)
+	}()
 
 	started := false
 	root := a.rootCommand()
@@ -61,6 +69,10 @@ func (a *app) run(ctx context.Context, args []string) int {
 	}
 	root.SetArgs(append([]string{}, args...)) // nil would mean os.Args
 	cmd, err := root.ExecuteContextC(ctx)
+	if err == nil && !started && cmd.Annotations[zeroAllows] != "" && cmd.Flags().NArg() > 0 {
+		// Cobra has printed the help, and "-h" may have been a script's subject or ID.
+		err = errors.New(`nothing was checked; put "--" before arguments that may start with "-"`)
+	}
 	if err == nil {
 		return exitOK
 	}
@@ -78,8 +90,9 @@ func (a *app) rootCommand() *cobra.Command {
 		Long: `Edit, check and maintain a Sekisho policy in its database.
 Running services see each change at their next check.
 
-Exit codes: 0 done; 1 input refused, or lint findings; 2 wrong usage; 3 database
-failed; 4 not at --if-revision; 5 outcome unknown; 130 interrupted.`,
+Exit codes: 0 done, or allow; 1 input refused, lint findings, or deny; 2 wrong usage
+or declarations; 3 database failed; 4 not at --if-revision; 5 outcome unknown;
+130 interrupted.`,
 		Example: `  export SEKISHO_DB=sqlite:policy.db
   sekisho import policy.csv
   sekisho grant user:7 editor project:1
@@ -99,7 +112,7 @@ failed; 4 not at --if-revision; 5 outcome unknown; 130 interrupted.`,
 	flags.BoolVar(&a.json, "json", false, "print the result as JSON")
 	root.AddCommand(
 		a.importCommand(), a.exportCommand(), a.grantCommand(), a.revokeCommand(), a.logCommand(), a.undoCommand(),
-		a.lintCommand(), a.ddlCommand(), a.pruneCommand(), a.compareCommand(),
+		a.lintCommand(), a.ddlCommand(), a.pruneCommand(), a.compareCommand(), a.checkCommand(), a.listCommand(), a.whoCanCommand(),
 	)
 	root.InitDefaultHelpCmd()
 	if help, _, err := root.Find([]string{"help"}); err == nil {

@@ -1,0 +1,120 @@
+package main
+
+import (
+	"context"
+	"errors"
+	"fmt"
+	"log/slog"
+	"os"
+	"time"
+
+	"github.com/spf13/cobra"
+
+	"github.com/sekisho-go/sekisho"
+	"github.com/sekisho-go/sekisho/adapter"
+	"github.com/sekisho-go/sekisho/internal/check"
+	"github.com/sekisho-go/sekisho/internal/dburl"
+	"github.com/sekisho-go/sekisho/internal/declarations"
+	"github.com/sekisho-go/sekisho/internal/fault"
+)
+
+// questionTimeout is long, since a list may have millions of IDs and no request is waiting.
+const questionTimeout = time.Hour
+
+func (a *app) configFlag(cmd *cobra.Command, usage string) {
+	cmd.Flags().StringVar(&a.configPath, "config", "", "the declarations `FILE`, "+usage)
+}
+
+func (a *app) readDeclarations() (*declarations.File, error) {
+	if a.configPath == "" {
+		return nil, usagef("name the declarations file, with --config")
+	}
+	input, err := os.Open(a.configPath)
+	if err != nil {
+		return nil, err
+	}
+	defer input.Close()
+	return declarations.Read(a.configPath, input)
+}
+
+// declared holds the declarations against the database. The checker has no policy rows yet.
+func (a *app) declared(ctx context.Context) (*check.Checker, error) {
+	file, err := a.readDeclarations()
+	if err != nil {
+		return nil, err
+	}
+	config := sekisho.Config{Timeout: questionTimeout, CompareEvery: -1, Logger: slog.New(slog.DiscardHandler)}
+	if config.Model, err = a.modelText(); err != nil {
+		return nil, err
+	}
+	if _, err := a.inspect(config.Model); err != nil {
+		return nil, err
+	}
+	db, err := a.connect(readOnly)
+	if err != nil && file.Err() != nil {
+		return nil, file.Err()
+	} else if err != nil {
+		return nil, err
+	}
+
+	// An adapter on the real table would record other programs' edits, and so write.
+	scratch, err := dburl.Open("sqlite::memory:")
+	if err != nil {
+		return nil, err
+	}
+	a.cleanups = append(a.cleanups, func() { closeDatabase(scratch) })
+	if config.Adapter, err = adapter.New(ctx, scratch, adapter.Config{}); err != nil {
+		return nil, err
+	}
+	authz, err := file.Open(ctx, db, config)
+	if err != nil {
+		return nil, err
+	}
+	a.cleanups = append(a.cleanups, func() { _ = authz.Close() }) // it has written nothing
+	return check.Of(authz), nil
+}
+
+// ask prints the answer to a question about an operation, under the rows that the policy table has now.
+func (a *app) ask(ctx context.Context, operation string, answer func(*check.Checker, *check.Operation) (result, error)) error {
+	checker, err := a.declared(ctx)
+	if err != nil {
+		return err
+	}
+	op, ok := checker.Operation(operation)
+	if !ok {
+		return a.unknownOperation(checker, operation)
+	}
+	batch := checker.Model().NewIndex().Batch()
+	if err := a.scan(ctx, -1, batch.Add); err != nil {
+		return err
+	}
+	rows := batch.Index()
+	if err := checker.Assume(rows); err != nil {
+		return err
+	}
+	if rows.HasBad() && rows.Len() == len(rows.Bad()) {
+		return fault.Unavailable("reading "+a.table, errors.New("no row fits the model; if the service has its own, name it with --model"))
+	}
+	r, err := answer(checker, op)
+	if err != nil {
+		return err
+	}
+	if err := a.print(r); err != nil {
+		return err
+	}
+	if rows.HasBad() {
+		a.notef(`ignored %s; "sekisho lint" tells what is wrong`, count(len(rows.Bad()), "bad row"))
+	}
+	return nil
+}
+
+func (a *app) unknownOperation(checker *check.Checker, name string) error {
+	var names []string
+	for _, op := range checker.Operations() {
+		names = append(names, op.Name)
+	}
+	if nearest, _ := declarations.Nearest(name, names); nearest != "" {
+		return fmt.Errorf("%s has no operation %q; the nearest is %q", a.configPath, name, nearest)
+	}
+	return fmt.Errorf("%s declares no operations", a.configPath)
+}
