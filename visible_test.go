@@ -228,6 +228,9 @@ func TestVisibleRefusesWhatItCannotFilter(t *testing.T) {
 				refused(name+", by Scan", func() error { return query.Scan(&[]shelf{}).Error })
 				refused(name+", by Row", func() error { return query.Row().Scan(new(sql.NullString)) })
 			}
+			if err := v.Raw("SELECT * FROM (?) e", v.Table("episodes")).Find(&[]shelf{}).Error; err == nil || !strings.Contains(err.Error(), `Table("(?) t", subquery)`) {
+				t.Errorf("Raw around a subquery names no remedy: %v", err)
+			}
 			refused("a scope that leaves the handle", func() error {
 				return v.Scopes(func(*gorm.DB) *gorm.DB { return db.Model(&shelf{}).Preload("Episode") }).Find(&[]shelf{}).Error
 			})

@@ -54,7 +54,10 @@ func (r *run) admit() error {
 	if !query.Selects() {
 		return errWrite()
 	}
-	return r.unfiltered(query)
+	if table := r.guardedIn(query); table != "" {
+		return fault.Misuse("Visible cannot filter the table %s in Raw, nor in a subquery of Raw; use Model or Table, as in Table(\"(?) t\", subquery)", table)
+	}
+	return nil
 }
 
 // begin adds the seal to the statement, until end.
@@ -167,14 +170,22 @@ func failureAmong(args []any) error {
 	return nil
 }
 
-func (r *run) unfiltered(query sqltext.Query) error {
+// guardedIn returns a guarded table that the query names outside the marks, or "".
+func (r *run) guardedIn(query sqltext.Query) string {
 	for name := range query.Tables() {
 		for table := range r.scopes {
 			if strings.EqualFold(name, table[strings.LastIndexByte(table, '.')+1:]) {
-				return fault.Misuse("the statement names the table %s where Visible cannot filter it; "+
-					"use Model, Table, an association, or a subquery from the same handle", table)
+				return table
 			}
 		}
+	}
+	return ""
+}
+
+func (r *run) unfiltered(query sqltext.Query) error {
+	if table := r.guardedIn(query); table != "" {
+		return fault.Misuse("the statement names the table %s where Visible cannot filter it; "+
+			"use Model, Table, an association, or a subquery from the same handle", table)
 	}
 	if query.Extended() {
 		return fault.Misuse("the statement's own SQL goes on from a filter, and could undo it")
