@@ -99,6 +99,14 @@ func (k *Kind) references() map[string]reference {
 	return found
 }
 
+// leadsElsewhere reports whether an association of the model has the field name a row of another table than the parent's.
+func (k *Kind) leadsElsewhere(field *gormschema.Field) bool {
+	return k.Parent.Table != "" && slices.ContainsFunc(k.model.Relationships.BelongsTo, func(r *gormschema.Relationship) bool {
+		return r.FieldSchema.Table != k.Parent.Table &&
+			slices.ContainsFunc(r.References, func(pair *gormschema.Reference) bool { return pair.ForeignKey.DBName == field.DBName })
+	})
+}
+
 // readParent finds the column that names the parent, and the parent's column that it holds.
 func (k *Kind) readParent() error {
 	if k.Parent == nil || k.Parent.Table == "" && k.Parent.Fetch == nil {
@@ -110,7 +118,7 @@ func (k *Kind) readParent() error {
 		name = k.Parent.model.Name
 	}
 	for column, field := range k.model.FieldsByDBName { // a field such as ProjectID needs no association
-		if _, known := found[column]; !known && SameColumn(field.Name, name+"ID") {
+		if _, known := found[column]; !known && SameColumn(field.Name, name+"ID") && (column == k.ParentColumn || !k.leadsElsewhere(field)) {
 			found[column] = reference{target: primaryColumn(k.Parent.model)}
 		}
 	}

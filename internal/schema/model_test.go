@@ -57,6 +57,14 @@ type (
 		From, To     Workspace
 		Expires      expiry
 	}
+	// Invitation's WorkspaceID is a partner's, whatever its name says.
+	Invitation struct {
+		ID          int64
+		WorkspaceID uint
+		Workspace   Partner
+	}
+	Partner struct{ ID uint }
+
 	Membership struct {
 		ID, Tenant int64 `gorm:"primaryKey;autoIncrement:false"`
 	}
@@ -74,7 +82,7 @@ func named(t *testing.T, dialect string, strategy schema.NamingStrategy) *gorm.D
 	t.Helper()
 	db := testdb.Open(t, testdb.URL(t, dialect))
 	db.NamingStrategy, db.DisableForeignKeyConstraintWhenMigrating = strategy, true
-	if err := db.AutoMigrate(&Workspace{}, &Folder{}, &Document{}, &Page{}, &Note{}, &Transfer{}, &Membership{}); err != nil {
+	if err := db.AutoMigrate(&Workspace{}, &Folder{}, &Document{}, &Page{}, &Note{}, &Transfer{}, &Invitation{}, &Membership{}); err != nil {
 		t.Fatal(err)
 	}
 	return db
@@ -127,6 +135,7 @@ func TestWhatAModelLeavesOpenIsAMistake(t *testing.T) {
 		"by each of from_id and to_id; choose one with In": transfer.SoftDelete("expires").BelongsTo(workspace),
 		"adds a condition to every query":                  transfer,
 		"no field that names a folder":                     matcher.ResourceOf[Page, int64]("page").BelongsTo(folder),
+		"no field that names a workspace":                  matcher.ResourceOf[Invitation, int64]("invitation").BelongsTo(workspace),
 		"owner_id alone does not name a workspace":         matcher.ResourceOf[Note, int64]("note").In(workspace, "owner_id"),
 		"no primary key of one column":                     matcher.ResourceOf[Membership, int64]("membership"),
 		"GORM cannot read its model":                       matcher.ResourceOf[int, int64]("number"),
@@ -138,4 +147,8 @@ func TestWhatAModelLeavesOpenIsAMistake(t *testing.T) {
 	run(t, db, "INSERT INTO workspaces (id, slug) VALUES (1, 'red'), (2, 'blue')", "INSERT INTO transfers VALUES (1, 1, 2, 6), (2, 2, 1, 6), (3, 1, 2, 0)")
 	read := reading(transfer.LiveWhere("expires", 6).In(workspace, "to_id"))
 	allows(t, db, "transfers", open(t, db, quiet(read), "p, ann, workspace:blue, thing, read"), read, "ann", 1)
+
+	run(t, db, "INSERT INTO invitations VALUES (1, 1), (2, 2)")
+	read = reading(matcher.ResourceOf[Invitation, int64]("invitation").In(workspace, "workspace_id"))
+	allows(t, db, "invitations", open(t, db, quiet(read), "p, ann, workspace:blue, thing, read"), read, "ann", 2)
 }
