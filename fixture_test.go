@@ -96,6 +96,8 @@ func rowsOf(policy string) []sekisho.Row {
 	return rows
 }
 
+var quiet = slog.New(slog.DiscardHandler)
+
 // start makes an instance that does nothing in the background, so that a test sees only its own queries.
 func start(t *testing.T, db *gorm.DB, config sekisho.Config) *sekisho.Authorizer {
 	t.Helper()
@@ -106,7 +108,7 @@ func start(t *testing.T, db *gorm.DB, config sekisho.Config) *sekisho.Authorizer
 		config.Timeout = time.Minute
 	}
 	if config.Logger == nil {
-		config.Logger = slog.New(slog.DiscardHandler)
+		config.Logger = quiet
 	}
 	authz, err := sekisho.New(t.Context(), db, config)
 	if err != nil {

@@ -11,8 +11,8 @@ import (
 // This file tests a chain one level at a time, each in a subquery. That suits
 // any chain, and is the only way for one with a kind that nests.
 
-// probedDepth is how far up a nest a page looks from each row. Only a row that lies deeper makes the
-// database read the whole nest from the top. MariaDB has no recursive query that starts from the outer row.
+// probedDepth is how far up a nest a page looks from each row on MariaDB, which has no recursive query
+// that starts from the outer row. Only a row that lies deeper makes it read the whole nest from the top.
 const probedDepth = 8
 
 // rowTest writes a test on the row that has an alias.
@@ -119,13 +119,17 @@ func (w *writer) namesNone(link *schema.Link, child string) Text {
 func (w *writer) exists(level int, alias string, probe bool) Text {
 	kind := w.Levels[level]
 	parentExists := func(child string) Text {
-		return w.linked(kind.Link, child, probe, func(parent string) Text { return w.exists(level+1, parent, probe && kind.Nest == nil) })
+		return w.linked(kind.Link, child, probe, func(parent string) Text {
+			return w.exists(level+1, parent, probe && (kind.Nest == nil || w.Dialect != dialect.MySQL))
+		})
 	}
 	switch {
 	case kind.Nest == nil && kind.Parent == nil:
 		return Text{}
 	case kind.Nest == nil:
 		return or(w.namesNone(kind.Link, alias), parentExists(alias))
+	case probe && w.Dialect != dialect.MySQL:
+		return w.ascent(kind, alias, parentExists)
 	}
 
 	steps := 0
@@ -140,6 +144,28 @@ func (w *writer) exists(level int, alias string, probe bool) Text {
 	inherits := func(alias string) Text { return w.namesNone(kind.Link, alias) }
 	placed := func(alias string) Text { return or(and(inherits(alias), top(alias)), parentExists(alias)) }
 	return and(rooted, w.climb(kind, alias, steps, schema.MaxNesting, placed, inherits))
+}
+
+// ascent goes up from a row. It must reach the top, and the first row on the way that names a parent must pass the test.
+func (w *writer) ascent(kind *schema.Kind, alias string, test rowTest) Text {
+	set, next := w.freshAlias(), w.freshAlias()
+	columns := func(alias string) (list string) {
+		for _, link := range []*schema.Link{kind.Nest, kind.Link} {
+			if link != nil {
+				list += link.Reference.In(alias) + " AS " + w.Dialect.Quote(link.Reference.Name) + ", "
+			}
+		}
+		return list
+	}
+	verdict, named := w.namesNone(kind.Nest, set).between("MAX(CASE WHEN ", " THEN 1 ELSE 0 END) = 1"), "0"
+	if kind.Link != nil {
+		inherits := w.namesNone(kind.Link, set)
+		named = "CASE WHEN " + inherits.SQL + " THEN " + set + ".sekisho_named ELSE 1 END"
+		verdict = and(verdict, or(raw(set+".sekisho_named = 1"), inherits, test(set)).between("MIN(CASE WHEN ", " THEN 1 ELSE 0 END) = 1"))
+	}
+	step := and(raw(kind.Nest.On(next, set)), raw(kind.Alive(next)), raw(set+".sekisho_depth < "+strconv.Itoa(schema.MaxNesting)))
+	return verdict.between("(WITH RECURSIVE "+set+" AS (SELECT "+columns(alias)+"1 AS sekisho_depth, 0 AS sekisho_named UNION ALL SELECT "+
+		columns(next)+set+".sekisho_depth + 1, "+named+" FROM "+set+" JOIN "+w.Dialect.Quote(kind.Table)+" "+next+" ON "+step.SQL+") SELECT ", " FROM "+set+")")
 }
 
 // climb is descent, but first takes some steps up from the row.

@@ -1,0 +1,114 @@
+package sekisho_test
+
+import (
+	"errors"
+	"fmt"
+	"slices"
+	"strings"
+	"testing"
+
+	"gorm.io/gorm"
+
+	"github.com/sekisho-go/sekisho"
+	"github.com/sekisho-go/sekisho/internal/testdb"
+	"github.com/sekisho-go/sekisho/matcher"
+)
+
+// numbered fills a table from a SELECT over the numbers n from 1 to count, which is at most a million.
+func numbered(t tester, db *gorm.DB, count int, table, columns string) {
+	t.Helper()
+	digits := "(SELECT 0 AS d UNION ALL SELECT " + strings.Join(strings.Split("123456789", ""), " UNION ALL SELECT ") + ")"
+	sum, from := "1", []string{}
+	for unit := 1; unit < count || unit == 1; unit *= 10 {
+		sum, from = fmt.Sprintf("%s + %d * d%d.d", sum, unit, unit), append(from, fmt.Sprint(digits, " d", unit))
+	}
+	execAll(t, db, fmt.Sprintf("INSERT INTO %s SELECT %s FROM (SELECT %s AS n FROM %s) numbers WHERE n <= %d ORDER BY n",
+		table, columns, sum, strings.Join(from, " CROSS JOIN "), count))
+}
+
+// hugeDrive has a million documents in 20,000 folders, which lie five deep in 200 workspaces. User 1 wrote every
+// document, and workspace 1 has a million members from user 2 on. User 3 is also in 10,000 teams, each with a folder.
+// The last 100 documents lie instead in folders 30,001 to 30,100, one in another.
+func hugeDrive(b *testing.B, db *gorm.DB) {
+	driveTables(db)
+	numbered(b, db, 200, "workspaces", "n, false, false")
+	numbered(b, db, 20_000, "folders", "n, CASE WHEN n % 5 <> 1 THEN n - 1 END, CASE WHEN n % 5 = 1 THEN (n - 1) / 5 % 200 + 1 END, false")
+	numbered(b, db, 100, "folders", "30000 + n, CASE WHEN n > 1 THEN 29999 + n END, CASE WHEN n = 1 THEN 2 END, false")
+	numbered(b, db, 1_000_000, "documents", "n, CASE WHEN n > 999900 THEN n - 969900 ELSE n % 20000 + 1 END, 1, false")
+	numbered(b, db, 1_000_000, "members (id, user_id, workspace_id, level, accepted)", "n, n + 1, 1, 1, true")
+	numbered(b, db, 10_000, "team_members", "3, n")
+	numbered(b, db, 10_000, "shares", "n, 2 * n")
+	analyze := map[string]string{"mysql": "ANALYZE TABLE workspaces, folders, documents, members, team_members, shares", "postgres": "VACUUM ANALYZE", "sqlite": "ANALYZE"}
+	execAll(b, db, analyze[db.Name()])
+}
+
+func BenchmarkTableGrants(b *testing.B) {
+	for _, name := range testdb.Dialects() {
+		b.Run(name, func(b *testing.B) {
+			db, ctx := testdb.Open(b, testdb.URL(b, name)), b.Context()
+			hugeDrive(b, db)
+			open := func(config sekisho.Config) *sekisho.Authorizer {
+				config.CompareEvery, config.Logger = -1, quiet
+				authz := must(sekisho.New(ctx, db, config))
+				b.Cleanup(func() { must(0, authz.Close()) })
+				must(authz.Apply(ctx, sekisho.Change{Add: rowsOf(drivePolicy)}))
+				return authz
+			}
+			authz := open(driveConfig())
+			flatDocument := matcher.Resource[int64]("document", "documents")
+			readFlat := sekisho.Define("read", flatDocument).Needs("document", "read")
+			flat := open(sekisho.Config{Operations: []sekisho.AnyOperation{readFlat}, Everyone: "anyone", TableGrants: []matcher.TableGrant{
+				flatDocument.Grants().User("author_id").Role("author"), flatDocument.Grants().Where("public", true).Subject("anyone").Role("reader"),
+			}})
+
+			thousand := make([]int64, 1000)
+			for i := range thousand {
+				thousand[i] = int64(1 + 997*i)
+			}
+			can := func(subject sekisho.Subject, ids ...int64) func() bool {
+				return func() bool { return must(readDocument.Can(ctx, authz, subject, ids...)) }
+			}
+			page := func(scope func(*gorm.DB) *gorm.DB) func() bool {
+				return func() bool {
+					var ids []int64
+					must(0, db.Table("documents").Scopes(scope).Order("id").Limit(50).Pluck("id", &ids).Error)
+					return len(ids) == 50
+				}
+			}
+			for _, c := range []struct {
+				name  string
+				right func() bool
+			}{
+				{"check/owner", can("user:1", 4)},
+				{"check/owner of 1000", can("user:1", thousand...)},
+				{"check/one of a million members", can("user:500000", 4)},
+				{"check/in 10000 teams", can("user:3", 9)},
+				{"check/100 deep", can("user:1", 1_000_000)},
+				{"check/owner, no folders", func() bool { return must(readFlat.Can(ctx, flat, "user:1", 4)) }},
+				{"page/by hand, no folders", page(func(db *gorm.DB) *gorm.DB { return db.Where("author_id = ? OR public = ?", 1, true) })},
+				{"page/owner, no folders", page(readFlat.Scope(ctx, flat, "user:1"))},
+				{"page/owner", page(readDocument.Scope(ctx, authz, "user:1"))},
+				{"page/one of a million members", page(readDocument.Scope(ctx, authz, "user:500000"))},
+				{"page/in 10000 teams", page(readDocument.Scope(ctx, authz, "user:3"))},
+				{"count/one of a million members", func() bool {
+					var n int64
+					must(0, db.Table("documents").Scopes(readDocument.Scope(ctx, authz, "user:500000")).Count(&n).Error)
+					return n > 0
+				}},
+				{"who-can/a million members, refused", func() bool {
+					_, err := readDocument.WhoCan(ctx, authz, 4)
+					return errors.Is(err, sekisho.ErrUnsupported)
+				}},
+				{"who-can/beside a million members", func() bool { return slices.Contains(must(editDocument.WhoCan(ctx, authz, 4)), "user:1") }},
+			} {
+				b.Run(c.name, func(b *testing.B) {
+					for b.Loop() {
+						if !c.right() {
+							b.Fatal("a wrong answer")
+						}
+					}
+				})
+			}
+		})
+	}
+}
