@@ -127,19 +127,20 @@ func TestABatchCostsOneQueryForEachKind(t *testing.T) {
 			}
 			const caller = 1 // the check on the caller reads the revision
 			for _, c := range []struct {
-				name  string
-				list  []string
-				kinds int
+				name    string
+				list    []string
+				queries int
 			}{
 				{"one episode", episodes[:1], 1},
 				{"episodes", episodes, 1},
 				{"episodes and comics", append(episodes[:300:300], comics...), 2},
-				{"those, and moves to departments", append(append(episodes[:300:300], comics...), moves...), 3},
+				{"a move", moves[1:2], 2},
+				{"those, and moves to departments, of which 0 takes a query to tell from none", append(append(episodes[:300:300], comics...), moves...), 4},
 			} {
 				counter.Reset()
 				got := s.ok("evaluations", obj(items(c.list...)))
-				if queries := counter.Queries(); queries != caller+c.kinds {
-					t.Errorf("%s: %d items took %d queries, want %d", c.name, len(c.list), queries, caller+c.kinds)
+				if queries := counter.Queries(); queries != caller+c.queries {
+					t.Errorf("%s: %d items took %d queries, want %d", c.name, len(c.list), queries, caller+c.queries)
 				}
 				if answers := strings.Count(got, yes) + strings.Count(got, no); answers != len(c.list) {
 					t.Errorf("%s: %d of %d items were decided", c.name, answers, len(c.list))

@@ -56,6 +56,13 @@ type facts struct {
 	byGrant  map[index.Grant]*schema.GrantRow // for explanations
 	verdicts *verdicts                        // where there is more than one to give
 	demands  []demand
+	// unclaimed spares a batch of moves to 0 from asking, for each, whether a parent has that ID.
+	unclaimed map[zeroID]bool
+}
+
+type zeroID struct {
+	link  *schema.Link
+	value string
 }
 
 // asker is a subject that brings roles. They count for it alone, so it has a policy of its own.
@@ -205,14 +212,24 @@ func (f *facts) wantDestination(ctx context.Context, link *schema.Link, plan *sc
 	if set.to == nil {
 		return nil
 	}
-	c := f.checker
-	none, err := c.catalog.Unclaimed(ctx, c.via, link, *set.to)
+	c, zero := f.checker, zeroID{link, *set.to}
+	none, known := f.unclaimed[zero]
+	if !known && link.IsZero(zero.value) {
+		var err error
+		if none, err = c.catalog.Unclaimed(ctx, c.via, link, zero.value); err != nil {
+			return err
+		}
+		if f.unclaimed == nil {
+			f.unclaimed = map[zeroID]bool{}
+		}
+		f.unclaimed[zero] = none
+	}
 	if none {
 		set.to = nil
 	} else {
 		f.want(plan, []string{*set.to}, min(c.via.Lock, dialect.Shared))
 	}
-	return err
+	return nil
 }
 
 func (f *facts) want(plan *schema.Plan, ids []string, lock dialect.Lock) {
