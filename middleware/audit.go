@@ -42,7 +42,7 @@ func (g *Guard) Audit(engine *gin.Engine) error {
 
 func auditRoute(at endpoint, chain gin.HandlersChain) (findings []error) {
 	params := paramsOf(at.path)
-	ruled := false
+	ruled, identified := false, false
 	for i, handler := range chain {
 		bound := ruleIn(handler)
 		if bound == nil {
@@ -53,6 +53,10 @@ func auditRoute(at endpoint, chain gin.HandlersChain) (findings []error) {
 		if err == nil && i == len(chain)-1 {
 			err = errors.New("its rule comes last, so it protects no handler")
 		}
+		if err == nil && identified && bound.rule.anonymous {
+			err = errors.New("its rule allows anonymous callers, but an earlier rule refuses them all")
+		}
+		identified = identified || bound.rule.mode != modePublic && !bound.rule.anonymous
 		if err == nil {
 			err = bound.rule.misfit(at.method, params)
 		}
@@ -85,6 +89,10 @@ func (g *Guard) mistakeIn(r Rule) error {
 		return fault.Misuse("its rule is empty, or was given no operation")
 	case r.mode != modePublic && (g.authz == nil || g.identify == nil):
 		return fault.Misuse("its guard needs an authorizer and an Identify function")
+	case r.mode != modePublic && g.mistakeInGroups() != nil:
+		return g.mistakeInGroups()
+	case r.anonymous && (r.mode == modePublic || r.mode == modeSignedIn):
+		return fault.Misuse("AllowAnonymous goes with Require, RequireEverywhere and InHandler only")
 	case slices.ContainsFunc(r.validators, func(f func(*gin.Context) error) bool { return f == nil }):
 		return fault.Misuse("Validate was given no function")
 	case r.mode == modeEverywhere && (strings.TrimSpace(r.object) == "" || strings.TrimSpace(r.action) == ""):

@@ -2,7 +2,7 @@
 //
 // A [Guard] knows who is calling. Each route gets a [Rule]: [Require] checks an
 // operation on IDs taken from a [Source] and hands them to the handler through
-// [IDs]; [RequireEverywhere], [InHandler] and [Public] cover the other routes.
+// [IDs]; [RequireEverywhere], [InHandler], [SignedIn] and [Public] cover the other routes.
 // [Guard.Audit] names, at start-up, every route that has no rule.
 //
 // A rule settles identity first (401), then the request's form (400, 413), then
@@ -11,29 +11,19 @@ package middleware
 
 import (
 	"cmp"
-	"fmt"
 	"log/slog"
-	"net/http"
-	"strings"
 	"sync"
 
 	"github.com/gin-gonic/gin"
 
 	"github.com/sekisho-go/sekisho"
 	"github.com/sekisho-go/sekisho/internal/check"
-	"github.com/sekisho-go/sekisho/internal/fault"
 )
 
 const (
 	defaultMaxIDs  = 10_000
 	defaultMaxBody = 1 << 20
-	userPrefix     = "user:"
 )
-
-// Identify returns the ID of the user whom the host has authenticated, or ""
-// for nobody, which is a 401. It is asked afresh for every check. An error
-// refuses the request as [Guard.Refuse] does.
-type Identify func(*gin.Context) (userID string, err error)
 
 // Config tunes a [Guard]. Its zero value is the safe default.
 type Config struct {
@@ -45,6 +35,14 @@ type Config struct {
 	// rows that another Casbin program wrote. A user whose ID is a role's name
 	// then holds that role.
 	BareSubjects bool
+	// Groups returns the groups of the user whom Identify named, as a verified token
+	// lists them. The user holds each as a role in "*", under GroupPrefix, in every check
+	// and list made with the request's context. It is asked once for a request's user,
+	// and never for an anonymous caller. An error refuses the request.
+	Groups func(c *gin.Context, userID string) ([]string, error)
+	// GroupPrefix goes before each group's name, so that no group can pose as a
+	// role or a user. It must end in a colon. The default is "group:".
+	GroupPrefix string
 	// Render writes a refusal in place of the default application/problem+json.
 	// The status is set and the request aborted already.
 	Render func(*gin.Context, *Problem)
@@ -67,6 +65,7 @@ type Guard struct {
 func New(authz *sekisho.Authorizer, identify Identify, config Config) *Guard {
 	config.MaxIDs = cmp.Or(max(config.MaxIDs, 0), defaultMaxIDs)
 	config.MaxBody = cmp.Or(max(config.MaxBody, 0), defaultMaxBody)
+	config.GroupPrefix = cmp.Or(config.GroupPrefix, defaultGroupPrefix)
 	if config.Render == nil {
 		config.Render = renderProblem
 	}
@@ -79,38 +78,3 @@ func New(authz *sekisho.Authorizer, identify Identify, config Config) *Guard {
 
 // Authorizer returns the authorizer that the guard asks.
 func (g *Guard) Authorizer() *sekisho.Authorizer { return g.authz }
-
-// Subject returns the caller's subject. With no identity, the error is a [*Problem] of status 401.
-func (g *Guard) Subject(c *gin.Context) (sekisho.Subject, error) {
-	if g.identify == nil {
-		return "", fault.Misuse("the guard has no Identify function")
-	}
-	userID, err := g.identify(c)
-	if err != nil {
-		return "", fmt.Errorf("identifying the caller: %w", err)
-	}
-	if strings.TrimSpace(userID) == "" {
-		return "", &Problem{Status: http.StatusUnauthorized, Detail: "the request carries no identity"}
-	}
-	return g.SubjectOf(userID), nil
-}
-
-// SubjectOf returns the subject that a user's ID stands for: "user:7" for "7".
-func (g *Guard) SubjectOf(userID string) sekisho.Subject {
-	if g.config.BareSubjects {
-		return sekisho.Subject(userID)
-	}
-	return sekisho.User(userID)
-}
-
-// UserID reverses [Guard.SubjectOf]. It reports false for roles and groups,
-// except under Config.BareSubjects, where nothing tells them from users.
-func (g *Guard) UserID(subject sekisho.Subject) (id string, ok bool) {
-	if g.config.BareSubjects {
-		return string(subject), subject != ""
-	}
-	if id, ok = strings.CutPrefix(string(subject), userPrefix); !ok || id == "" {
-		return "", false
-	}
-	return id, true
-}

@@ -32,7 +32,7 @@ func (p *Problem) Error() string {
 //
 //   - a [*Problem] in its chain: as it is
 //   - sekisho.ErrInvalid: 400, with err's text
-//   - sekisho.ErrDenied: 403, with one body whatever the cause
+//   - sekisho.ErrDenied: 403, with one body whatever the cause; 401 if [Rule.AllowAnonymous] let the caller in
 //   - [*http.MaxBytesError]: 413
 //   - sekisho.ErrUnavailable, or a context that ended: 503
 //   - anything else: 500
@@ -40,6 +40,9 @@ func (p *Problem) Error() string {
 // The cause of a 500 or 503 goes to the log, never to the caller.
 func (g *Guard) Refuse(c *gin.Context, err error) {
 	problem, _ := problemOf(err)
+	if problem == denial() && g.isAnonymous(c) {
+		problem = noIdentity()
+	}
 	c.Abort()
 	if problem.Status >= http.StatusInternalServerError || c.Writer.Written() {
 		level := slog.LevelError
@@ -81,11 +84,15 @@ func problemOf(err error) (problem Problem, classed bool) {
 	case errors.Is(err, fault.ErrMisuse), errors.Is(err, fault.ErrUnsupported):
 		return internal, true
 	case errors.Is(err, fault.ErrDenied):
-		return Problem{http.StatusForbidden, "this is not permitted, or it does not exist"}, true
+		return denial(), true
 	case errors.Is(err, fault.ErrInvalid):
 		return Problem{http.StatusBadRequest, err.Error()}, true
 	}
 	return internal, false
+}
+
+func denial() Problem {
+	return Problem{http.StatusForbidden, "this is not permitted, or it does not exist"}
 }
 
 func tooLarge(format string, args ...any) *Problem {

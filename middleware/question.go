@@ -17,6 +17,7 @@ import (
 // question is what one request asks under one rule. It can be decided again.
 type question struct {
 	guard     *Guard
+	anonymous bool // whether its own rule allows anonymous callers
 	operation string
 	ids       any              // a []T for the operation's T
 	texts     []string         // the same IDs, spelled
@@ -27,7 +28,7 @@ type question struct {
 
 // decide asks who is calling each time: the host may have switched users since.
 func (q *question) decide(c *gin.Context, authz *sekisho.Authorizer) error {
-	subject, err := q.guard.Subject(c)
+	subject, err := q.guard.caller(c, q.anonymous)
 	if err != nil {
 		return err
 	}

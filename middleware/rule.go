@@ -18,6 +18,7 @@ import (
 // copies. The zero Rule fails the audit and refuses every request.
 type Rule struct {
 	mode           mode
+	anonymous      bool
 	object, action string       // for RequireEverywhere
 	operation      operation    // for Require, as are all but the last
 	kind           *schema.Kind // the operation's, as the guard's authorizer has settled it
@@ -35,6 +36,7 @@ type mode int
 const (
 	modeUnset mode = iota
 	modePublic
+	modeSignedIn
 	modeInHandler
 	modeEverywhere
 	modeOperation
@@ -72,8 +74,22 @@ func RequireEverywhere(object, action string) Rule {
 // answer replaced by a 500; what it wrote to the database is not undone.
 func InHandler() Rule { return Rule{mode: modeInHandler} }
 
+// SignedIn demands an identity and nothing else. It suits routes such as /me,
+// which act only on the caller.
+func SignedIn() Rule { return Rule{mode: modeSignedIn} }
+
 // Public marks a route as open to anyone, with or without an identity.
 func Public() Rule { return Rule{mode: modePublic} }
+
+// AllowAnonymous has a caller with no identity checked as sekisho.Anonymous, who holds
+// only the role of sekisho.Config.Everyone. If the check fails, here or in the handler,
+// that caller gets a 401 where others get a 403. An error from [Identify] still refuses.
+//
+// It goes with [Require], [RequireEverywhere] and [InHandler].
+func (r Rule) AllowAnonymous() Rule {
+	r.anonymous = true
+	return r
+}
 
 // Within also demands that every target lies in the one thing of that kind
 // which source names, as in /projects/:project/documents/:id. The kind may be
@@ -156,6 +172,9 @@ func (b *boundRule) admit(c *gin.Context) error {
 	if b.rule.mode == modePublic {
 		return b.rule.validate(req, nil)
 	}
+	if b.rule.anonymous != b.guard.allowsAnonymous(c) { // an earlier rule may have allowed them
+		c.Set(anonymousKey{b.guard}, b.rule.anonymous)
+	}
 	if _, err := b.guard.Subject(c); err != nil {
 		return err
 	}
@@ -166,7 +185,7 @@ func (b *boundRule) admit(c *gin.Context) error {
 	if err := b.rule.validate(req, asked); err != nil || asked == nil {
 		return err
 	}
-	asked.guard = b.guard
+	asked.guard, asked.anonymous = b.guard, b.rule.anonymous
 	if b.rule.wholeRecord && asked.sent != nil {
 		err = b.rule.decideRecord(req, asked)
 	} else {

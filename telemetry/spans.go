@@ -34,7 +34,7 @@ func (s spans) decision(ctx context.Context, d sekisho.Decision) context.Context
 		)
 		if s.revealIDs {
 			span.SetAttributes(
-				attribute.String("sekisho.subject", string(d.Subject)),
+				attribute.String("sekisho.subject", d.Subject.String()),
 				attribute.StringSlice("sekisho.targets", d.Targets[:min(len(d.Targets), maxTargets)]),
 			)
 		}

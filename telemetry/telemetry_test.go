@@ -168,6 +168,15 @@ func TestSubjectsIDsAndErrorsReachSpansOnlyByOption(t *testing.T) {
 	}
 }
 
+func TestAnAnonymousSubjectIsSpelledWithoutItsNUL(t *testing.T) {
+	o := observe(t, true)
+	_, err := editProject.Can(t.Context(), o.authz, sekisho.Anonymous, 1)
+	must(t, err)
+	if got := attributesOf(o.spans.Ended()[0])["sekisho.subject"]; got != "anonymous" {
+		t.Errorf("the subject is %q", got)
+	}
+}
+
 func TestLabelsStayBoundedWhateverCallersSend(t *testing.T) {
 	o := observe(t, true)
 	for i := range 50 {

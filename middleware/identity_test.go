@@ -1,0 +1,222 @@
+package middleware_test
+
+import (
+	"context"
+	"errors"
+	"net/http"
+	"strings"
+	"testing"
+
+	"github.com/gin-gonic/gin"
+	"gorm.io/gorm"
+
+	"github.com/sekisho-go/sekisho"
+	"github.com/sekisho-go/sekisho/middleware"
+)
+
+// identifyStrictly knows of a token that has expired, and of a user whom the host has switched to.
+func identifyStrictly(c *gin.Context) (string, error) {
+	switch user := c.GetHeader("X-User"); user {
+	case "expired":
+		return "", &middleware.Problem{Status: http.StatusUnauthorized, Detail: "the token has expired"}
+	case "broken":
+		return "", errors.New("the session store is down")
+	default:
+		if switched, ok := c.Get("switched"); ok {
+			return switched.(string), nil
+		}
+		return user, nil
+	}
+}
+
+// openWorld lets everyone edit comic 2, and the group "eng" edit comic 1 and see the policy.
+func openWorld(t *testing.T, config middleware.Config) *world {
+	w := newWorld(t, config)
+	authz, err := sekisho.New(t.Context(), w.db, sekisho.Config{
+		Operations: []sekisho.AnyOperation{editEpisode}, Everyone: "anyone", CompareEvery: -1,
+	})
+	must(t, err)
+	t.Cleanup(func() { must(t, authz.Close()) })
+	_, err = authz.Apply(t.Context(), sekisho.Change{Add: []sekisho.Row{
+		sekisho.Grant("anyone", "editor", "comic:2"),
+		sekisho.Permission("anyone", "*", "news", "Watch"),
+		sekisho.Grant("group:eng", "editor", "comic:1"),
+		sekisho.Permission("group:eng", "*", "policy", "Watch"),
+	}})
+	must(t, err)
+	w.authz, w.guard = authz, middleware.New(authz, identifyStrictly, config)
+	w.routes = w.guard.Routes(&w.engine.RouterGroup)
+	return w
+}
+
+// handle runs a handler that gets the caller's subject and may refuse.
+func (w *world) handle(handler func(*gin.Context, sekisho.Subject) (any, error)) gin.HandlerFunc {
+	return func(c *gin.Context) {
+		var body any
+		subject, err := w.guard.Subject(c)
+		if err == nil {
+			body, err = handler(c, subject)
+		}
+		if err != nil {
+			w.guard.Refuse(c, err)
+			return
+		}
+		c.JSON(http.StatusOK, body)
+	}
+}
+
+func (w *world) listEpisodes(c *gin.Context, subject sekisho.Subject) (any, error) {
+	var ids []int64
+	err := w.authz.Visible(c, w.db, subject, editEpisode).Table("episodes").Where("id < 100").Order("id").Pluck("id", &ids).Error
+	return ids, err
+}
+
+func (w *world) recheck(c *gin.Context, _ sekisho.Subject) (any, error) {
+	return "ok", w.authz.Transaction(c, func(_ *gorm.DB, locked *sekisho.Authorizer) error { return middleware.Recheck(c, locked) })
+}
+
+func get(target string, status int, want string) call {
+	return call{line: "GET " + target, status: status, want: want}
+}
+
+func TestARefusedVisitorGets401AndARefusedUser403(t *testing.T) {
+	w := openWorld(t, middleware.Config{})
+	require := middleware.Require(editEpisode, middleware.Path("id"))
+	w.routes.GET("/rule/:id", require.AllowAnonymous(), w.handle(w.recheck))
+	w.routes.GET("/handler/:id", middleware.InHandler().AllowAnonymous(), w.handle(func(c *gin.Context, subject sekisho.Subject) (any, error) {
+		id, err := episode.Parse(c.Param("id"))
+		if err != nil {
+			return nil, err
+		}
+		return "ok", editEpisode.Authorize(c, w.authz, subject, id)
+	}))
+	w.routes.GET("/closed/:id", require, w.ok())
+	w.routes.GET("/list", middleware.InHandler().AllowAnonymous(), w.handle(w.listEpisodes))
+	w.routes.GET("/news", middleware.RequireEverywhere("news", "Watch").AllowAnonymous(), w.ok())
+	w.routes.GET("/policy", middleware.RequireEverywhere("policy", "Watch").AllowAnonymous(), w.ok())
+	w.routes.GET("/unchecked", middleware.InHandler().AllowAnonymous(), func(c *gin.Context) { c.String(http.StatusOK, "secret") })
+	w.routes.GET("/chosen", middleware.InHandler().AllowAnonymous(), func(c *gin.Context) {
+		w.guard.Refuse(c, &middleware.Problem{Status: http.StatusForbidden, Detail: "not from there"})
+	})
+	must(t, w.guard.Audit(w.engine))
+
+	for _, route := range []string{"/rule/", "/handler/"} {
+		w.expect(t, "", get(route+"21", 200, `"ok"`), get(route+"11", 401, "no identity"), get(route+"999", 401, "no identity"), get(route+"x", 400, ""))
+		w.expect(t, "5", get(route+"21", 200, `"ok"`), get(route+"11", 403, "not permitted"), get(route+"999", 403, "not permitted"))
+		w.expect(t, "7", get(route+"11", 200, `"ok"`))
+		w.expect(t, "expired", get(route+"21", 401, "expired"))
+		w.expect(t, "broken", get(route+"21", 500, ""))
+	}
+	w.expect(t, "", get("/closed/21", 401, "no identity"), get("/list", 200, "[21]"), get("/news", 200, `"ok"`),
+		get("/policy", 401, "no identity"), get("/unchecked", 500, ""), get("/chosen", 403, "not from there"))
+	w.expect(t, "7", get("/list", 200, "[11,12,21]"))
+}
+
+func TestOneRuleThatAllowsVisitorsOpensNoOther(t *testing.T) {
+	w := openWorld(t, middleware.Config{})
+	require := middleware.Require(editEpisode, middleware.Path("id"))
+	open := w.routes.Group("", w.guard.Handler(middleware.RequireEverywhere("news", "Watch").AllowAnonymous()))
+	open.GET("/rule/:id", require, w.ok())
+	open.GET("/handler", middleware.InHandler(), w.handle(w.listEpisodes))
+	open.GET("/me", middleware.SignedIn(), w.ok())
+	w.routes.GET("/public", middleware.Public(), w.handle(w.listEpisodes))
+	w.expect(t, "", get("/rule/21", 401, ""), get("/handler", 401, ""), get("/me", 401, ""), get("/public", 401, ""))
+
+	signOut := func(c *gin.Context) { c.Set("switched", "") }
+	w.routes.GET("/both/:id", require, w.guard.Handler(require.AllowAnonymous()), signOut, w.handle(w.recheck))
+	w.expect(t, "5", get("/both/21", 401, "no identity"))
+}
+
+func TestSignedInDemandsOnlyAnIdentity(t *testing.T) {
+	w := openWorld(t, middleware.Config{})
+	w.routes.GET("/me", middleware.SignedIn(), w.handle(func(_ *gin.Context, subject sekisho.Subject) (any, error) { return subject, nil }))
+	must(t, w.guard.Audit(w.engine))
+	w.expect(t, "nobody-special", get("/me", 200, `"user:nobody-special"`))
+	w.expect(t, "", get("/me", 401, "no identity"))
+	w.expect(t, "expired", get("/me", 401, "expired"))
+}
+
+func TestNoBareUserIsAnonymousOrAGroup(t *testing.T) {
+	w := openWorld(t, middleware.Config{BareSubjects: true, Groups: groupsInQuery})
+	w.routes.GET("/me", middleware.SignedIn(), w.ok())
+	w.expect(t, string(sekisho.Anonymous), get("/me", 400, "NUL"))
+	for subject, want := range map[sekisho.Subject]bool{"ann": true, "group:eng": false, sekisho.Anonymous: false, "": false} {
+		if _, ok := w.guard.UserID(subject); ok != want {
+			t.Errorf("UserID(%q) reports %v", subject, ok)
+		}
+	}
+}
+
+// groupsInQuery stands in for a token, which is user 5's.
+func groupsInQuery(c *gin.Context, userID string) ([]string, error) {
+	switch {
+	case c.Query("group") == "unreadable":
+		return nil, sekisho.ErrUnavailable
+	case userID == "6":
+		return nil, nil
+	}
+	return c.QueryArray("group"), nil
+}
+
+func TestGroupsReachEveryCheckOfTheRequest(t *testing.T) {
+	w := openWorld(t, middleware.Config{Groups: groupsInQuery})
+	require := middleware.Require(editEpisode, middleware.Path("id"))
+	w.routes.GET("/rule/:id", require.AllowAnonymous(), w.handle(w.recheck))
+	w.routes.GET("/list", middleware.InHandler(), w.handle(w.listEpisodes))
+	w.routes.GET("/public", middleware.Public(), w.handle(w.listEpisodes))
+	w.routes.GET("/context", middleware.SignedIn(), answer(w, func(c *gin.Context) [2]bool {
+		own, _ := editEpisode.Can(c.Request.Context(), w.authz, "user:5", 11)
+		other, _ := editEpisode.Can(c.Request.Context(), w.authz, "user:6", 11)
+		return [2]bool{own, other}
+	}))
+	w.routes.GET("/switched/:id", require, func(c *gin.Context) { c.Set("switched", "6") }, w.handle(w.recheck))
+	w.routes.GET("/replaced/:id", require, func(c *gin.Context) { c.Request = c.Request.WithContext(context.Background()) }, w.handle(w.recheck))
+
+	w.expect(t, "5",
+		get("/rule/11?group=ops&group=&group=eng", 200, `"ok"`),
+		get("/rule/11", 403, ""),
+		get("/rule/11?group=chief&group=user:1&group=group:eng&group=Eng", 403, ""),
+		get("/rule/21?group=unreadable", 503, ""),
+		get("/list?group=eng", 200, "[11,12,21]"),
+		get("/list", 200, "[21]"),
+		get("/public?group=eng", 200, "[11,12,21]"),
+		get("/context?group=eng", 200, "[true,false]"),
+		get("/switched/11?group=eng", 403, ""),
+		get("/replaced/11?group=eng", 200, `"ok"`),
+	)
+	w.expect(t, "", get("/rule/11?group=eng", 401, ""))
+}
+
+func TestAGroupPrefixCannotSpellARoleOrAUser(t *testing.T) {
+	for prefix, group := range map[string]string{"chi": "ef", "user:": "1", "u": "ser:1", " ": "chief"} {
+		w := openWorld(t, middleware.Config{Groups: groupsInQuery, GroupPrefix: prefix})
+		w.routes.GET("/rule/:id", middleware.Require(editEpisode, middleware.Path("id")), w.ok())
+		w.routes.GET("/public", middleware.Public(), w.handle(w.listEpisodes))
+		if err := w.guard.Audit(w.engine); err == nil || !strings.Contains(err.Error(), "GroupPrefix") {
+			t.Errorf("%q: the audit gave %v", prefix, err)
+		}
+		w.expect(t, "5", get("/rule/11?group="+group, 500, ""), get("/public?group="+group, 500, ""))
+	}
+
+	w := openWorld(t, middleware.Config{Groups: groupsInQuery, GroupPrefix: "okta:"})
+	_, err := w.authz.Apply(t.Context(), sekisho.Change{Add: []sekisho.Row{sekisho.Grant("okta:ops", "editor", "*")}})
+	must(t, err)
+	w.routes.GET("/list", middleware.InHandler(), w.handle(w.listEpisodes))
+	w.expect(t, "5", get("/list?group=ops", 200, "[11,12,21]"), get("/list?group=eng", 200, "[21]"))
+}
+
+func TestTheAuditNamesAllowAnonymousWhereItCannotWork(t *testing.T) {
+	w := openWorld(t, middleware.Config{})
+	w.routes.GET("/a", middleware.SignedIn().AllowAnonymous(), w.ok())
+	w.routes.GET("/b", middleware.Public().AllowAnonymous(), w.ok())
+	w.routes.Group("", w.guard.Handler(middleware.SignedIn())).GET("/c", middleware.InHandler().AllowAnonymous(), w.ok())
+	w.routes.Group("", w.guard.Handler(middleware.Public())).GET("/fine", middleware.InHandler().AllowAnonymous(), w.ok())
+	want := `the route audit failed:
+  GET /a: AllowAnonymous goes with Require, RequireEverywhere and InHandler only
+  GET /b: AllowAnonymous goes with Require, RequireEverywhere and InHandler only
+  GET /c: its rule allows anonymous callers, but an earlier rule refuses them all`
+	if err := w.guard.Audit(w.engine); err == nil || err.Error() != want {
+		t.Errorf("got %v", err)
+	}
+	w.expect(t, "", get("/a", 500, ""))
+}
