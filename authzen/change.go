@@ -7,6 +7,7 @@ import (
 
 	"github.com/sekisho-go/sekisho/internal/check"
 	"github.com/sekisho-go/sekisho/internal/fault"
+	"github.com/sekisho-go/sekisho/internal/schema"
 )
 
 // change reads an action's properties as the columns that it sets, and returns the
@@ -36,7 +37,10 @@ func (t *translator) change(op *check.Operation, properties object) (*check.Oper
 	}
 	columns := t.columnsOf(op)
 	for _, key := range keys {
-		if _, ok := check.FindColumn(columns, key); ok {
+		grants := slices.ContainsFunc(t.checker.DeclaredGrants(), func(g *schema.TableGrant) bool {
+			return g.Reads(op.Kind.Table, key) || g.Domain == op.Kind && g.Referenced != "" && schema.SameColumn(g.Referenced, key)
+		})
+		if _, ok := check.FindColumn(columns, key); ok || grants {
 			return nil, nil, fault.Invalid("action.properties: %.60q is a column, but this action sets none", key)
 		}
 	}
@@ -63,7 +67,7 @@ func (t *translator) judgeOf(bare *check.Operation) (*check.Operation, error) {
 // columnsOf returns every column of op's kind that some rule depends on or covers.
 func (t *translator) columnsOf(op *check.Operation) []check.Column {
 	var columns []check.Column
-	for _, name := range []string{op.Kind.KeyColumn, op.Kind.ParentColumn} {
+	for _, name := range []string{op.Kind.KeyColumn, op.Kind.ParentColumn, op.Kind.NestColumn, op.Kind.NestReferenced} {
 		if name != "" {
 			columns = append(columns, check.Column{Name: name})
 		}

@@ -2,7 +2,8 @@
 // programs in other languages get the same decisions as the Go service without
 // learning its rules.
 //
-// A subject {"type": "user", "id": "7"} is the guard's subject for the user 7.
+// A subject {"type": "user", "id": "7"} is the guard's subject for the user 7,
+// and one of the type "anonymous" is a visitor with no identity.
 // A resource's type is a kind. An action's name is a declared operation, and its
 // properties are the columns that the subject means to set, with their new values.
 package authzen
@@ -120,7 +121,8 @@ func serve[R any](s *server, answer func(context.Context, object) (R, error)) gi
 			s.guard.Refuse(c, err)
 			return
 		}
-		response, err := answer(c.Request.Context(), body)
+		// The request's roles are the caller's own. They opened the API, and must not colour its answers.
+		response, err := answer(check.WithoutRoles(c.Request.Context()), body)
 		if err != nil {
 			s.guard.Refuse(c, err)
 			return

@@ -9,6 +9,7 @@ import (
 
 	"github.com/sekisho-go/sekisho/internal/check"
 	"github.com/sekisho-go/sekisho/internal/fault"
+	"github.com/sekisho-go/sekisho/internal/schema"
 	"github.com/sekisho-go/sekisho/middleware"
 )
 
@@ -21,12 +22,6 @@ const (
 
 // finder returns the keys on one page of a search, and the token of the next.
 type finder func(ctx context.Context, t *translator, r request, p pager) (keys []string, nextToken string, err error)
-
-func (s *server) searchSubjects(ctx context.Context, body object) (page[entity], error) {
-	return search(ctx, s, body, subjectPart, findSubjects, func(_ request, id string) entity {
-		return entity{Type: userType, ID: id}
-	})
-}
 
 func (s *server) searchResources(ctx context.Context, body object) (page[entity], error) {
 	return search(ctx, s, body, resourcePart, findResources, func(r request, id string) entity {
@@ -57,6 +52,11 @@ func search[T any](ctx context.Context, s *server, body object, sought part, fin
 	switch {
 	case errors.As(err, new(unknownError)):
 		return page[T]{Context: failureOf(err), Results: []T{}}, nil
+	case errors.Is(err, schema.ErrTooMany):
+		return page[T]{}, errors.Join(err, &middleware.Problem{
+			Status: http.StatusNotImplemented,
+			Detail: "this search would have to read too many table grants; use evaluations",
+		})
 	case errors.Is(err, fault.ErrUnsupported):
 		return page[T]{}, errors.Join(err, &middleware.Problem{
 			Status: http.StatusNotImplemented,
@@ -70,31 +70,6 @@ func search[T any](ctx context.Context, s *server, body object, sought part, fin
 		results[i] = result(r, key)
 	}
 	return page[T]{Page: pageInfo{NextToken: nextToken, Count: len(results)}, Results: results}, nil
-}
-
-func findSubjects(ctx context.Context, t *translator, r request, p pager) ([]string, string, error) {
-	if err := checkSubjectType(*r.Subject); err != nil {
-		return nil, "", err
-	}
-	plan := t.plan(r.Action, r.Resource.Type)
-	if plan.err != nil {
-		return nil, "", plan.err
-	}
-	if err := checkID(plan.operation, r.Resource.ID); err != nil {
-		return nil, "", err
-	}
-	subjects, err := t.checker.WhoCan(ctx, plan.operation, r.Resource.ID, plan.set)
-	if err != nil {
-		return nil, "", err
-	}
-	var ids []string
-	for _, subject := range subjects {
-		if id, ok := t.userID(subject); ok {
-			ids = append(ids, id)
-		}
-	}
-	ids, nextToken := p.cutAll(ids)
-	return ids, nextToken, nil
 }
 
 func findResources(ctx context.Context, t *translator, r request, p pager) ([]string, string, error) {
@@ -181,24 +156,14 @@ func actionNames(ctx context.Context, t *translator, subject, kind, id string) (
 	}
 	names := map[string]bool{}
 	if t.config.AllowBareActions {
-		if !t.checker.Model().Standard() {
-			return nil, fault.Unsupported("only the standard model can list bare actions")
-		}
-		ref := kind + ":" + id
-		chains, err := t.checker.Chains(ctx, []string{ref})
+		actions, err := t.checker.CandidateActions(ctx, check.Case{Subject: subject, Operation: probe, IDs: []string{id}}, kind)
 		if err != nil {
 			return nil, err
 		}
-		now, err := t.checker.Current(ctx)
-		if err != nil {
-			return nil, err
-		}
-		for _, role := range now.Index.Roles(subject, chains[ref]) {
-			for permission := range now.Index.PermissionsOf(role) {
-				// An evaluation reads an operation's name as that operation, never as a bare action.
-				if _, declared := t.checker.Operation(permission.Action); permission.Object == kind && !declared {
-					names[permission.Action] = true
-				}
+		for _, name := range actions {
+			// An evaluation reads an operation's name as that operation, never as a bare action.
+			if _, declared := t.checker.Operation(name); !declared {
+				names[name] = true
 			}
 		}
 	}

@@ -4,16 +4,21 @@ import (
 	"context"
 	"errors"
 	"fmt"
+	"slices"
 	"unicode/utf8"
 
 	"github.com/sekisho-go/sekisho"
 	"github.com/sekisho-go/sekisho/internal/check"
 	"github.com/sekisho-go/sekisho/internal/fault"
+	"github.com/sekisho-go/sekisho/internal/schema"
 )
 
-// userType is the only type of subject. Were "team" let through as "team:night",
+// These are the only types of subject. Were "team" let through as "team:night",
 // a caller that passes its users' input along could be made to ask as a role.
-const userType = "user"
+const (
+	userType      = "user"
+	anonymousType = "anonymous"
+)
 
 // unknownError is bad input that names nothing known here. An evaluation
 // refuses it, whereas a search finds nothing and says why.
@@ -51,7 +56,7 @@ func (s *server) newTranslator(ctx context.Context) (*translator, error) {
 }
 
 // roleTest tells roles from users. A prefix does that by itself; where the guard
-// adds none, a role is any name that some grant gives out.
+// adds none, a role is any name that some grant gives out, in the policy or outside it.
 func (s *server) roleTest(ctx context.Context) (func(name string) bool, error) {
 	if s.guard.SubjectOf("x") != "x" {
 		return func(string) bool { return false }, nil
@@ -65,7 +70,7 @@ func (s *server) roleTest(ctx context.Context) (func(name string) bool, error) {
 			for range now.Index.GrantsTo(name) {
 				return true
 			}
-			return false
+			return s.isDeclaredRole(name)
 		}, nil
 	}
 	roles := map[string]bool{}
@@ -74,7 +79,17 @@ func (s *server) roleTest(ctx context.Context) (func(name string) bool, error) {
 			roles[stored.Row.Values[1]] = true
 		}
 	}
-	return func(name string) bool { return roles[name] }, nil
+	return func(name string) bool { return roles[name] || s.isDeclaredRole(name) }, nil
+}
+
+func (s *server) isDeclaredRole(name string) bool {
+	return s.isCommonRole(name) || slices.ContainsFunc(s.checker.DeclaredGrants(), func(g *schema.TableGrant) bool { return g.Gives(name) })
+}
+
+// isCommonRole reports whether every user holds the role.
+func (s *server) isCommonRole(name string) bool {
+	everyone, signedIn := s.checker.Everyone()
+	return name != "" && (name == everyone || name == signedIn)
 }
 
 func (t *translator) question(r request) (check.Question, error) {
@@ -90,8 +105,8 @@ func (t *translator) question(r request) (check.Question, error) {
 }
 
 func checkSubjectType(e entity) error {
-	if e.Type != userType {
-		return unknown("subject.type must be %q, not %.60q", userType, e.Type)
+	if e.Type != userType && e.Type != anonymousType {
+		return unknown("subject.type must be %q or %q, not %.60q", userType, anonymousType, e.Type)
 	}
 	return nil
 }
@@ -99,6 +114,9 @@ func checkSubjectType(e entity) error {
 func (t *translator) subject(e entity) (string, error) {
 	if err := checkSubjectType(e); err != nil {
 		return "", err
+	}
+	if e.Type == anonymousType {
+		return check.Anonymous, nil
 	}
 	subject := string(t.guard.SubjectOf(e.ID))
 	if id, ok := t.userID(subject); !ok || id != e.ID {

@@ -71,6 +71,18 @@ func WithRoles(ctx context.Context, subject string, roles []string) context.Cont
 	return context.WithValue(ctx, rolesKey{subject}, all)
 }
 
+// WithoutRoles returns a context under which no subject brings the roles that ctx gave it.
+func WithoutRoles(ctx context.Context) context.Context { return withoutRoles{hostctx.Detach(ctx)} }
+
+type withoutRoles struct{ context.Context }
+
+func (w withoutRoles) Value(key any) any {
+	if _, ok := key.(rolesKey); ok {
+		return nil
+	}
+	return w.Context.Value(key)
+}
+
 // Everyone returns the roles of every subject, and of every one but Anonymous. Either may be "".
 func (c *Checker) Everyone() (everyone, signedIn string) { return c.config.Everyone, c.config.SignedIn }
 
