@@ -3,7 +3,7 @@
 //
 // [New] makes an authorizer from a few policy lines, [Expect] runs a table of who may
 // do what, [Audit] checks that every route has a rule, and [ListAgrees] checks that
-// lists show exactly what decisions allow.
+// lists show exactly what decisions allow. A [Clock] opens and closes time windows.
 package sekishotest
 
 import (

@@ -25,6 +25,7 @@ type Case struct {
 	allowed bool
 	missing bool
 	set     map[string]any
+	roles   []string
 
 	decide  func(ctx context.Context, authz *sekisho.Authorizer, set map[string]any) (bool, error)
 	explain func(ctx context.Context, authz *sekisho.Authorizer, set map[string]any) (account, error)
@@ -58,6 +59,13 @@ func (c Case) Setting(columns map[string]any) Case {
 	return c
 }
 
+// WithRoles has the subject bring roles to the case, as [sekisho.WithRoles] does.
+// Give a token's groups with their prefix: "group:eng".
+func (c Case) WithRoles(roles ...string) Case {
+	c.roles = slices.Concat(c.roles, roles)
+	return c
+}
+
 // Missing makes a denial's case expect that a target, or a parent that it names, does not exist.
 func (c Case) Missing() Case {
 	c.missing = true
@@ -84,6 +92,9 @@ func (c Case) run(ctx context.Context, authz *sekisho.Authorizer) error {
 	if c.allowed && c.missing {
 		return errors.New("only a denial can be marked Missing")
 	}
+	if len(c.roles) > 0 {
+		ctx = sekisho.WithRoles(ctx, c.subject, c.roles...)
+	}
 	allowed, err := c.decide(ctx, authz, c.set)
 	if err != nil {
 		return fmt.Errorf("no decision was made: %w", err)
@@ -107,6 +118,9 @@ func (c Case) run(ctx context.Context, authz *sekisho.Authorizer) error {
 
 func (c Case) sentence() string {
 	text := fmt.Sprintf("%s should be %s %s", c.subject, outcome(c.allowed), c.doing)
+	if len(c.roles) > 0 {
+		text += ", with the roles " + strings.Join(c.roles, ", ")
+	}
 	if c.set != nil {
 		text += fmt.Sprintf(", setting %v", c.set)
 	}

@@ -32,7 +32,8 @@ const (
 //
 // The list is made from db as it is given, so pass db.Model(&Episode{}) to include
 // what GORM adds for your model, such as soft deletion. With no subjects, it tries every
-// subject and role in the policy, and one that holds nothing. An empty table fails the test.
+// subject and role in the policy and in the table grants, and one that holds nothing; and
+// [sekisho.Anonymous] if Config.Everyone or Config.SignedIn is set. An empty table fails the test.
 func ListAgrees[T matcher.ID](t testing.TB, authz *sekisho.Authorizer, db *gorm.DB, op *sekisho.Operation[T], subjects ...sekisho.Subject) {
 	t.Helper()
 	ListFuncAgrees(t, authz, db, op, func(subject sekisho.Subject) ([]T, error) {
@@ -56,8 +57,8 @@ func ListFuncAgrees[T matcher.ID](t testing.TB, authz *sekisho.Authorizer, db *g
 		return
 	}
 	if len(subjects) == 0 {
-		if subjects, err = everyone(ctx, authz); err != nil {
-			t.Errorf("%s: reading the policy: %v", op.Name(), err)
+		if subjects, err = knownSubjects(ctx, check.Of(authz)); err != nil {
+			t.Errorf("%s: finding subjects to try, since none were named: %v", op.Name(), err)
 			return
 		}
 	}
@@ -146,8 +147,8 @@ func readIDs[T matcher.ID](query *gorm.DB, authz *sekisho.Authorizer, op *sekish
 	return ids, nil
 }
 
-func everyone(ctx context.Context, authz *sekisho.Authorizer) ([]sekisho.Subject, error) {
-	now, err := check.Of(authz).Current(ctx)
+func knownSubjects(ctx context.Context, checker *check.Checker) ([]sekisho.Subject, error) {
+	now, err := checker.Current(ctx)
 	if err != nil {
 		return nil, err
 	}
@@ -156,6 +157,16 @@ func everyone(ctx context.Context, authz *sekisho.Authorizer) ([]sekisho.Subject
 		if name := stored.Row.Values[0]; name != "" {
 			subjects[sekisho.Subject(name)] = true
 		}
+	}
+	grants, err := checker.TableGrants(ctx, check.GrantQuery{})
+	if err != nil {
+		return nil, err
+	}
+	for _, grant := range grants {
+		subjects[sekisho.Subject(grant.Subject)] = true
+	}
+	if everyone, signedIn := checker.Everyone(); everyone != "" || signedIn != "" {
+		subjects[sekisho.Anonymous] = true
 	}
 	return slices.Sorted(maps.Keys(subjects)), nil
 }
