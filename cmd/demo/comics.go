@@ -71,6 +71,10 @@ func (s *server) updateComic(c *gin.Context) error {
 func (s *server) deleteComic(c *gin.Context) error {
 	id := middleware.ID(c, DeleteComic)
 	err := s.write(c, func(tx *gorm.DB, authz *sekisho.Authorizer) error {
+		// Its staff go too, or they would have their levels on a later comic with this ID.
+		if err := tx.Where("comic_id = ?", id).Delete(&staff{}).Error; err != nil {
+			return err
+		}
 		episodes := tx.Model(&episode{}).Select("id").Where("comic_id = ?", id)
 		return s.remove(c, tx, authz,
 			rowsOf(Comic, &comic{}, "id = ?", id),

@@ -27,8 +27,12 @@ func (s *server) listEpisodesOfComic(c *gin.Context) error {
 }
 
 func (s *server) getEpisode(c *gin.Context) error {
+	return s.renderEpisode(c, middleware.ID(c, ViewEpisode))
+}
+
+func (s *server) renderEpisode(c *gin.Context, id EpisodeID) error {
 	var found episode
-	if err := s.read(c).Take(&found, "id = ?", middleware.ID(c, ViewEpisode)).Error; err != nil {
+	if err := s.read(c).Take(&found, "id = ?", id).Error; err != nil {
 		return queryError(err)
 	}
 	c.JSON(http.StatusOK, found)

@@ -110,7 +110,8 @@ func serve(ctx context.Context, opts options, stdout io.Writer, logger *slog.Log
 	if err := createTables(ctx, db); err != nil {
 		return err
 	}
-	config := sekisho.Config{Operations: operations(), Timeout: opts.timeout, Logger: logger}
+	config := declarations()
+	config.Timeout, config.Logger = opts.timeout, logger
 	if opts.logDecisions {
 		config.Hooks = []sekisho.Hooks{sekisho.LogHooks(logger)}
 	}
@@ -132,11 +133,17 @@ func serve(ctx context.Context, opts options, stdout io.Writer, logger *slog.Log
 		return err
 	}
 
+	// A sample from before the shelf has no open term, and no role that may read.
+	shelved, err := ReadEpisode.Explain(ctx, authz, sekisho.Anonymous, freeEpisode)
+	if err != nil {
+		return err
+	}
+
 	listener, err := net.ListenTCP("tcp", addr)
 	if err != nil {
 		return err
 	}
-	greet(stdout, "http://"+listener.Addr().String(), dburl.Redact(opts.db), people != nil)
+	greet(stdout, "http://"+listener.Addr().String(), dburl.Redact(opts.db), people != nil, shelved.Allowed)
 	return serveUntilDone(ctx, listener, engine, requestTimeout+time.Second)
 }
 
@@ -170,7 +177,7 @@ func serveUntilDone(ctx context.Context, listener net.Listener, handler http.Han
 	return nil
 }
 
-func greet(w io.Writer, base, db string, sample bool) {
+func greet(w io.Writer, base, db string, sample, shelved bool) {
 	fmt.Fprintf(w, `Sekisho's demo is at %s (database %s).
 It authenticates nobody: it believes the header %s, or the cookie from its user picker.
 
@@ -179,10 +186,21 @@ It authenticates nobody: it believes the header %s, or the cookie from its user 
 		fmt.Fprintf(w, `Without the sample data everything is denied until a policy row allows it:
   curl -H 'X-Demo-User: 7' %[1]s/api/v1/comics      # only what user:7 may see
   curl -H 'X-Demo-User: 7' %[1]s/api/v1/comics/1    # allowed if user:7 may watch comic 1, else denied
+  curl %[1]s/api/v1/shelf                           # the episodes in an open term, if "reader" has episode, Read
 `, base)
 		return
 	}
 	const term = `"starts_at":"2030-01-01T00:00:00Z","ends_at":"2030-01-08T00:00:00Z"`
+	shelf := `The shelf needs no user. It has the episodes in an open term, if "reader" has episode, Read:
+  curl %[1]s/api/v1/shelf
+`
+	if shelved {
+		shelf = `The shelf needs no user (episode 11 is in an open free viewing term, and 12 is not):
+  curl %[1]s/api/v1/shelf       # 200
+  curl %[1]s/api/v1/shelf/11    # 200
+  curl %[1]s/api/v1/shelf/12    # 401
+`
+	}
 	fmt.Fprintf(w, `Allowed (user 7 edits and publishes comic 1):
   curl -H 'X-Demo-User: 7' %[1]s/api/v1/episodes
   curl -H 'X-Demo-User: 7' %[1]s/api/v1/free-viewing-terms -H 'Content-Type: application/json' -d '{"episode_ids":[11,12],%[2]s}'
@@ -192,6 +210,7 @@ Denied (episode 21 is another department's; only a chief may set "official"):
   curl -H 'X-Demo-User: 7' %[1]s/api/v1/free-viewing-terms -H 'Content-Type: application/json' -d '{"episode_ids":[11,21],%[2]s}'
   curl -H 'X-Demo-User: 7' %[1]s/api/v1/comics/1 -X PATCH -H 'Content-Type: application/json' -d '{"official":false}'
 
+`+shelf+`
 To edit who may do what, open %[1]s/ and pick a user.
 `, base, term)
 }

@@ -3,6 +3,7 @@ package main
 import (
 	"net/http"
 	"regexp"
+	"strconv"
 	"strings"
 	"testing"
 
@@ -61,6 +62,15 @@ func TestThePrintedRequestsDoWhatTheySay(t *testing.T) {
 			}
 		}
 	}
+	visits := regexp.MustCompile(`curl `+d.base+`(\S+) +# (\d+)\n`).FindAllStringSubmatch(d.greeting, -1)
+	if len(visits) < 2 {
+		t.Errorf("too few requests for the shelf in %s", d.greeting)
+	}
+	for _, r := range visits {
+		if got := d.send("", "GET "+r[1], ""); strconv.Itoa(got.status) != r[2] {
+			t.Errorf("%s gave %d %s", r[0], got.status, got.body)
+		}
+	}
 }
 
 func TestInstancesThatStartTogetherAddOneSample(t *testing.T) {
@@ -68,7 +78,7 @@ func TestInstancesThatStartTogetherAddOneSample(t *testing.T) {
 		second, third := launch(t, url), launch(t, url)
 		instances := []*demo{start(t, url), second(), third()}
 		a := instances[0]
-		a.stores("SELECT COUNT(*) FROM casbin_rule", "[25]")
+		a.stores("SELECT COUNT(*) FROM casbin_rule", "[27]")
 		a.exec("INSERT INTO comics (title) VALUES ('its ID comes from the database')")
 		a.expect("6", "POST /admin/api/changes", `{"remove":[["g","user:7","editor","comic:1"]],"reason":"left"}`, 200, `"revision":2`)
 		for _, d := range instances {
@@ -82,7 +92,7 @@ func TestInstancesThatStartTogetherAddOneSample(t *testing.T) {
 
 func TestTheSampleGoesOnlyIntoAnUnusedDatabase(t *testing.T) {
 	for statement, want := range map[string]string{
-		"INSERT INTO departments (id, name) VALUES (1, 'kept')":                        "[4 25]",
+		"INSERT INTO departments (id, name) VALUES (1, 'kept')":                        "[4 27]",
 		"INSERT INTO comics (id, title) VALUES (77, 'x')":                              "[1 0]",
 		"INSERT INTO casbin_rule (ptype, v0, v1, v2) VALUES ('g', 'a', 'viewer', '*')": "[0 1]",
 	} {

@@ -35,6 +35,7 @@ var (
 	ViewEpisode   = sekisho.Define("episode.view", Episode).Needs("episode", "Watch")
 	UpdateEpisode = sekisho.Define("episode.update", Episode).Needs("episode", "Edit").Sets("title")
 	DeleteEpisode = sekisho.Define("episode.delete", Episode).Needs("episode", "Edit")
+	ReadEpisode   = sekisho.Define("episode.read", Episode).Needs("episode", "Read")
 
 	ListTerms = sekisho.Define("free_viewing_term.list", Episode).Needs("free_viewing_term", "Watch")
 	ViewTerm  = sekisho.Define("free_viewing_term.view", Term).Needs("free_viewing_term", "Watch")
@@ -42,14 +43,31 @@ var (
 	CreateTerm = sekisho.Define("free_viewing_term.create", Episode).
 			Needs("free_viewing_term", "Publish").Only(Comic.Where("official", true))
 	// Same criteria, other IDs: terms are mapped to their episodes.
-	UpdateTerm = sekisho.Delegate("free_viewing_term.update", Term, CreateTerm).Sets("starts_at", "ends_at")
 	DeleteTerm = sekisho.Delegate("free_viewing_term.delete", Term, CreateTerm)
+	// A term's times open its episode to anyone, so setting them is granting and needs Protect.
+	UpdateTerm = sekisho.Delegate("free_viewing_term.update", Term, CreateTerm).
+			Protect("starts_at", "free_viewing_term", "Publish").
+			Protect("ends_at", "free_viewing_term", "Publish")
 )
+
+// declarations adds the rights that the demo's own tables give. They are read at each check, and never copied.
+func declarations() sekisho.Config {
+	return sekisho.Config{
+		Operations: operations(),
+		Everyone:   "anyone",
+		TableGrants: []matcher.TableGrant{
+			matcher.TableOf[staff]().User("user_id").On(Comic, "comic_id").
+				RoleByValue("level", map[any]string{1: "viewer", 2: "publisher", 3: "editor"}),
+			matcher.TableOf[term]().Subject("anyone").Role("reader").On(Episode, "episode_id").
+				From("starts_at").Until("ends_at"),
+		},
+	}
+}
 
 func operations() []sekisho.AnyOperation {
 	return []sekisho.AnyOperation{
 		ViewComic, UpdateComic, DeleteComic,
-		ListEpisodes, ViewEpisode, UpdateEpisode, DeleteEpisode,
+		ListEpisodes, ViewEpisode, UpdateEpisode, DeleteEpisode, ReadEpisode,
 		ListTerms, ViewTerm, CreateTerm, UpdateTerm, DeleteTerm,
 	}
 }

@@ -19,7 +19,7 @@ func sampleServer(t *testing.T, db *gorm.DB) *server {
 	if err := createTables(t.Context(), db); err != nil {
 		t.Fatal(err)
 	}
-	authz := sekishotest.New(t, db, sekisho.Config{Operations: operations()}, "")
+	authz := sekishotest.New(t, db, declarations(), "")
 	people, err := ensureSample(t.Context(), db, authz)
 	if err != nil {
 		t.Fatal(err)
@@ -41,6 +41,10 @@ func TestWhoMayDoWhatInTheSample(t *testing.T) {
 		sekishotest.Deny("user:3", UpdateComic, 4).Setting(map[string]any{"official": true}),
 		sekishotest.Deny("user:6", UpdateComic, 1).Setting(map[string]any{"department_id": 2}),
 		sekishotest.Allow("user:1", UpdateComic, 1).Setting(map[string]any{"department_id": 2}),
+		sekishotest.Allow("user:12", UpdateEpisode, 31),
+		sekishotest.Allow(sekisho.Anonymous, ReadEpisode, 11),
+		sekishotest.Deny(sekisho.Anonymous, ReadEpisode, 12),
+		sekishotest.Deny(sekisho.Anonymous, ViewEpisode, 11),
 		sekishotest.AllowAction("user:8", "comic:2", "policy", "Edit"),
 		sekishotest.DenyAction("user:8", "comic:1", "policy", "Watch"),
 	)
@@ -53,6 +57,7 @@ func TestListsAgreeWithChecks(t *testing.T) {
 		sekishotest.ListAgrees(t, s.authz, db, ViewComic)
 		sekishotest.ListAgrees(t, s.authz, db, ViewEpisode)
 		sekishotest.ListAgrees(t, s.authz, db, ViewTerm)
+		sekishotest.ListAgrees(t, s.authz, db, ReadEpisode)
 	})
 }
 

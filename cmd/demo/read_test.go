@@ -33,7 +33,7 @@ func TestEachUserSeesOnlyTheirOwnWork(t *testing.T) {
 		d.expect("3", "GET comics/4", "", 200, `"department_id":null`)
 		d.expect("7", "GET episodes/11", "", 200, `{"id":11,"comic_id":1,"title":"第1話 通行手形"}`)
 		d.expect("7", "GET comics/1/episodes/11", "", 200, `"id":11`)
-		d.expect("7", "GET free-viewing-terms", "", 200, `{"id":1,"episode_id":11,"starts_at":"2030-04-01T00:00:00Z","ends_at":"2030-04-08T00:00:00Z"}`)
+		d.expect("7", "GET free-viewing-terms", "", 200, `{"id":1,"episode_id":11,"starts_at":"2020-04-01T00:00:00Z","ends_at":"2100-04-01T00:00:00Z"}`)
 
 		denial := d.expect("7", "GET comics/2", "", 403, "").body
 		for _, path := range []string{"comics/999", "comics/2/episodes", "episodes/21", "episodes/21/free-viewing-terms", "comics/1/episodes/21"} {

@@ -60,6 +60,9 @@ func (s *server) apiRoutes(api *middleware.Routes) {
 	api.POST("/free-viewing-terms", middleware.Require(CreateTerm, middleware.JSON("episode_ids")).Validate(validPeriod), s.handle(s.createTerms))
 	api.PATCH("/free-viewing-terms/:id", middleware.Require(UpdateTerm, id).Validate(validPeriod), s.handle(s.updateTerm))
 	api.DELETE("/free-viewing-terms", middleware.Require(DeleteTerm, middleware.Query("id")), s.handle(s.deleteTerms))
+
+	api.GET("/shelf", middleware.InHandler().AllowAnonymous(), s.handle(s.listShelf))
+	api.GET("/shelf/:id", middleware.Require(ReadEpisode, id).AllowAnonymous(), s.handle(s.readEpisode))
 }
 
 func withTimeout(timeout time.Duration) gin.HandlerFunc {

@@ -12,7 +12,11 @@ import (
 	"github.com/sekisho-go/sekisho/adapter"
 )
 
-const sampleAuthor = "demo"
+const (
+	sampleAuthor = "demo"
+	// freeEpisode is the one that the sample puts on the shelf.
+	freeEpisode EpisodeID = 11
+)
 
 func samplePeople() []person {
 	return []person{
@@ -23,6 +27,7 @@ func samplePeople() []person {
 		{"5", "Yui Nakamura", "Night team", "Publishes comic 2, through the group team:night.", false},
 		{"9", "Ren Kobayashi", "Auditor", "Sees every comic, and changes none.", false},
 		{"3", "Sora Yamamoto", "Reader", "Edits one comic of their own, which is in no department.", false},
+		{"12", "Mio Watanabe", "Legacy staff", "Edits comic 3, by a row in the table comic_staff.", false},
 		{"frontend", "Storefront", "Another program", "Asks for decisions under /access/v1.", false},
 	}
 }
@@ -32,6 +37,8 @@ func sampleRoles() []sekisho.Row {
 		sekisho.Permission("viewer", "*", "comic", "Watch"),
 		sekisho.Permission("viewer", "*", "episode", "Watch"),
 		sekisho.Permission("viewer", "*", "free_viewing_term", "Watch"),
+		sekisho.Permission("viewer", "*", "episode", "Read"),
+		sekisho.Permission("reader", "*", "episode", "Read"),
 		sekisho.Permission("publisher", "*", "free_viewing_term", "Publish"),
 		sekisho.Permission("editor", "*", "comic", "Edit"),
 		sekisho.Permission("editor", "*", "episode", "Edit"),
@@ -63,7 +70,7 @@ func sampleGrants() []sekisho.Row {
 }
 
 func insertSampleComics(tx *gorm.DB) error {
-	day := func(n int) instant { return instant{time.Date(2030, time.April, n, 0, 0, 0, 0, time.UTC)} }
+	april := func(year, day int) instant { return instant{time.Date(year, time.April, day, 0, 0, 0, 0, time.UTC)} }
 	for _, rows := range []any{
 		[]department{{1, "少年編集部"}, {2, "少女編集部"}},
 		[]comic{
@@ -81,7 +88,11 @@ func insertSampleComics(tx *gorm.DB) error {
 			{31, new(ComicID(3)), "前編"},
 			{41, new(ComicID(4)), "その1 帳簿の上で昼寝"},
 		},
-		[]term{{1, new(EpisodeID(11)), day(1), day(8)}, {2, new(EpisodeID(21)), day(8), day(15)}},
+		[]term{
+			{1, new(freeEpisode), april(2020, 1), april(2100, 1)}, // open
+			{2, new(EpisodeID(21)), april(2030, 8), april(2030, 15)},
+		},
+		[]staff{{ComicID: 3, UserID: 12, Level: 3}},
 	} {
 		// With no comics there may still be departments, or orphans. They stay as they are.
 		if err := tx.Clauses(clause.OnConflict{DoNothing: true}).Create(rows).Error; err != nil {
@@ -122,7 +133,7 @@ func ensureSample(ctx context.Context, db *gorm.DB, authz *sekisho.Authorizer) (
 		})
 	}
 	if err == nil {
-		for _, table := range tables() {
+		for _, table := range tablesWithIDs() {
 			err = errors.Join(err, skipTakenIDs(db, table))
 		}
 	}

@@ -35,16 +35,26 @@ type term struct {
 	EndsAt    instant    `json:"ends_at" gorm:"precision:6"`
 }
 
+// staff is the legacy application's own table. It has no key: one person may have several rows on a comic.
+type staff struct {
+	ComicID ComicID `gorm:"index;index:idx_comic_staff_user,priority:2"`
+	UserID  int64   `gorm:"index:idx_comic_staff_user,priority:1"`
+	Level   int
+}
+
 func (department) TableName() string { return "departments" }
 func (comic) TableName() string      { return "comics" }
 func (episode) TableName() string    { return "episodes" }
 func (term) TableName() string       { return "free_viewing_terms" }
+func (staff) TableName() string      { return "comic_staff" }
 
 func (c comic) key() int64   { return int64(c.ID) }
 func (e episode) key() int64 { return int64(e.ID) }
 func (t term) key() int64    { return int64(t.ID) }
 
-func tables() []schema.Tabler { return []schema.Tabler{&department{}, &comic{}, &episode{}, &term{}} }
+func tablesWithIDs() []schema.Tabler {
+	return []schema.Tabler{&department{}, &comic{}, &episode{}, &term{}}
+}
 
 // createTables leaves existing tables exactly as they are, so it then needs no DDL rights.
 func createTables(ctx context.Context, db *gorm.DB) error {
@@ -52,7 +62,7 @@ func createTables(ctx context.Context, db *gorm.DB) error {
 	if db.Name() == "mysql" {
 		db = db.Set("gorm:table_options", " ENGINE=InnoDB DEFAULT CHARSET=utf8mb4").Session(&gorm.Session{})
 	}
-	for _, table := range tables() {
+	for _, table := range append(tablesWithIDs(), &staff{}) {
 		if db.Migrator().HasTable(table) {
 			continue
 		}
