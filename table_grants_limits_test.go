@@ -1,0 +1,121 @@
+package sekisho_test
+
+import (
+	"errors"
+	"fmt"
+	"slices"
+	"strings"
+	"testing"
+	"time"
+
+	"gorm.io/gorm"
+
+	"github.com/sekisho-go/sekisho"
+	"github.com/sekisho-go/sekisho/internal/testdb"
+	"github.com/sekisho-go/sekisho/matcher"
+)
+
+func TestACheckTakesOneStatementWhateverIsDeclared(t *testing.T) {
+	for _, name := range testdb.Dialects() {
+		t.Run(name, func(t *testing.T) {
+			db, counter := testdb.Counted(t, testdb.URL(t, name))
+			authz := drive(t, db, driveConfig())
+			numbered(t, db, 1000, "documents", "100 + n, 3, 1, false")
+			// Paths that go from the policy to a table, and from a table through the policy to another.
+			execAll(t, db, "INSERT INTO team_members VALUES (8, 2)")
+			apply(t, authz, sekisho.Change{Add: rowsOf("g, user:7, team:1, workspace:1\ng, team:2, night, *\ng, night, team:1, *\ng, user:6, reader, folder:9")})
+			ids := make([]int64, 1000)
+			for i := range ids {
+				ids[i] = int64(101 + i)
+			}
+			counted := func(what string, want int, ask func() bool) {
+				t.Helper()
+				if counter.Reset(); !ask() || counter.Queries() != want {
+					t.Errorf("%s: denied, or took %d statements and not %d", what, counter.Queries(), want)
+				}
+			}
+			for _, subject := range []sekisho.Subject{"user:1", "user:3", "user:6", "user:7", "user:8"} {
+				for _, ids := range [][]int64{ids[:1], ids} {
+					counted(fmt.Sprint(subject, " on ", len(ids)), 1, func() bool { return must(editDocument.Can(t.Context(), authz, subject, ids...)) })
+				}
+			}
+			counted("Enforce in *", 1, func() bool { return !must(authz.Enforce(t.Context(), "user:6", "*", "document", "read")) })
+			counted("a list", 2, func() bool {
+				var n int64
+				must(0, authz.Visible(t.Context(), db, "user:8", editDocument).Model(&driveDocument{}).Count(&n).Error)
+				return n == 1003
+			})
+		})
+	}
+}
+
+func TestAMemberDeletedInSQLIsDeniedAtOnceOnEveryInstance(t *testing.T) {
+	testdb.Each(t, func(t *testing.T, db *gorm.DB) {
+		stale := driveConfig()
+		stale.AllowStale = time.Hour // which is about the policy alone
+		instances := []*sekisho.Authorizer{drive(t, db, driveConfig()), start(t, db, driveConfig()), start(t, db, stale)}
+		for _, authz := range instances {
+			expectDocuments(t, db, authz, editDocument, "user:3", 10, 20, 30)
+			expectDocuments(t, db, authz, editDocument, "user:6", 20, 30, 50)
+		}
+		execAll(t, db, "DELETE FROM members WHERE user_id = 3; DELETE FROM team_members WHERE user_id = 6")
+		for _, authz := range instances {
+			expectDocuments(t, db, authz, editDocument, "user:3")
+			expectDocuments(t, db, authz, editDocument, "user:6")
+		}
+	})
+}
+
+// An instance asks about the teams that the policy in its memory gives. A ban through a newer one must not be missed.
+func TestATeamFromANewerRevisionIsRead(t *testing.T) {
+	testdb.Each(t, func(t *testing.T, db *gorm.DB) {
+		driveTables(db)
+		execAll(t, db, driveRows)
+		config := driveConfig()
+		config.Model = denyModel
+		first, second := start(t, db, config), start(t, db, config)
+		apply(t, first, sekisho.Change{Add: rowsOf("p, users, *, document, read, allow\np, writer, *, document, read, deny")})
+		expect(t, allow, readDocument, second, "user:7", 30)
+		apply(t, first, sekisho.Change{Add: rowsOf("g, user:7, team:1, *")})
+		expect(t, deny, readDocument, second, "user:7", 30)
+	})
+}
+
+func TestAUserInTenThousandTeams(t *testing.T) {
+	testdb.Each(t, func(t *testing.T, db *gorm.DB) {
+		authz := drive(t, db, driveConfig())
+		numbered(t, db, 10_000, "team_members", "7, 100 + n")
+		execAll(t, db, "INSERT INTO shares VALUES (10100, 3)")
+		apply(t, authz, sekisho.Change{Add: rowsOf("g, team:5000, writer, workspace:2")})
+		expectDocuments(t, db, authz, editDocument, "user:7", 30, 40, 50)
+	})
+}
+
+func TestWhoCanIsWholeOrAnError(t *testing.T) {
+	db := testdb.SQLite(t)
+	authz := drive(t, db, driveConfig())
+	numbered(t, db, 100_000, "members (id, user_id, workspace_id, level, accepted)", "100 + n, 100 + n, 1, 1, true")
+	if who, err := readDocument.WhoCan(t.Context(), authz, 10); who != nil || !errors.Is(err, sekisho.ErrUnsupported) || !strings.Contains(err.Error(), "100000 rows") {
+		t.Errorf("got %d subjects, %v", len(who), err)
+	}
+	// The readers are not read for a question that no reader answers, nor for one another's checks.
+	if who := must(editDocument.WhoCan(t.Context(), authz, 10)); !slices.Equal(who, []sekisho.Subject{"author", "user:1", "user:3", "writer"}) {
+		t.Errorf("got %v", who)
+	}
+	expect(t, allow, readDocument, authz, "user:5000", 10)
+}
+
+func TestAListThatIsTooTangledIsAnError(t *testing.T) {
+	db := testdb.SQLite(t)
+	config := driveConfig()
+	config.TableGrants = []matcher.TableGrant{matcher.Table("members").User("user_id").RoleFrom("level", "team:").On(workspace, "workspace_id"), shareGrants}
+	authz := drive(t, db, config)
+	numbered(t, db, 200, "members (id, user_id, workspace_id, level)", "100 + n, 7, 1, n")
+	expectDocuments(t, db, authz, editDocument, "user:7", 20, 30)
+
+	numbered(t, db, 100, "members (id, user_id, workspace_id, level)", "300 + n, 7, 1, 200 + n")
+	if err := authz.Visible(t.Context(), db, "user:7", editDocument).Find(&[]driveDocument{}).Error; !errors.Is(err, sekisho.ErrUnsupported) {
+		t.Errorf("got %v", err)
+	}
+	expect(t, allow, editDocument, authz, "user:7", 20, 30)
+}
