@@ -161,3 +161,32 @@ func TestChecksFollowASourceOfSomeTables(t *testing.T) {
 	expect(t, deny, editEpisode, reader, "user:8", 11)
 	expect(t, allow, editEpisode, reader, "user:9", 11)
 }
+
+func TestAListReadsNoTableGrantFromAReplica(t *testing.T) {
+	for _, prepared := range []bool{false, true} {
+		primary := testdb.SQLite(t)
+		authz := drive(t, primary, driveConfig())
+		_, replicas := copyOf(t, primary)
+		must(0, primary.Use(dbresolver.Register(dbresolver.Config{Replicas: replicas})))
+		execAll(t, primary, "DELETE FROM members WHERE user_id = 3")
+
+		db := primary.Session(&gorm.Session{PrepareStmt: prepared})
+		scope, visible := editDocument.Scope(t.Context(), authz, "user:3"), authz.Visible(t.Context(), db, "user:3", editDocument)
+		for name, list := range map[string]*gorm.DB{
+			"a scope":         db.Table("documents").Scopes(scope),
+			"dbresolver.Read": db.Clauses(dbresolver.Read).Table("documents").Scopes(scope),
+			"Visible":         visible.Table("documents"),
+			"a subquery":      visible.Table("folders").Where("id IN (?)", visible.Table("documents").Select("folder_id")),
+		} {
+			var n int64
+			if must(0, list.Count(&n).Error); n != 0 {
+				t.Errorf("%s lists %d rows by a member who is gone", name, n)
+			}
+		}
+		tx := db.Clauses(dbresolver.Read).Begin()
+		if err := tx.Scopes(scope).Find(&[]driveDocument{}).Error; !errors.Is(err, sekisho.ErrMisuse) {
+			t.Errorf("in a transaction on the replica: got %v", err)
+		}
+		tx.Rollback()
+	}
+}

@@ -12,6 +12,7 @@ import (
 	"github.com/sekisho-go/sekisho/internal/hostctx"
 	"github.com/sekisho-go/sekisho/internal/listing"
 	"github.com/sekisho-go/sekisho/internal/schema"
+	"github.com/sekisho-go/sekisho/internal/sqltx"
 )
 
 // Filter returns what a statement on db must demand of its rows, so that they are
@@ -20,10 +21,14 @@ func (c *Checker) Filter(ctx context.Context, db *gorm.DB, k Case) (*listing.Fil
 	ctx, cancel := c.bounded(ctx)
 	defer cancel()
 	filter, err := c.beside(db).filter(ctx, k)
-	if err == nil {
-		hostctx.Mark(ctx)
+	if err != nil {
+		return nil, err
 	}
-	return filter, err
+	if filter.ReadsGrants() && sqltx.InTransaction(db) && sqltx.AsksForReplica(db) && !sqltx.IsSource(c.db, sqltx.Origin(db)) {
+		return nil, fault.Misuse("this list reads table grants, which a replica may hold after they are gone; begin its transaction without dbresolver.Read")
+	}
+	hostctx.Mark(ctx)
+	return filter, nil
 }
 
 // List returns, in key order, up to limit IDs on which the subject may do the

@@ -34,6 +34,11 @@ type Filter struct {
 	sizes []float64
 }
 
+// ReadsGrants reports whether the filter's SQL may read table grants, and so must not run on a replica.
+func (f *Filter) ReadsGrants() bool {
+	return slices.ContainsFunc(f.Levels[f.Anchor:], func(kind *schema.Kind) bool { return kind.TableGranted })
+}
+
 // Thing is a storable ID at some level.
 type Thing struct {
 	Level int

@@ -39,6 +39,7 @@ type handle struct {
 	// text because that is how GORM hands a subquery on. The outermost statement takes them out.
 	marks      sqltext.Marks
 	uniqueMark string // in a filter that must not stay prepared
+	sourceMark string // in a filter that must not run on a replica
 	// building counts the statements whose SQL is being written. While there are none, no statement is a subquery of ours.
 	building atomic.Int32
 }
@@ -59,7 +60,7 @@ func Guarded(ctx context.Context, db *gorm.DB, guards []Guard, err error) *gorm.
 	host, id := *tx.Config, "/*sekisho "+strconv.FormatUint(rand.Uint64(), 36)
 	h := &handle{
 		host: &host, scopes: map[string][]*scope{}, err: err,
-		marks: sqltext.Marks{Open: id + "<*/", Close: id + ">*/"}, uniqueMark: id + "=*/",
+		marks: sqltext.Marks{Open: id + "<*/", Close: id + ">*/"}, uniqueMark: id + "=*/", sourceMark: id + "!*/",
 	}
 	if earlier := handleOf(db); earlier != nil {
 		h.host, h.err = earlier.host, cmp.Or(earlier.err, err)

@@ -152,7 +152,10 @@ func (r *run) Build(clause.Builder) {
 		if strings.Contains(sql, r.uniqueMark) {
 			stmt.ConnPool = sqltx.Unprepared(stmt.ConnPool)
 		}
-		for _, mark := range []string{r.marks.Open, r.marks.Close, r.uniqueMark} {
+		if strings.Contains(sql, r.sourceMark) {
+			leaveReplica(stmt)
+		}
+		for _, mark := range []string{r.marks.Open, r.marks.Close, r.uniqueMark, r.sourceMark} {
 			sql = strings.ReplaceAll(sql, mark, "")
 		}
 	}

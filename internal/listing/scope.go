@@ -165,6 +165,12 @@ func (s *scope) write(stmt *gorm.Statement, aliasOf func(*Filter) (string, error
 			_, _ = stmt.WriteString(r.uniqueMark)
 		}
 	}
+	if filter.ReadsGrants() {
+		leaveReplica(stmt)
+		if r := runOf(stmt); r != nil {
+			_, _ = stmt.WriteString(r.sourceMark)
+		}
+	}
 	rest := condition.SQL
 	for _, arg := range condition.Args {
 		var before string
@@ -174,6 +180,15 @@ func (s *scope) write(stmt *gorm.Statement, aliasOf func(*Filter) (string, error
 	}
 	_, _ = stmt.WriteString(rest)
 	return nil
+}
+
+// leaveReplica sends a statement to where dbresolver writes its table. A replica may still have a row that has stopped granting.
+func leaveReplica(stmt *gorm.Statement) {
+	if db := Unguarded(stmt.DB); sqltx.Routed(db) && !sqltx.InTransaction(db) {
+		if source := sqltx.Source(db, stmt.Table); source != nil && source != sqltx.Origin(db) {
+			stmt.ConnPool = source
+		}
+	}
 }
 
 // wanted returns after how many rows the database can stop, or 0 if it must find them all.
