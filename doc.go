@@ -8,6 +8,9 @@
 //	err := EditDocument.Authorize(ctx, authz, sekisho.User(7), 11, 12)
 //	err = authz.Visible(ctx, db, sekisho.User(7), ReadDocument).Find(&documents).Error
 //
+// Owners, members and teams can stay in the application's own tables: see
+// [matcher.TableGrant], and TableGrants in [Config].
+//
 // A decision allows only if all four steps pass:
 //
 //  1. The list of IDs is not empty. Repeats count once.

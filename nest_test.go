@@ -7,6 +7,7 @@ import (
 	"slices"
 	"strings"
 	"testing"
+	"time"
 
 	"gorm.io/gorm"
 
@@ -132,4 +133,28 @@ func TestThingsOfOneNestKeepTheirOwnChains(t *testing.T) {
 	if got := fmt.Sprint(must(readDocument.Explain(t.Context(), authz, "user:6", 50)).Verdicts[0].Chain); got != "[folder:5 folder:2 folder:1 workspace:2 *]" {
 		t.Errorf("the chain is %s", got)
 	}
+}
+
+func TestTwoLockedMovesCannotMakeACycle(t *testing.T) {
+	testdb.Each(t, func(t *testing.T, db *gorm.DB) {
+		authz := drive(t, db, driveConfig())
+		apply(t, authz, sekisho.Change{Add: rowsOf("g, user:7, writer, *")})
+		results := make(chan error)
+		for moved, into := range map[int64]int64{1: 4, 4: 3} {
+			go func() {
+				results <- authz.Transaction(t.Context(), func(tx *gorm.DB, authz *sekisho.Authorizer) error {
+					set := map[string]any{"parent_id": into}
+					if err := editFolder.AuthorizeUpdate(t.Context(), authz, "user:7", set, moved); err != nil {
+						return err
+					}
+					time.Sleep(50 * time.Millisecond) // for the other to check meanwhile, if it can
+					return tx.Table("folders").Where("id = ?", moved).Updates(set).Error
+				})
+			}()
+		}
+		if first, second := <-results, <-results; (first == nil) == (second == nil) || !errors.Is(errors.Join(first, second), sekisho.ErrDenied) {
+			t.Errorf("got %v and %v, want one denial", first, second)
+		}
+		expect(t, allow, editFolder, authz, "user:7", 1, 2, 3, 4)
+	})
 }
