@@ -106,7 +106,7 @@ func TestEveryWayOfAskingAgreesOnTableGrants(t *testing.T) {
 				}
 			}
 		})
-		if verdicts[true] < 100 || verdicts[false] < 100 {
+		if t.Logf("verdicts: %v", verdicts); verdicts[true] < 100 || verdicts[false] < 100 {
 			t.Errorf("the worlds are too one-sided to prove much: %v", verdicts)
 		}
 	})

@@ -60,23 +60,35 @@ func drawDrive(t *rapid.T, vary func(*rapid.T, []string) []string) *driveWorld {
 		}
 	}
 	name := func() string { return among(t, slices.Concat(driveSubjects[:3], driveRoles)...) }
+	for _, row := range rowsOf(drivePolicy) { // most of the usual rights, or few requests would be allowed
+		if among(t, true, true, true, false) {
+			add(row.Fields()...)
+		}
+	}
 	for range among(t, 2, 5, 9) {
 		add("g", name(), among(t, append([]string{"user:3"}, driveRoles...)...), among(t, driveDomains...))
 	}
-	for range among(t, 5, 9, 14) {
+	for range among(t, 1, 4, 8) {
 		right := among(t, driveRights...)
 		add("p", among(t, "reader", "writer", "author", name(), name()), among(t, driveDomains...), right[0], right[1])
 	}
 	return w
 }
 
-// among draws evenly, where rapid's own choice would favour the first.
+// among draws evenly, from fair bits. Rapid's own choice would favour the first.
 func among[T any](t *rapid.T, choices ...T) T {
-	return choices[rapid.Uint64().Draw(t, "choice")*0x9e3779b97f4a7c15>>32%uint64(len(choices))]
+	n := 0
+	for _, bit := range rapid.SliceOfN(rapid.Bool(), 10, 10).Draw(t, "choice") {
+		if n *= 2; bit {
+			n++
+		}
+	}
+	return choices[n%len(choices)]
 }
 
 func (w *driveWorld) drawTables(t *rapid.T) {
-	rarely := func() bool { return among(t, false, false, false, false, false, false, false, false, false, true) }
+	odds := among(t, 8, 20, 50)
+	rarely := func() bool { return among(t, append(make([]bool, odds), true)...) }
 	// An ID is now and then null, zero, or the last.
 	id := func(last int64) *int64 {
 		if rarely() {

@@ -48,36 +48,44 @@ type Thing struct {
 // where returns the condition on the kind's table, which the statement knows as alias.
 // It wants so many rows, or all if 0. If reused, the text is as far as possible the same for other IDs; unique says that it is not.
 func (f *Filter) where(alias string, wanted int, reused bool) (condition Text, unique bool) {
-	condition, unique = f.whereIn(alias, wanted, reused)
-	for _, reach := range f.Also {
-		further := *f
-		if further.Reach = reach; !reach.everywhere {
-			also, alsoUnique := further.whereIn(alias, wanted, reused)
-			condition, unique = and(condition, also), unique || alsoUnique
-		}
-	}
-	return condition, unique
-}
-
-func (f *Filter) whereIn(alias string, wanted int, reused bool) (condition Text, unique bool) {
-	if !f.Reach.everywhere && len(f.Reach.terms)+len(f.Reach.mixed) == 0 {
+	reaches := append([]*Reach{f.Reach}, f.Also...)
+	if slices.ContainsFunc(reaches, (*Reach).nowhere) {
 		return never(), false
 	}
-	w := writer{Filter: f, target: alias, wanted: wanted, depth: max(f.Anchor, f.Reach.depth())}
-	w.speller = speller{dialect: f.Dialect, reused: reused, crowded: f.Reach.lists+len(f.Within) > regularLists}
 	if f.Levels[0].InNest() {
+		w := f.writer(alias, wanted, reused)
 		condition = always(w.writeNested())
 		return condition, w.unique
 	}
-	w.approach, w.scan = f.cheapest(wanted)
+	for i, reach := range reaches {
+		if i > 0 && reach.everywhere {
+			continue
+		}
+		one := *f
+		one.Reach = reach
+		w := one.writer(alias, wanted, reused)
+		w.approach, w.scan = one.cheapest(wanted)
+		w.depth = max(w.depth, reach.depth())
+		condition = and(condition, w.write())
+		unique = unique || w.unique
+	}
+	return always(condition), unique
+}
+
+func (f *Filter) writer(alias string, wanted int, reused bool) *writer {
+	w := &writer{Filter: f, target: alias, wanted: wanted, depth: f.Anchor}
+	lists := f.Reach.lists + len(f.Within)
+	for _, reach := range f.Also {
+		lists += reach.lists
+	}
+	w.speller = speller{dialect: f.Dialect, reused: reused, crowded: lists > regularLists}
 	for _, condition := range f.Conditions {
 		w.depth = max(w.depth, slices.Index(f.Levels, condition.Kind))
 	}
 	for _, thing := range f.Within {
 		w.depth = max(w.depth, thing.Level)
 	}
-	condition = always(w.write())
-	return condition, w.unique
+	return w
 }
 
 // writer adds no join to the caller's statement, whose columns and row count so stay as they are.
@@ -122,7 +130,7 @@ func (w *writer) write() Text {
 			nearTerms = append(nearTerms, t)
 		}
 	}
-	allowed := w.mixedTerms()
+	allowed := w.mixedTerms(w.Reach)
 	if len(nearTerms) > 0 {
 		allowed = slices.Insert(allowed, 0, w.union(nearTerms, false))
 	}

@@ -87,9 +87,9 @@ func (r *Reach) rowsOf(g *schema.TableGrant, members []Loose) (rows []grantRows)
 	return rows
 }
 
-func (w *writer) mixedTerms() []Text {
-	tests := make([]Text, len(w.Reach.mixed))
-	for i, t := range w.Reach.mixed {
+func (w *writer) mixedTerms(reach *Reach) []Text {
+	tests := make([]Text, len(reach.mixed))
+	for i, t := range reach.mixed {
 		tests[i] = w.mixed(t)
 	}
 	slices.SortFunc(tests, func(a, b Text) int { return len(a.SQL) - len(b.SQL) }) // the cheap ones first

@@ -1,7 +1,6 @@
 package listing
 
 import (
-	"slices"
 	"strconv"
 
 	"github.com/sekisho-go/sekisho/internal/dialect"
@@ -23,25 +22,22 @@ func (w *writer) freshAlias() string {
 	return aliasPrefix + "s" + strconv.Itoa(w.aliases)
 }
 
-// writeNested is write, for levels of which some nest.
+// writeNested is write, for levels of which some nest. It covers each of the filter's reaches.
 func (w *writer) writeNested() Text {
 	tests := []Text{w.alive(0)}
-	if !w.Reach.everywhere {
-		var terms []Text
-		for _, t := range w.Reach.terms {
-			terms = append(terms, w.mixed(mixedTerm{term: t}))
+	for _, reach := range append([]*Reach{w.Reach}, w.Also...) {
+		allowed := w.mixedTerms(reach)
+		for _, t := range reach.terms {
+			allowed = append(allowed, w.mixed(mixedTerm{term: t}))
 		}
-		tests = append(tests, or(append(terms, w.mixedTerms()...)...))
+		if !reach.everywhere {
+			tests = append(tests, or(allowed...))
+		}
 	}
 	for _, thing := range w.Within {
 		tests = append(tests, w.chosen(choice{level: thing.Level, ids: newKeys(w.Levels[thing.Level], []string{thing.ID})}))
 	}
-	for _, condition := range w.Conditions {
-		meets := func(alias string) Text { return raw(condition.SQL(alias)) }
-		tests = append(tests, w.through(0, w.target, slices.Index(w.Levels, condition.Kind), meets))
-	}
-	tests = append(tests, w.through(0, w.target, w.Anchor, func(string) Text { return Text{} }))
-	return and(append(tests, w.exists(0, w.target, w.wanted > 0))...)
+	return and(append(tests, w.admitted(0, w.target, w.wanted > 0))...)
 }
 
 // through tests the nearest thing of a later level, in the chain of a row.
@@ -115,39 +111,58 @@ func (w *writer) namesNone(link *schema.Link, child string) Text {
 	return raw(link.Unset(child, aliasPrefix+"zero"))
 }
 
-// exists tests that a live row does not count as missing for what lies above it.
-func (w *writer) exists(level int, alias string, probe bool) Text {
-	kind := w.Levels[level]
-	parentExists := func(child string) Text {
-		return w.linked(kind.Link, child, probe, func(parent string) Text {
-			return w.exists(level+1, parent, probe && (kind.Nest == nil || w.Dialect != dialect.MySQL))
-		})
+// admitted tests that a live row, the nearest of its level, meets the conditions from there on, and does not count as missing.
+func (w *writer) admitted(level int, alias string, probe bool) Text {
+	var tests []Text
+	for _, condition := range w.Conditions {
+		if condition.Kind == w.Levels[level] {
+			tests = append(tests, raw(condition.SQL(alias)))
+		}
+	}
+	return and(append(tests, w.admittedAbove(level, alias, probe))...)
+}
+
+func (w *writer) admittedAbove(level int, alias string, probe bool) Text {
+	kind, optional := w.Levels[level], level >= w.depth
+	ascends := probe && w.Dialect != dialect.MySQL
+	parentPasses := func(child string) Text {
+		return w.linked(kind.Link, child, probe, func(parent string) Text { return w.admitted(level+1, parent, ascends || probe && kind.Nest == nil) })
+	}
+	top := func(alias string) Text { return w.namesNone(kind.Nest, alias) }
+	inherits := func(alias string) Text { return w.namesNone(kind.Link, alias) }
+	placed := func(alias string) Text {
+		switch {
+		case !optional:
+			return parentPasses(alias)
+		case kind.Nest == nil:
+			return or(inherits(alias), parentPasses(alias))
+		default:
+			return or(and(inherits(alias), top(alias)), parentPasses(alias))
+		}
 	}
 	switch {
 	case kind.Nest == nil && kind.Parent == nil:
 		return Text{}
 	case kind.Nest == nil:
-		return or(w.namesNone(kind.Link, alias), parentExists(alias))
-	case probe && w.Dialect != dialect.MySQL:
-		return w.ascent(kind, alias, parentExists)
+		return placed(alias)
+	case ascends:
+		return w.ascent(kind, alias, optional, parentPasses)
 	}
 
 	steps := 0
 	if probe {
 		steps = probedDepth
 	}
-	top := func(alias string) Text { return w.namesNone(kind.Nest, alias) }
 	rooted := w.climb(kind, alias, steps, schema.MaxNesting, top, nil)
 	if kind.Parent == nil {
 		return rooted
 	}
-	inherits := func(alias string) Text { return w.namesNone(kind.Link, alias) }
-	placed := func(alias string) Text { return or(and(inherits(alias), top(alias)), parentExists(alias)) }
 	return and(rooted, w.climb(kind, alias, steps, schema.MaxNesting, placed, inherits))
 }
 
-// ascent goes up from a row. It must reach the top, and the first row on the way that names a parent must pass the test.
-func (w *writer) ascent(kind *schema.Kind, alias string, test rowTest) Text {
+// ascent goes up from a row. It must reach the top, and the first row on the way
+// that names a parent must pass the test. If that is optional, there need be none.
+func (w *writer) ascent(kind *schema.Kind, alias string, optional bool, test rowTest) Text {
 	set, next := w.freshAlias(), w.freshAlias()
 	columns := func(alias string) (list string) {
 		for _, link := range []*schema.Link{kind.Nest, kind.Link} {
@@ -157,15 +172,18 @@ func (w *writer) ascent(kind *schema.Kind, alias string, test rowTest) Text {
 		}
 		return list
 	}
-	verdict, named := w.namesNone(kind.Nest, set).between("MAX(CASE WHEN ", " THEN 1 ELSE 0 END) = 1"), "0"
-	if kind.Link != nil {
-		inherits := w.namesNone(kind.Link, set)
-		named = "CASE WHEN " + inherits.SQL + " THEN " + set + ".sekisho_named ELSE 1 END"
-		verdict = and(verdict, or(raw(set+".sekisho_named = 1"), inherits, test(set)).between("MIN(CASE WHEN ", " THEN 1 ELSE 0 END) = 1"))
+	step := "SELECT " + columns(next) + set + ".sekisho_depth + 1 FROM " + set + " JOIN " + w.Dialect.Quote(kind.Table) + " " + next + " ON " +
+		and(raw(kind.Nest.On(next, set)), raw(kind.Alive(next)), raw(set+".sekisho_depth < "+strconv.Itoa(schema.MaxNesting))).SQL
+	if w.Dialect == dialect.Postgres {
+		// It would expect ten rows for each step, and at that cost spend a second on compiling the statement.
+		step = "(" + step + " LIMIT 1)"
 	}
-	step := and(raw(kind.Nest.On(next, set)), raw(kind.Alive(next)), raw(set+".sekisho_depth < "+strconv.Itoa(schema.MaxNesting)))
-	return verdict.between("(WITH RECURSIVE "+set+" AS (SELECT "+columns(alias)+"1 AS sekisho_depth, 0 AS sekisho_named UNION ALL SELECT "+
-		columns(next)+set+".sekisho_depth + 1, "+named+" FROM "+set+" JOIN "+w.Dialect.Quote(kind.Table)+" "+next+" ON "+step.SQL+") SELECT ", " FROM "+set+")")
+	verdict := w.namesNone(kind.Nest, set).between("EXISTS (SELECT 1 FROM "+set+" WHERE ", ")")
+	if kind.Link != nil {
+		nearest := "(SELECT * FROM " + set + " WHERE NOT " + w.namesNone(kind.Link, set).SQL + " ORDER BY sekisho_depth LIMIT 1) " + next
+		verdict = and(verdict, test(next).between("COALESCE((SELECT ", " FROM "+nearest+"), "+map[bool]string{true: "1 = 1", false: "1 = 0"}[optional]+")"))
+	}
+	return verdict.between("(WITH RECURSIVE "+set+" AS (SELECT "+columns(alias)+"1 AS sekisho_depth UNION ALL "+step+") SELECT ", ")")
 }
 
 // climb is descent, but first takes some steps up from the row.

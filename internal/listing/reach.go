@@ -90,6 +90,8 @@ func (k *keys) list() []string {
 	return k.ids
 }
 
+func (r *Reach) nowhere() bool { return !r.everywhere && len(r.terms)+len(r.mixed) == 0 }
+
 // depth is the level up to which every allowed thing has ancestors.
 func (r *Reach) depth() int {
 	if len(r.terms) == 0 || len(r.mixed) > 0 {
