@@ -45,6 +45,9 @@ func (sh shell) script(statements string) {
 			sh.t.Fatal(err)
 		}
 	}
+	if db.Name() == "postgres" { // or it takes the tables for large ones, and spends seconds compiling each list
+		sh.sql("ANALYZE workspaces, folders, documents, workspace_members, team_members, folder_teams")
+	}
 }
 
 // prints runs a command on the example, and demands its whole output.
@@ -171,6 +174,7 @@ func TestNoErrorExitsLikeAnAnswer(t *testing.T) {
 		sh.want(exitUsage, says, append(args, withExample)...)
 	}
 	sh.want(exitOK, "--anonymous", "check", "--help")
+	sh.want(exitRefused, "document:-1: no", "--config", strings.TrimPrefix(withExample, "--config="), "check", "--", "-h", "document.read", "-1")
 	if got := decoded[map[string]any](t, sh.run("check", withExample, "--json", "user:7", "nothing", "1")); got["exit_code"] != 2.0 || got["allowed"] != nil {
 		t.Errorf("got %v", got)
 	}
@@ -238,9 +242,7 @@ func TestLintKnowsTheDeclarations(t *testing.T) {
 		sh.want(exitRefused, `"team:5" has no permissions`, "lint")
 		sh.want(exitOK, "0 findings", "lint", withExample, "--ignore", missingIndex)
 		out := sh.want(exitRefused, "7 findings", "lint", withExample)
-		for _, statement := range regexp.MustCompile(`CREATE INDEX [^;]*;`).FindAllString(out.stdout, -1) {
-			sh.script(statement)
-		}
+		sh.script(strings.Join(regexp.MustCompile(`CREATE INDEX [^;]*;`).FindAllString(out.stdout, -1), "\n"))
 		sh.want(exitOK, "0 findings", "lint", withExample)
 		sh.want(exitRefused, "documents: a table has deleted_at, but its kind declares no soft_delete", "lint", "--config", tempFile(t, "kinds: {a: {table: documents}}"))
 		sh.want(exitUsage, "with --config", "lint", "--config", "")

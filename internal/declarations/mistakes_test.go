@@ -21,6 +21,8 @@ var slips = []struct {
 }{
 	{old: "signed_in:", new: "signedin:", says: `unknown key "signedin"; the nearest known key is "signed_in"`},
 	{old: "signed_in: members", new: "signed_in: anyone", says: "name one role"},
+	{old: "everyone: ", new: "everyone:\u00a0", says: "a colon needs a plain space"},
+	{old: "everyone:", new: "```yaml\neveryone:", says: "backticks"},
 	{old: "kinds:", new: "Kinds:", says: `the nearest known key is "kinds"`},
 	{old: "table: folders", new: "tabel: folders", says: `kind "folder": unknown key "tabel"; the nearest known key is "table"`},
 	{old: "nests:", new: "parent:", says: `of table, domain, id, key`},

@@ -5,6 +5,7 @@ import (
 	"errors"
 	"io"
 	"regexp"
+	"slices"
 	"strings"
 	"unicode"
 	"unicode/utf8"
@@ -104,7 +105,12 @@ func explainSyntax(err error, lines []string) (line int, text string) {
 	if start := syntax.ContextMark.Line; start > 0 && start < line && regexp.MustCompile(`flow|quoted|simple key`).MatchString(syntax.ContextMsg) {
 		line, text = start, text+", "+syntax.ContextMsg
 	}
+	// A key that is not seen as one makes the next key the mistake.
+	if at := slices.IndexFunc(lines[:line], regexp.MustCompile(`^[^#"']*:[\x{a0}\x{3000}]`).MatchString); at >= 0 {
+		return at + 1, text + "; a colon needs a plain space after it, and this one has a no-break or a wide one"
+	}
 	for _, usual := range []struct{ pattern, remedy string }{
+		{"^```", "remove the lines of backticks around it"},
 		{`^ *\t`, "indent with spaces, not tabs"},
 		{`^ *[\x{a0}\x{3000}]`, "indent with plain spaces; this line has a no-break or a wide one"},
 		{`[\s\[,]\*\s*([,\]}#]|$)`, `write "*" in quotes`},

@@ -9,6 +9,7 @@ import (
 	"gorm.io/gorm"
 
 	"github.com/sekisho-go/sekisho"
+	"github.com/sekisho-go/sekisho/adapter"
 	"github.com/sekisho-go/sekisho/internal/check"
 	"github.com/sekisho-go/sekisho/internal/testdb"
 	"github.com/sekisho-go/sekisho/matcher"
@@ -17,6 +18,10 @@ import (
 // lacking returns the statements that start-up suggests.
 func lacking(t *testing.T, db *gorm.DB, config sekisho.Config) (statements []string) {
 	t.Helper()
+	var err error
+	if config.Adapter, err = adapter.New(t.Context(), testdb.Open(t, "sqlite::memory:"), adapter.Config{}); err != nil { // for speed
+		t.Fatal(err)
+	}
 	for _, advice := range check.Of(open(t, db, config)).Advice() {
 		if advice.CreateIndex != "" && strings.HasSuffix(advice.Text, advice.CreateIndex) {
 			statements = append(statements, advice.CreateIndex)
