@@ -89,9 +89,7 @@ func (a *app) ask(ctx context.Context, operation string, answer func(*check.Chec
 		return err
 	}
 	rows := batch.Index()
-	if err := checker.Assume(rows); err != nil {
-		return err
-	}
+	checker.Assume(rows)
 	if rows.HasBad() && rows.Len() == len(rows.Bad()) {
 		return fault.Unavailable("reading "+a.table, errors.New("no row fits the model; if the service has its own, name it with --model"))
 	}
