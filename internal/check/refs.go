@@ -73,6 +73,23 @@ func (c *Checker) Enforce(ctx context.Context, subject string, refs []string, ob
 
 // Chains returns the chain of each ref that resolves, with one query for each kind.
 func (c *Checker) Chains(ctx context.Context, refs []string) (map[string][]string, error) {
+	return c.chains(ctx, refs, func(p place) []string { return schema.Chain(p.kinds, p.ids) })
+}
+
+// Lineages is Chains, and among the domains has the things of other kinds that table grants are on.
+func (c *Checker) Lineages(ctx context.Context, refs []string) (map[string][]string, error) {
+	return c.chains(ctx, refs, func(p place) []string {
+		lineage := make([]string, 0, len(p.ids)+1)
+		for i, id := range p.ids {
+			if kind := p.kinds[i]; kind.Domain || kind.TableGranted {
+				lineage = append(lineage, kind.Ref(id))
+			}
+		}
+		return append(lineage, chain.Everything)
+	})
+}
+
+func (c *Checker) chains(ctx context.Context, refs []string, spell func(place) []string) (map[string][]string, error) {
 	if err := c.usable(); err != nil {
 		return nil, err
 	}
@@ -87,7 +104,7 @@ func (c *Checker) Chains(ctx context.Context, refs []string) (map[string][]strin
 		}
 		for _, id := range ids {
 			if lineage := resolved.Of(id); lineage.Exists() {
-				chains[kind.Ref(id)] = schema.Chain(plan.KindsOf(lineage), lineage.IDs)
+				chains[kind.Ref(id)] = spell(thingOf(plan, lineage).place)
 			}
 		}
 	}

@@ -25,6 +25,10 @@ type GrantQuery struct {
 	Subjects, Roles, Domains []string
 	// Limit is the most rows to read. The default is schema.MaxGrantRows.
 	Limit int
+	// Only picks one of DeclaredGrants, if it is not nil.
+	Only *schema.TableGrant
+	// Sample returns the rows up to the limit beside schema.ErrTooMany. No decision may rest on their being all.
+	Sample bool
 }
 
 // DeclaredGrants returns the table grants, in the order of the configuration.
@@ -39,6 +43,7 @@ func (c *Checker) TableGrants(ctx context.Context, q GrantQuery) ([]Extra, error
 	defer cancel()
 	rows, token, err := c.catalog.ReadGrants(ctx, c.via, &schema.GrantQuery{
 		Subjects: q.Subjects, Roles: q.Roles, Domains: c.domainsByKind(q.Domains), Now: c.clock(), Limit: q.Limit,
+		Only: q.Only, Sample: q.Sample,
 	})
 	if token == schema.Unreliable {
 		return nil, c.catalog.Server().Refusal()

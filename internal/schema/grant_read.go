@@ -36,6 +36,10 @@ type GrantQuery struct {
 	Unplaced bool
 	Now      time.Time
 	Limit    int
+	// Only picks one declaration, if it is not nil.
+	Only *TableGrant
+	// Sample keeps the rows up to the limit, beside ErrTooMany.
+	Sample bool
 }
 
 // GrantRow is the grant for which a row stands.
@@ -89,6 +93,7 @@ func (c *Catalog) ReadGrants(ctx context.Context, via Via, q *GrantQuery) (found
 		ids, picked := q.Domains[g.Domain]
 		_, prefixed := g.RolePrefix()
 		switch {
+		case q.Only != nil && q.Only != g:
 		case q.Domains != nil && (!picked || g.Domain != nil && len(ids) == 0), q.Unplaced && g.Domain != nil && !prefixed:
 		case g.Domain == nil || q.Unplaced:
 			u.selectGrants(i, q, "", "", fragment{})
@@ -115,7 +120,7 @@ func (c *Catalog) ReadGrants(ctx context.Context, via Via, q *GrantQuery) (found
 	if len(u.selects) == 0 {
 		return nil, 0, nil
 	}
-	reader := grantReader{catalog: c, limit: cmp.Or(q.Limit, MaxGrantRows)}
+	reader := grantReader{catalog: c, limit: cmp.Or(q.Limit, MaxGrantRows), sample: q.Sample}
 	token, err = u.run(ctx, reader.limit+1, reader.take)
 	return reader.rows, token, grantFault("reading table grants", err)
 }
@@ -217,13 +222,16 @@ func (u *union) probe(link Link, outer, inner string) string {
 type grantReader struct {
 	catalog     *Catalog
 	seen, limit int
+	sample      bool
 	rows        []GrantRow
 }
 
 func (r *grantReader) take(row *unionRow) error {
 	g := r.catalog.Grants[-1-row.tag]
 	if r.seen++; r.seen > r.limit {
-		r.rows = nil
+		if !r.sample {
+			r.rows = nil
+		}
 		return fault.Unsupported("%w: the answer needs more than %d rows, among them those of %s", ErrTooMany, r.limit, g.Table())
 	}
 	found := GrantRow{
