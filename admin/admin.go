@@ -65,6 +65,10 @@ func newEditor(guard *middleware.Guard, config Config) *editor.Editor {
 		Checker:    check.Of(guard.Authorizer()),
 		UserPrefix: strings.TrimSuffix(string(guard.SubjectOf(anyone)), anyone),
 	}
+	e.IsGroup = func(name string) bool {
+		_, user := guard.UserID(sekisho.Subject(name))
+		return !user
+	}
 	if config.LookupNames != nil {
 		e.Lookup = config.lookup
 	}

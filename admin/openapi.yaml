@@ -9,6 +9,8 @@ info:
     answer holds only what lies within the caller's domains, and a missing domain gets the same 403 as a forbidden one.
     Every request sees all changes that were acknowledged before it began.
 
+    A grant with a `source` is no policy row. It is kept in one of the application's tables, and cannot be removed here.
+
     Requests that a browser marks as cross-site get 403. An unknown or repeated parameter or field gets 400.
     Routes that follow roles need the standard model, and answer 501 under another.
 servers:
@@ -28,6 +30,7 @@ paths:
       summary: Add and remove rows, all or none, or preview doing so.
       description: |
         400 for a malformed row, a row on both sides, a near miss, or (for a caller in `*`) a domain that does not exist.
+        400 too for removing a grant that is no policy row; the message says where it is kept.
         403 for a row that the caller may not change. 409 if `expected_revision` is past, or if no user would be left
         with `policy, Edit` in `*`.
       requestBody:
@@ -40,6 +43,7 @@ paths:
     get:
       operationId: listRows
       summary: Search the rows, in their stored order.
+      description: With `subject`, `role` or `domain`, the table grants that match follow the rows.
       parameters:
         - {name: q, in: query, description: "Part of a field, of a domain's label or of a person's name, in any case.", schema: {type: string}}
         - {name: type, in: query, description: "`g` for grants, `p` for permissions.", schema: {type: string}}
@@ -80,7 +84,7 @@ paths:
     get:
       operationId: listRights
       summary: What a subject may do, by domain. A permission is listed at the widest domain where it holds.
-      description: The subject's own rows come from `/rows?subject=`.
+      description: It counts table grants and, for a person, the roles of everyone and of signed-in users. The subject's own grants come from `/rows?subject=`.
       parameters:
         - {name: subject, in: query, required: true, schema: {type: string}}
         - $ref: "#/components/parameters/Offset"
@@ -91,9 +95,9 @@ paths:
   /people:
     get:
       operationId: listPeople
-      summary: Who holds something in a domain, by a row there or in a domain around it. Innermost first.
+      summary: Who holds something in a domain, by a row or a table grant there or in a domain around it. Innermost first.
       parameters:
-        - {name: domain, in: query, required: true, schema: {type: string}}
+        - {name: domain, in: query, required: true, description: "A domain, or a thing of a kind that has table grants.", schema: {type: string}}
         - $ref: "#/components/parameters/Offset"
         - $ref: "#/components/parameters/Limit"
       responses:
@@ -134,7 +138,7 @@ paths:
   /pick/subjects:
     get:
       operationId: pickSubjects
-      summary: People from the host's directory, then people, groups and roles from the rows.
+      summary: People from the host's directory, then people, groups and roles from the rows and table grants.
       parameters:
         - $ref: "#/components/parameters/Text"
         - $ref: "#/components/parameters/Limit"
@@ -255,6 +259,12 @@ components:
         label: {type: string, description: "Text to show, never markup. The name itself where there is no better."}
         kind: {type: string, description: The kind of a domain or thing. Absent for `*` and for subjects.}
         person: {type: boolean, description: "True for an identity, absent for roles and groups."}
+        held_by: {description: Who holds this role without a grant., allOf: [{$ref: "#/components/schemas/Audience"}]}
+    Audience: {type: string, enum: [everyone, signed_in]}
+    TooMany:
+      description: The tables that hold too many grants to read for this answer. It counts and lists only a sample of theirs.
+      type: array
+      items: {type: string}
     Names: {type: array, items: {$ref: "#/components/schemas/Name"}}
     Fields:
       description: "`[\"g\", subject, role, domain]` or `[\"p\", subject, domain, object, action]`."
@@ -278,6 +288,15 @@ components:
         domain: {$ref: "#/components/schemas/Name"}
         object: {type: string}
         action: {type: string}
+        source:
+          description: Where a grant that is no policy row comes from. Such a grant is never editable.
+          type: object
+          additionalProperties: false
+          required: [name]
+          properties:
+            name: {type: string, description: "The table grant's name. Without a table: `everyone`, `signed in` or `caller`."}
+            table: {type: string}
+            row: {type: string, example: "id = 3, user_id = 7"}
     RowList: {type: array, items: {$ref: "#/components/schemas/Row"}}
     Permission:
       type: object
@@ -349,16 +368,19 @@ components:
       description: |
         Who gains and loses what, net of other paths. Present in a dry run under the standard model.
         It covers every person, and the roles and groups that are subjects of the changed rows.
+        The roles of everyone and of signed-in users stand for their holders, who cannot be counted.
       type: object
       additionalProperties: false
       required: [effects, people, gains, losses, cut, counted_all]
       properties:
-        effects: {type: array, description: "The first 200, by subject and domain, but the caller's own first.", items: {$ref: "#/components/schemas/Effect"}}
+        effects: {type: array, description: "The first 200, by subject and domain. Up to 50 each for everyone and for signed-in users come first, and then the caller's own.", items: {$ref: "#/components/schemas/Effect"}}
         people: {description: How many people are affected., allOf: [{$ref: "#/components/schemas/Count"}]}
         gains: {description: "Permissions that people gain, listed or not. Those of roles and groups are not counted.", allOf: [{$ref: "#/components/schemas/Count"}]}
         losses: {description: "Permissions that people lose, counted likewise.", allOf: [{$ref: "#/components/schemas/Count"}]}
         cut: {type: boolean, description: There are more effects than are listed.}
-        counted_all: {type: boolean, description: "False if the change is so wide that counting stopped: the counts are then lower bounds."}
+        counted_all: {type: boolean, description: "False if some people could not be counted, and a warning says why. The counts are then lower bounds, or estimates with `too_many`."}
+        opens_to: {type: array, description: "Present if everyone, or every signed-in user, gains something. The first warnings say what, one for each.", items: {$ref: "#/components/schemas/Audience"}}
+        too_many: {$ref: "#/components/schemas/TooMany"}
     Effect:
       type: object
       additionalProperties: false
@@ -385,6 +407,7 @@ components:
       properties:
         revision: {$ref: "#/components/schemas/Revision"}
         total: {$ref: "#/components/schemas/Count"}
+        too_many: {$ref: "#/components/schemas/TooMany"}
         items: {$ref: "#/components/schemas/RowList"}
     History:
       type: object
@@ -415,6 +438,7 @@ components:
         revision: {$ref: "#/components/schemas/Revision"}
         subject: {$ref: "#/components/schemas/Name"}
         total: {$ref: "#/components/schemas/Count"}
+        too_many: {$ref: "#/components/schemas/TooMany"}
         items:
           type: array
           items:
@@ -435,6 +459,7 @@ components:
         editable: {type: boolean, description: Whether the caller may change rows in the domain.}
         partial: {type: boolean, description: "The caller may not watch `*`, so rows in wider domains, if there are any, are not listed."}
         total: {$ref: "#/components/schemas/Count"}
+        too_many: {$ref: "#/components/schemas/TooMany"}
         items:
           type: array
           items:
@@ -458,6 +483,7 @@ components:
         actions: {$ref: "#/components/schemas/Strings"}
         addable: {description: The known permissions that the caller may give in the domain., allOf: [{$ref: "#/components/schemas/Permissions"}]}
         total: {$ref: "#/components/schemas/Count"}
+        too_many: {$ref: "#/components/schemas/TooMany"}
         items:
           type: array
           items:
@@ -494,16 +520,29 @@ components:
         operation: {type: string}
         object: {type: string}
         action: {type: string}
-        chain: {description: "The domains around the target that the caller may watch, innermost first.", allOf: [{$ref: "#/components/schemas/Names"}]}
-        path:
-          description: The grants from the subject onwards, then the permission.
+        chain: {description: "The domains around the target that the caller may watch, innermost first, and among them the things of kinds that have table grants.", allOf: [{$ref: "#/components/schemas/Names"}]}
+        path: {$ref: "#/components/schemas/Path"}
+        needs:
+          description: Each permission of an operation that needs several. Absent for any other question, and if `step` is 2 or 3.
           type: array
           items:
             type: object
             additionalProperties: false
+            required: [object, action, held, path]
             properties:
-              row: {$ref: "#/components/schemas/Row"}
-              hidden: {type: boolean, description: Stands for one or more rows outside the caller's domains.}
+              object: {type: string}
+              action: {type: string}
+              held: {type: boolean}
+              path: {$ref: "#/components/schemas/Path"}
+    Path:
+      description: The grants from the subject onwards, then the permission.
+      type: array
+      items:
+        type: object
+        additionalProperties: false
+        properties:
+          row: {$ref: "#/components/schemas/Row"}
+          hidden: {type: boolean, description: Stands for one or more rows outside the caller's domains.}
     Vocabulary:
       type: object
       additionalProperties: false
@@ -530,16 +569,19 @@ components:
               kind: {type: string}
               object: {type: string}
               action: {type: string}
+              also: {description: The further permissions that it needs., allOf: [{$ref: "#/components/schemas/Permissions"}]}
         objects: {$ref: "#/components/schemas/Strings"}
         actions: {$ref: "#/components/schemas/Strings"}
         permissions: {$ref: "#/components/schemas/Permissions"}
+        everyone: {type: string, description: "The role that everyone holds, signed in or not."}
+        signed_in: {type: string, description: The role that every signed-in user holds.}
     Choices:
       type: object
       additionalProperties: false
       required: [items, more]
       properties:
         items: {$ref: "#/components/schemas/Names"}
-        more: {type: boolean, description: "There are further matches: narrow the search."}
+        more: {type: boolean, description: "There are, or in a large table may be, further matches: narrow the search."}
     Findings:
       type: object
       additionalProperties: false

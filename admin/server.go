@@ -13,6 +13,7 @@ import (
 	"github.com/sekisho-go/sekisho/internal/fault"
 	"github.com/sekisho-go/sekisho/internal/marks"
 	"github.com/sekisho-go/sekisho/internal/policyfile"
+	"github.com/sekisho-go/sekisho/internal/schema"
 	"github.com/sekisho-go/sekisho/middleware"
 )
 
@@ -114,7 +115,12 @@ func classify(err error) error {
 	if tooLarge, ok := errors.AsType[*policyfile.TooLargeError](err); ok {
 		return as(http.StatusRequestEntityTooLarge, tooLarge.Error())
 	}
+	if tooMany, ok := errors.AsType[*editor.TooManyError](err); ok {
+		return as(http.StatusNotImplemented, tooMany.Error())
+	}
 	switch {
+	case errors.Is(err, schema.ErrTooMany):
+		return as(http.StatusNotImplemented, "this depends on more grants in the application's tables than one question may read")
 	case errors.Is(err, adapter.ErrCommitUnknown):
 		return as(http.StatusServiceUnavailable, "the database did not confirm the change, so it may or may not have been made; look at the history")
 	case errors.Is(err, adapter.ErrConflict):

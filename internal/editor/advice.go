@@ -11,6 +11,7 @@ import (
 
 	"github.com/sekisho-go/sekisho/adapter"
 	"github.com/sekisho-go/sekisho/internal/fault"
+	"github.com/sekisho-go/sekisho/internal/index"
 	"github.com/sekisho-go/sekisho/internal/lint"
 )
 
@@ -88,7 +89,9 @@ func notARole(name string) string {
 
 // familiar spares the usual row a pass over the whole policy.
 func (v *view) familiar(row adapter.Row) bool {
-	inUse := func(role string) bool { return !empty(v.index.PermissionsOf(role)) || !empty(v.index.GrantsOf(role)) }
+	inUse := func(role string) bool {
+		return !empty(v.index.PermissionsOf(role)) || !empty(v.index.GrantsOf(role)) || v.inTables(role)
+	}
 	if row.Type == grantType {
 		return !v.editor.identity(roleField(row)) && inUse(roleField(row))
 	}
@@ -168,6 +171,7 @@ func (v *view) declaredLexicon() *lexicon {
 		roles: newWords("role"), objects: newWords("object"), actions: newWords("action"),
 		defined: map[string]bool{}, identity: v.editor.identity, budget: maxComparisons,
 	}
+	maps.Copy(l.roles.known, setOf(v.declaredRoles()))
 	for _, p := range v.declaredPermissions() {
 		l.learn(p)
 		l.objects.declared[p.Object], l.actions.declared[p.Action] = true, true
@@ -201,14 +205,14 @@ func (v *view) wholeLexicon(added []adapter.Row) *lexicon {
 }
 
 // ownLexicon draws on what the caller holds in a chain.
-func (v *view) ownLexicon(chain []string) *lexicon {
+func (v *view) ownLexicon(own *index.Index, chain []string) *lexicon {
 	l := v.declaredLexicon()
-	for _, role := range v.index.Roles(v.caller, chain) {
+	for _, role := range v.rolesOf(own, v.caller, chain) {
 		if role != v.caller && !v.editor.identity(role) {
 			l.roles.known[role] = true
 		}
 		for p := range v.index.PermissionsOf(role) {
-			if slices.Contains(chain, p.Domain) {
+			if slices.Contains(chain, p.Domain) && !v.isThing(p.Domain) {
 				l.learn(Permission{p.Object, p.Action})
 			}
 		}

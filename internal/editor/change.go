@@ -3,6 +3,7 @@ package editor
 import (
 	"context"
 	"fmt"
+	"slices"
 	"strings"
 	"time"
 	"unicode/utf8"
@@ -104,6 +105,11 @@ func (p *proposal) warn(format string, args ...any) {
 	}
 }
 
+// warnFirst puts warnings before all the others.
+func (p *proposal) warnFirst(warnings []string) {
+	p.warnings, p.warningCount = first(slices.Concat(warnings, p.warnings), maxListed), p.warningCount+len(warnings)
+}
+
 // Change applies a change whole or not at all, or previews it.
 func (e *Editor) Change(ctx context.Context, caller string, change Change) (Outcome, error) {
 	if err := change.validate(); err != nil {
@@ -135,7 +141,7 @@ func (e *Editor) Change(ctx context.Context, caller string, change Change) (Outc
 		}
 		p.remove = append(p.remove, row)
 	}
-	if len(v.edit) == 0 {
+	if v.edit.nowhere() {
 		return Outcome{}, fault.ErrDenied
 	}
 	return v.submit(ctx, p)
@@ -203,6 +209,9 @@ func (v *view) rowToRemove(fields []string) (adapter.Row, error) {
 // submit takes a valid change through the rules and the adapter, and describes the result.
 func (v *view) submit(ctx context.Context, p *proposal) (Outcome, error) {
 	if err := v.advise(ctx, p); err != nil {
+		return Outcome{}, err
+	}
+	if err := v.checkRemovals(ctx, p); err != nil {
 		return Outcome{}, err
 	}
 	// The adapter's own refusals come before the guard, and some depend on what is stored.

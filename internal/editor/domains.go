@@ -4,6 +4,7 @@ import (
 	"cmp"
 	"context"
 	"fmt"
+	"maps"
 	"slices"
 	"strings"
 
@@ -22,12 +23,12 @@ func (v *view) resolve(ctx context.Context, names []string) error {
 	}
 	const batch = 20_000 // each call has the time of one check
 	for some := range slices.Chunk(unmet, batch) {
-		chains, err := v.checker.Chains(ctx, some)
+		chains, err := v.checker.Lineages(ctx, some)
 		if err != nil {
 			return err
 		}
 		for name, chain := range chains {
-			// An episode has a chain too, but is not in it: a row that names one grants nothing.
+			// An episode has a chain too, but is not in it unless table grants are on episodes.
 			if len(chain) > 0 && chain[0] == name {
 				v.chains[name] = chain
 			}
@@ -36,9 +37,9 @@ func (v *view) resolve(ctx context.Context, names []string) error {
 	return nil
 }
 
-// enter returns the chain of a domain that the caller may watch.
+// enter returns the chain of a place that the caller may watch.
 func (v *view) enter(ctx context.Context, domain string) ([]string, error) {
-	if err := v.misnamed(domain); err != nil {
+	if err := v.misnamed(domain); err != nil && !v.isThing(domain) {
 		return nil, err
 	}
 	if err := v.resolve(ctx, []string{domain}); err != nil {
@@ -87,7 +88,7 @@ func missing(domain string) error {
 
 // stale says why a resolved name is no domain, or returns nil if it is one.
 func (v *view) stale(domain string) error {
-	if v.chains[domain] != nil {
+	if v.rowChain(domain) != nil {
 		return nil
 	}
 	if err := v.misnamed(domain); err != nil {
@@ -114,6 +115,15 @@ func compareNames(a, b string) int {
 		cmp.Compare(len(a), len(b)),
 		cmp.Compare(a, b),
 	)
+}
+
+// sorted never returns nil, which a query would take for any name.
+func sorted(names map[string]bool) []string {
+	return append([]string{}, slices.Sorted(maps.Keys(names))...)
+}
+
+func union(a, b []string) []string {
+	return slices.Compact(slices.Sorted(slices.Values(slices.Concat(a, b))))
 }
 
 func kindOf(ref string) string {

@@ -59,9 +59,13 @@ type Editor struct {
 	Checker *check.Checker
 	// UserPrefix starts every identity. If it is empty, only the rows tell people from roles.
 	UserPrefix string
+	// IsGroup knows the groups that come with a sign-in, where UserPrefix is empty. It may be nil.
+	IsGroup func(name string) bool
 	// Lookup and Search are the host's directory of people. Either may be nil.
 	Lookup func(ctx context.Context, caller string, subjects []string) (map[string]string, error)
 	Search func(ctx context.Context, caller, text string, limit int) ([]Person, error)
+
+	readLimit int // replaces defaultMaxRead
 }
 
 // Page selects a part of a list. It counts items, since stored IDs would betray the rows between them.
@@ -82,7 +86,9 @@ type view struct {
 	revision    int64
 	caller      string
 	watch, edit scope
-	chains      map[string][]string // nil for a name that is no domain
+	things      map[string]bool     // the kinds whose things are places without being domains
+	chains      map[string][]string // nil for a name that is no place
+	strays      map[string][]string // by the domain that they lie below
 	pending     pending
 }
 
@@ -98,13 +104,10 @@ func (e *Editor) open(ctx context.Context, caller string) (*view, error) {
 func (e *Editor) viewOf(ctx context.Context, checker *check.Checker, rows *index.Index, revision int64, caller string) (*view, error) {
 	v := &view{
 		editor: e, checker: checker, index: rows, revision: revision, caller: caller,
-		chains: map[string][]string{everywhere: {everywhere}},
+		things: thingKinds(checker.Kinds()),
+		chains: map[string][]string{everywhere: {everywhere}}, strays: map[string][]string{},
 	}
-	var err error
-	if v.watch, err = v.scopeOf(ctx, watchAction); err != nil {
-		return nil, err
-	}
-	if v.edit, err = v.scopeOf(ctx, editAction); err != nil {
+	if err := v.findScopes(ctx); err != nil {
 		return nil, err
 	}
 	return v, nil
@@ -116,7 +119,7 @@ func (e *Editor) watching(ctx context.Context, caller string) (*view, error) {
 	if err != nil {
 		return nil, err
 	}
-	if len(v.watch) == 0 {
+	if v.watch.nowhere() {
 		return nil, fault.ErrDenied
 	}
 	return v, nil
@@ -129,7 +132,7 @@ func (e *Editor) editing(ctx context.Context, caller string) (*view, error) {
 	if err != nil {
 		return nil, err
 	}
-	if len(v.edit) == 0 {
+	if v.edit.nowhere() {
 		return nil, fault.ErrDenied
 	}
 	return v, nil

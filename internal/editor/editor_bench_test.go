@@ -5,6 +5,8 @@ import (
 	"io"
 	"strings"
 	"testing"
+
+	"github.com/sekisho-go/sekisho/internal/testdb"
 )
 
 // BenchmarkViews times each view at 100,000 grants, on 50,000 comics in 100 departments.
@@ -26,7 +28,6 @@ func BenchmarkViews(b *testing.B) {
 	w.reset(policy)
 
 	ctx, page := b.Context(), Page{Limit: 50}
-	failure := func(_ any, err error) error { return err }
 	preview := func(caller, row string) error {
 		return failure(w.Change(ctx, caller, Change{Options: Options{DryRun: true}, Add: parse(row)}))
 	}
@@ -77,6 +78,37 @@ func BenchmarkImport(b *testing.B) {
 			for b.Loop() {
 				_, err := w.Import(b.Context(), root, Import{Options: Options{DryRun: true}, File: strings.NewReader(file.String())})
 				must(b, err)
+			}
+		})
+	}
+}
+
+// BenchmarkTableGrants times the editor for a chief by a table, who also wrote a million documents in another workspace.
+func BenchmarkTableGrants(b *testing.B) {
+	w := newDrive(b, testdb.SQLite(b))
+	w.sql(`WITH RECURSIVE n(i) AS (SELECT 100 UNION ALL SELECT i + 1 FROM n WHERE i < 1000099) INSERT INTO documents SELECT i, 4, 1, i % 2 FROM n
+		CREATE INDEX documents_by_author ON documents (author_id)
+		CREATE INDEX documents_by_folder ON documents (folder_id)
+		INSERT INTO members VALUES (1, 1, 1)
+		ANALYZE`)
+	w.reset(parse(rootRow + chiefs + "\np, role3, *, doc, write\np, role4, *, doc, read"))
+	ctx, page := b.Context(), Page{Limit: 50}
+	for _, view := range []struct {
+		name string
+		call func() error
+	}{
+		{"me", func() error { return failure(w.Me(ctx, chief)) }},
+		{"people", func() error { return failure(w.People(ctx, chief, "folder:2", page)) }},
+		{"roles", func() error { return failure(w.Roles(ctx, chief, "", "", page)) }},
+		{"rights", func() error { return failure(w.Rights(ctx, chief, chief, page)) }},
+		{"pick-subjects", func() error { return failure(w.PickSubjects(ctx, chief, "1", 20)) }},
+		{"preview-grant", func() error { return failure(w.dryRun(chief, "g, user:1, role1, folder:2", "")) }},
+		{"holders-too-many", func() error { return failure(w.Rows(ctx, root, RowQuery{Role: "role3"}, page)) }},
+		{"preview-too-many", func() error { return failure(w.dryRun(root, "p, role4, *, doc, print", "")) }},
+	} {
+		b.Run(view.name, func(b *testing.B) {
+			for b.Loop() {
+				must(b, view.call())
 			}
 		})
 	}

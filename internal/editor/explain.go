@@ -30,6 +30,15 @@ type Explanation struct {
 	Permission
 	Chain []*Name `json:"chain"`
 	Path  []Step  `json:"path"`
+	// Needs has each permission of an operation that needs several.
+	Needs []Need `json:"needs,omitempty"`
+}
+
+// Need is one of an operation's permissions, and the path to it.
+type Need struct {
+	Permission
+	Held bool   `json:"held"`
+	Path []Step `json:"path"`
 }
 
 // Step is a row on a path, or a run of rows that the caller may not see.
@@ -38,8 +47,11 @@ type Step struct {
 	Hidden bool `json:"hidden,omitempty"`
 }
 
-// stepExists is the step of a decision that a missing target fails.
-const stepExists = 2
+// The steps of a decision that a missing target fails, and a missing permission.
+const (
+	stepExists    = 2
+	stepPermitted = 4
+)
 
 // Explain answers a question about a target that the caller may watch.
 func (e *Editor) Explain(ctx context.Context, caller string, q Question) (Explanation, error) {
@@ -51,7 +63,7 @@ func (e *Editor) Explain(ctx context.Context, caller string, q Question) (Explan
 	if err != nil {
 		return Explanation{}, err
 	}
-	chains, err := v.checker.Chains(ctx, []string{q.Target})
+	chains, err := v.checker.Lineages(ctx, []string{q.Target})
 	if err != nil {
 		return Explanation{}, err
 	}
@@ -60,21 +72,24 @@ func (e *Editor) Explain(ctx context.Context, caller string, q Question) (Explan
 		return Explanation{}, fault.ErrDenied
 	}
 
-	var report check.Report
-	if op != nil {
-		report, err = v.checker.Explain(ctx, op, q.Subject, []string{strings.TrimPrefix(q.Target, op.Kind.Name+":")})
-	} else {
-		report, err = v.checker.ExplainRefs(ctx, q.Subject, []string{q.Target}, q.Object, q.Action)
-	}
+	report, err := v.ask(ctx, op, q)
 	if err != nil {
 		return Explanation{}, err
 	}
 	verdict := report.Verdicts[0]
 	if len(verdict.Chain) > 0 || verdict.Step == stepExists { // the target may have moved or gone since
-		chain = verdict.Chain
+		chain = v.withThings(verdict.Chain, chain)
 	}
 	if !v.watch.covers(chain) {
 		return Explanation{}, fault.ErrDenied
+	}
+	watched, err := v.watched(ctx, chain)
+	if err != nil {
+		return Explanation{}, err
+	}
+	needs, err := v.needs(ctx, op, q, verdict, watched)
+	if err != nil {
+		return Explanation{}, err
 	}
 
 	target := v.thing(q.Target, "")
@@ -88,8 +103,53 @@ func (e *Editor) Explain(ctx context.Context, caller string, q Question) (Explan
 	return Explanation{
 		Revision: report.Revision, Allowed: verdict.Allowed, Step: verdict.Step, Reason: verdict.Detail,
 		Subject: v.subject(q.Subject), Target: target, Operation: q.Operation, Permission: q.Permission,
-		Chain: v.domains(v.watched(chain)), Path: v.path(verdict, v.watched(chain)),
+		Chain: v.domains(watched), Path: v.path(groundsOf(verdict), verdict, watched), Needs: needs,
 	}, v.finish(ctx)
+}
+
+func (v *view) ask(ctx context.Context, op *check.Operation, q Question) (check.Report, error) {
+	if op == nil {
+		return v.checker.ExplainRefs(ctx, q.Subject, []string{q.Target}, q.Object, q.Action)
+	}
+	return v.checker.Explain(ctx, op, q.Subject, []string{strings.TrimPrefix(q.Target, op.Kind.Name+":")})
+}
+
+// withThings returns the domains of a verdict, with the things of a chain that still has them all.
+func (v *view) withThings(domains, chain []string) []string {
+	whole := kept(chain, func(place string) bool { return v.isThing(place) || slices.Contains(domains, place) })
+	if len(domains) > 0 && slices.Equal(v.split(whole).List, domains) {
+		return whole
+	}
+	return domains
+}
+
+// needs explains each permission of an operation that has several.
+func (v *view) needs(ctx context.Context, op *check.Operation, q Question, verdict check.Verdict, watched []string) ([]Need, error) {
+	if op == nil || len(op.Needs) < 2 || !verdict.Allowed && verdict.Step != stepPermitted {
+		return nil, nil
+	}
+	var needs []Need
+	if verdict.Allowed {
+		for i, grounds := range append([]check.Grounds{groundsOf(verdict)}, verdict.Also...) {
+			needs = append(needs, Need{Permission(op.Needs[i]), true, v.path(grounds, verdict, watched)})
+		}
+		return needs, nil
+	}
+	for i, needed := range op.Needs { // a denial tells of the first that is lacking, and of no other
+		alone := *op
+		alone.Needs = op.Needs[i : i+1]
+		report, err := v.ask(ctx, &alone, q)
+		if err != nil {
+			return nil, err
+		}
+		own := report.Verdicts[0]
+		needs = append(needs, Need{Permission(needed), own.Allowed, v.path(groundsOf(own), own, watched)})
+	}
+	return needs, nil
+}
+
+func groundsOf(verdict check.Verdict) check.Grounds {
+	return check.Grounds{Grants: verdict.Grants, Permission: verdict.Permission}
 }
 
 // operationOf validates a question, and fills in the permission of its operation if it has one.
@@ -121,16 +181,17 @@ func (e *Editor) operationOf(q *Question) (*check.Operation, error) {
 	return op, nil
 }
 
-func (v *view) path(verdict check.Verdict, watched []string) []Step {
-	rows := slices.Clone(verdict.Grants)
-	if verdict.Permission != (adapter.Row{}) {
-		rows = append(rows, verdict.Permission)
+// path shows one of a verdict's grounds. The roles of everyone, and the caller's own, are no secret.
+func (v *view) path(grounds check.Grounds, verdict check.Verdict, watched []string) []Step {
+	rows := slices.Clone(grounds.Grants)
+	if grounds.Permission != (adapter.Row{}) {
+		rows = append(rows, grounds.Permission)
 	}
 	path := []Step{}
 	for _, row := range rows {
-		switch {
-		case v.watch.everywhere() || slices.Contains(watched, domainField(row)):
-			path = append(path, Step{Row: v.row(row)})
+		switch source, extra := verdict.Sources[row]; {
+		case v.watch.everywhere() || slices.Contains(watched, domainField(row)) || extra && source.Table == "":
+			path = append(path, Step{Row: v.sourcedRow(sourced{row, source})})
 		case len(path) == 0 || !path[len(path)-1].Hidden:
 			path = append(path, Step{Hidden: true})
 		}

@@ -35,7 +35,8 @@ func (e *Editor) Lint(ctx context.Context, caller string, page Page) (List[Findi
 		return List[Finding]{}, err
 	}
 	slices.SortFunc(rows, byID)
-	findings := lint.Run(rows, v.checker.Model(), e.UserPrefix)
+	everyone, signedIn := v.checker.Everyone()
+	findings := lint.Run(rows, v.checker.Model(), e.UserPrefix, lint.Sources(v.checker.DeclaredGrants(), everyone, signedIn)...)
 	if v.watch.everywhere() {
 		stale, err := v.staleRows(ctx, rows)
 		if err != nil {
@@ -66,7 +67,7 @@ func (v *view) staleRows(ctx context.Context, rows []adapter.StoredRow) ([]lint.
 	position := map[string]int{}
 	for _, stored := range rows {
 		domain := domainField(stored.Row)
-		if v.chains[domain] != nil || !v.readable(stored.Row) {
+		if v.rowChain(domain) != nil || !v.readable(stored.Row) {
 			continue
 		}
 		if _, reported := position[domain]; !reported {

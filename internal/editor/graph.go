@@ -147,12 +147,13 @@ func nearest[T any](known map[string]T, chain []string) (T, bool) {
 
 // holdings answers what subjects hold in one revision.
 type holdings struct {
+	v      *view
 	rows   *index.Index
 	byRole map[string]map[string][]Permission // and by domain
 }
 
-func holdingsOf(rows *index.Index) *holdings {
-	return &holdings{rows: rows, byRole: map[string]map[string][]Permission{}}
+func (v *view) holdingsOf(rows *index.Index) *holdings {
+	return &holdings{v: v, rows: rows, byRole: map[string]map[string][]Permission{}}
 }
 
 func (h *holdings) of(subject string, chain []string) map[Permission]bool {
@@ -163,7 +164,8 @@ func (h *holdings) of(subject string, chain []string) map[Permission]bool {
 
 // each visits the permissions that a subject holds in a chain.
 func (h *holdings) each(subject string, chain []string, visit func(index.Permission)) {
-	for _, role := range h.rows.Roles(subject, chain) {
+	in := h.v.split(chain)
+	for _, role := range h.rows.Reached([]string{subject}, in) {
 		byDomain, met := h.byRole[role]
 		if !met {
 			for p := range h.rows.PermissionsOf(role) {
@@ -174,7 +176,7 @@ func (h *holdings) each(subject string, chain []string, visit func(index.Permiss
 			}
 			h.byRole[role] = byDomain
 		}
-		for _, domain := range chain {
+		for _, domain := range in.List {
 			for _, p := range byDomain[domain] {
 				visit(index.Permission{Subject: role, Domain: domain, Object: p.Object, Action: p.Action})
 			}

@@ -14,9 +14,10 @@ type Name struct {
 	Label  string `json:"label"`
 	Kind   string `json:"kind,omitempty"`
 	Person bool   `json:"person,omitempty"`
+	HeldBy string `json:"held_by,omitempty"`
 }
 
-// Row is a policy row as the API shows it.
+// Row is a policy row as the API shows it, or with a Source a grant that is none.
 type Row struct {
 	Fields   []string `json:"fields"`
 	Key      string   `json:"key"`
@@ -27,6 +28,7 @@ type Row struct {
 	Domain   *Name    `json:"domain,omitempty"`
 	Object   string   `json:"object,omitempty"`
 	Action   string   `json:"action,omitempty"`
+	Source   *Source  `json:"source,omitempty"`
 }
 
 // pending is what an answer has named so far. finish completes it all in a few queries.
@@ -40,7 +42,7 @@ func (v *view) subject(name string) *Name {
 		v.pending.subjects = map[string]*Name{}
 	}
 	if v.pending.subjects[name] == nil {
-		v.pending.subjects[name] = &Name{Name: name, Label: name, Person: name != "" && v.person(name)}
+		v.pending.subjects[name] = &Name{Name: name, Label: name, Person: name != "" && v.person(name), HeldBy: v.heldBy(name)}
 	}
 	return v.pending.subjects[name]
 }
@@ -111,7 +113,10 @@ func (v *view) finish(ctx context.Context) error {
 		return err
 	}
 	for _, row := range v.pending.rows {
-		row.Editable = v.edit.covers(v.chains[row.Domain.Name])
+		if row.Source != nil {
+			continue
+		}
+		row.Editable = v.edit.covers(v.rowChain(row.Domain.Name))
 		if err := v.stale(row.Domain.Name); err != nil {
 			row.Problem = err.Error()
 		}

@@ -6,6 +6,8 @@ import (
 	"slices"
 
 	"github.com/sekisho-go/sekisho/adapter"
+	"github.com/sekisho-go/sekisho/internal/check"
+	"github.com/sekisho-go/sekisho/internal/index"
 )
 
 // People is who holds something in a domain.
@@ -25,7 +27,7 @@ type Holder struct {
 	MemberCount int     `json:"member_count,omitempty"`
 }
 
-// People lists the rows in a domain and in those around it, innermost first.
+// People lists the rows and table grants in a place and in those around it, innermost first.
 func (e *Editor) People(ctx context.Context, caller, domain string, page Page) (People, error) {
 	v, err := e.followingRoles(ctx, caller)
 	if err != nil {
@@ -35,34 +37,56 @@ func (e *Editor) People(ctx context.Context, caller, domain string, page Page) (
 	if err != nil {
 		return People{}, err
 	}
-	watched := v.watched(chain)
-	var rows []adapter.Row
-	for stored := range v.index.Rows() {
-		if row := stored.Row; slices.Contains(watched, domainField(row)) && v.readable(row) && !v.definesRole(row) {
-			rows = append(rows, row)
-		}
+	watched, err := v.watched(ctx, chain)
+	if err != nil {
+		return People{}, err
 	}
-	slices.SortFunc(rows, func(a, b adapter.Row) int {
+	x := v.extras().watchable()
+	rows, err := v.heldIn(ctx, x, watched)
+	if err != nil {
+		return People{}, err
+	}
+	slices.SortFunc(rows, func(a, b sourced) int {
 		return cmp.Or(
-			cmp.Compare(slices.Index(chain, domainField(a)), slices.Index(chain, domainField(b))),
-			compareNames(subjectField(a), subjectField(b)),
-			compareRows(a, b),
+			cmp.Compare(slices.Index(chain, domainField(a.row)), slices.Index(chain, domainField(b.row))),
+			compareNames(subjectField(a.row), subjectField(b.row)),
+			compareSourced(a, b),
 		)
 	})
+
+	groups := kept(mapped(pageOf(rows, page), func(s sourced) string { return subjectField(s.row) }), func(name string) bool { return !v.person(name) })
+	members := v.extras()
+	if err := members.backward(ctx, groups, at(chain...), v.index); err != nil {
+		return People{}, err
+	}
+	withMembers := members.over(v.index)
+	list := listOf(v, rows, page, func(s sourced) Holder { return v.holder(withMembers, s, chain) })
+	list.TooMany = union(x.tooMany, members.tooMany)
 	return People{
-		List:   listOf(v, rows, page, func(row adapter.Row) Holder { return v.holder(row, chain) }),
-		Domain: v.domain(domain), Chain: v.domains(watched),
-		Editable: v.edit.covers(chain), Partial: !v.watch.everywhere(),
+		List: list, Domain: v.domain(domain), Chain: v.domains(watched),
+		Editable: v.editable(chain), Partial: !v.watch.everywhere(),
 	}, v.finish(ctx)
 }
 
-// watched returns the part of a chain that the caller may watch.
-func (v *view) watched(chain []string) []string {
-	n := 0
-	for n < len(chain) && v.watch.covers(chain[n:]) {
-		n++
+// editable reports whether the caller may change rows in the place that a chain starts at.
+func (v *view) editable(chain []string) bool { return !v.isThing(chain[0]) && v.edit.covers(chain) }
+
+// heldIn returns the rows and table grants in some places of one chain, but for those that define roles.
+func (v *view) heldIn(ctx context.Context, x *extras, places []string) ([]sourced, error) {
+	var rows []sourced
+	domains := v.split(places).List
+	for stored := range v.index.Rows() {
+		if row := stored.Row; slices.Contains(domains, domainField(row)) && v.readable(row) {
+			rows = append(rows, sourced{row: row})
+		}
 	}
-	return chain[:n]
+	for _, table := range x.tables {
+		if _, err := x.read(ctx, table, check.GrantQuery{}, at(places...)); err != nil {
+			return nil, err
+		}
+	}
+	rows = append(rows, mapped(x.found, sourcedOf)...)
+	return slices.DeleteFunc(rows, func(s sourced) bool { return v.definesRole(s.row) }), nil
 }
 
 // definesRole picks out what belongs to the roles view: a role's permissions, and the roles that it includes everywhere.
@@ -74,10 +98,10 @@ func (v *view) definesRole(row adapter.Row) bool {
 	return row.Type == permissionType || domainField(row) == everywhere && !empty(v.index.PermissionsOf(subject))
 }
 
-func (v *view) holder(row adapter.Row, chain []string) Holder {
-	holder := Holder{Row: v.row(row), Inherited: domainField(row) != chain[0]}
-	if subject := subjectField(row); !v.person(subject) {
-		members := slices.DeleteFunc(v.index.Members(subject, chain), func(name string) bool { return !v.person(name) })
+func (v *view) holder(rows *index.Index, s sourced, chain []string) Holder {
+	holder := Holder{Row: v.sourcedRow(s), Inherited: domainField(s.row) != chain[0]}
+	if subject := subjectField(s.row); !v.person(subject) {
+		members := kept(rows.Reaching([]string{subject}, v.split(chain)), v.person)
 		slices.SortFunc(members, compareNames)
 		holder.Members, holder.MemberCount = v.subjects(first(members, maxNested)), len(members)
 	}

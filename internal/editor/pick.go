@@ -24,13 +24,23 @@ func (v *view) choices(ctx context.Context, found []*Name, limit int) (Choices, 
 	return Choices{Items: append([]*Name{}, first(found, limit)...), More: len(found) > limit}, v.finish(ctx)
 }
 
-// PickSubjects finds people in the host's directory, then people, groups and roles in the rows.
+// choicesAmong also says that there may be more if only a sample of some table is known.
+func (v *view) choicesAmong(ctx context.Context, known names, found []*Name, limit int) (Choices, error) {
+	choices, err := v.choices(ctx, found, limit)
+	choices.More = choices.More || len(known.tooMany) > 0
+	return choices, err
+}
+
+// PickSubjects finds people in the host's directory, then people, groups and roles in the rows and tables.
 func (e *Editor) PickSubjects(ctx context.Context, caller, text string, limit int) (Choices, error) {
 	v, err := e.watching(ctx, caller)
 	if err != nil {
 		return Choices{}, err
 	}
 	known, err := v.known(ctx)
+	if err == nil {
+		err = v.learnFromTables(ctx, &known, text, true)
+	}
 	if err != nil {
 		return Choices{}, err
 	}
@@ -57,7 +67,7 @@ func (e *Editor) PickSubjects(ctx context.Context, caller, text string, limit in
 	for _, subject := range slices.Concat(matching(known.people, text), matching(known.roles, text)) {
 		offer(subject, "")
 	}
-	return v.choices(ctx, found, limit)
+	return v.choicesAmong(ctx, known, found, limit)
 }
 
 // searchPeople asks the host, and like namePeople does without if it fails.
@@ -80,6 +90,9 @@ func (e *Editor) PickRoles(ctx context.Context, caller, text, domain string, lim
 		return Choices{}, err
 	}
 	known, err := v.known(ctx)
+	if err == nil {
+		err = v.learnFromTables(ctx, &known, text, false)
+	}
 	if err != nil {
 		return Choices{}, err
 	}
@@ -89,16 +102,19 @@ func (e *Editor) PickRoles(ctx context.Context, caller, text, domain string, lim
 			return Choices{}, err
 		}
 	}
-	return v.choices(ctx, v.subjects(first(roles, limit+1)), limit)
+	return v.choicesAmong(ctx, known, v.subjects(first(roles, limit+1)), limit)
 }
 
 func (v *view) grantable(ctx context.Context, roles []string, domain string, limit int) ([]string, error) {
 	chain, err := v.enter(ctx, domain)
-	if err != nil || !v.edit.covers(chain) {
+	if err != nil || !v.editable(chain) {
+		return nil, err
+	}
+	granter, err := v.granter(ctx, domain)
+	if err != nil {
 		return nil, err
 	}
 	var kept []string
-	granter := v.granter()
 	for _, role := range roles {
 		may, err := granter.mayGrant(ctx, role, domain)
 		if err != nil {
@@ -187,7 +203,7 @@ func (v *view) domainKinds() []*schema.Kind {
 
 // search finds things that the caller may watch, and on which they hold an action on the policy.
 func (v *view) search(ctx context.Context, kind *schema.Kind, text, action string, limit int) ([]*Name, error) {
-	if len(v.scopeFor(action)) == 0 {
+	if v.scopeFor(action).nowhere() {
 		return nil, nil
 	}
 	by := action
@@ -239,7 +255,7 @@ func (v *view) searchRows(ctx context.Context, kind, text, action string, limit 
 	if text != "" && typed != everywhere && !named[typed] {
 		refs = append(refs, typed)
 	}
-	chains, err := v.checker.Chains(ctx, refs)
+	chains, err := v.checker.Lineages(ctx, refs)
 	if err != nil {
 		return nil, err
 	}

@@ -2,6 +2,7 @@ package editor
 
 import (
 	"context"
+	"fmt"
 	"maps"
 	"slices"
 
@@ -21,6 +22,10 @@ type Preview struct {
 	Losses     int      `json:"losses"`
 	Cut        bool     `json:"cut"`
 	CountedAll bool     `json:"counted_all"`
+	// Opens names the audiences that gain something, as Name.HeldBy does. Their effects come first.
+	Opens []string `json:"opens_to,omitempty"`
+	// TooMany names the tables of whose grants only a sample was read.
+	TooMany []string `json:"too_many,omitempty"`
 }
 
 // Effect is what changes for one subject in one domain.
@@ -54,7 +59,27 @@ func (v *view) preview(ctx context.Context, p *proposal, entry adapter.Entry, af
 	if !whole {
 		p.warn("the preview leaves out the domains that you may edit but not watch")
 	}
-	return v.compare(ctx, changed, after, maxLooks)
+	preview, notes, err := v.compare(ctx, changed, v.atStake(entry, after), after, maxLooks)
+	p.warnFirst(notes)
+	return preview, err
+}
+
+// atStake returns the table grants that can make a difference to a change's effects.
+func (v *view) atStake(entry adapter.Entry, after *index.Index) *leads {
+	if len(v.checker.DeclaredGrants()) == 0 {
+		return nil
+	}
+	var roles []string
+	permissions := map[Permission]bool{}
+	for _, row := range kept(rowsOf(slices.Concat(entry.Added, entry.Removed)), v.readable) {
+		if row.Type == grantType {
+			roles = append(roles, roleField(row))
+		} else {
+			permissions[permissionFields(row)] = true
+		}
+	}
+	maps.Copy(permissions, setOf(v.behind(roles, v.index, after)))
+	return v.leadsTo(slices.Collect(maps.Keys(permissions)), v.index, after)
 }
 
 // changedSpots returns each changed row's subject and domain, narrowed to what the caller may see.
@@ -73,13 +98,13 @@ func (v *view) changedSpots(ctx context.Context, entry adapter.Entry) (spots []s
 	}
 	whole = true
 	for _, s := range all {
-		switch chain := v.chains[s.domain]; {
+		switch chain := v.rowChain(s.domain); {
 		case chain == nil: // a stale row grants nothing
 		case v.reach().covers(chain):
 			spots = append(spots, s)
 		default:
 			whole = false
-			for root := range v.reach() {
+			for root := range v.reach().roots {
 				if v.within(root, s.domain) {
 					spots = append(spots, spot{s.name, root})
 				}
@@ -89,36 +114,48 @@ func (v *view) changedSpots(ctx context.Context, entry adapter.Entry) (spots []s
 	return spots, whole, nil
 }
 
-func (v *view) compare(ctx context.Context, changed []spot, after *index.Index, looks int) (*Preview, error) {
-	named := mapped(changed, func(s spot) string { return s.name })
-	members, err := v.graph(ctx, named, towardsMembers(v.index, after))
+// compare also returns what must be said of the preview before anything else.
+func (v *view) compare(ctx context.Context, changed []spot, leads *leads, after *index.Index, looks int) (*Preview, []string, error) {
+	x := v.extras()
+	changedDomains := sorted(setOf(mapped(changed, func(s spot) string { return s.domain })))
+	domainsOf, countedAll, err := v.affected(ctx, x, changed, throughout(changedDomains...), after, looks)
 	if err != nil {
-		return nil, err
-	}
-	reached, countedAll := members.walk(changed, looks)
-
-	// Other roles on the way would bury the people, and may be defined outside the caller's domains.
-	isNamed := setOf(named)
-	domainsOf := map[string][]string{}
-	for _, s := range reached {
-		if isNamed[s.name] || v.person(s.name) {
-			domainsOf[s.name] = append(domainsOf[s.name], s.domain)
-		}
+		return nil, nil, err
 	}
 	subjects := slices.SortedFunc(maps.Keys(domainsOf), compareNames)
 	// The caller comes first, so that a cut list cannot hide that they are about to lose their own rights.
 	if i := slices.Index(subjects, v.caller); i > 0 {
 		subjects = slices.Insert(slices.Delete(subjects, i, i+1), 0, v.caller)
 	}
-	roles, err := v.graph(ctx, subjects, towardsRoles(v.index, after))
+
+	if err := x.bring(ctx, kept(subjects, v.person)...); err != nil {
+		return nil, nil, err
+	}
+	if everyone, _ := v.checker.Everyone(); everyone != "" { // whoever holds a role holds that too, but may not be signed in
+		for _, role := range kept(subjects, func(name string) bool { return !v.person(name) }) {
+			x.add(heldEverywhere(role, everyone))
+		}
+	}
+	from := slices.Clone(subjects)
+	for _, a := range v.audiences() {
+		x.add(heldEverywhere(a.stranger, a.holds...))
+		from = append(from, a.stranger)
+	}
+	if err := x.forward(ctx, from, throughout(changedDomains...), leads, v.index, after); err != nil {
+		return nil, nil, err
+	}
+	p := previewer{view: v, before: v.holdingsOf(x.over(v.index)), after: v.holdingsOf(x.over(after)), result: &Preview{Effects: []Effect{}}}
+	roles, err := v.graph(ctx, from, towardsRoles(p.before.rows, p.after.rows))
 	if err != nil {
-		return nil, err
+		return nil, nil, err
 	}
 
-	p := previewer{view: v, before: holdingsOf(v.index), after: holdingsOf(after), result: &Preview{Effects: []Effect{}}}
+	notes := p.compareAudiences(roles, changedDomains)
+	countable := len(notes) == 0
+	var groups []string // whose members are not known
 	for _, subject := range subjects {
 		if err := ctx.Err(); err != nil {
-			return nil, err
+			return nil, nil, err
 		}
 		if looks <= 0 {
 			countedAll = false
@@ -126,23 +163,88 @@ func (v *view) compare(ctx context.Context, changed []spot, after *index.Index, 
 		}
 		domains := roles.turningPoints(subject, domainsOf[subject])
 		looks -= len(domains)
-		if p.compareSubject(subject, domains) && v.person(subject) {
-			p.result.People++
+		if p.compareSubject(subject, domains) && x.likeBrought(subject) {
+			groups = append(groups, subject)
 		}
 	}
-	p.result.CountedAll = countedAll
-	p.result.Cut = p.result.Cut || !countedAll
-	return p.result, nil
+	for _, group := range groups {
+		countable = false
+		notes = append(notes, fmt.Sprintf("people get %q when they sign in, so the preview cannot count them", group))
+	}
+	if !countedAll {
+		notes = append(notes, "this change is too wide to count in full, so the preview leaves some people out")
+	}
+	for _, table := range x.tooMany {
+		countedAll = false
+		notes = append(notes, fmt.Sprintf("the table %s has too many grants to read, so the preview may leave people out, "+
+			"or show a gain or a loss for someone who holds that permission through the table", table))
+	}
+	p.result.CountedAll, p.result.Cut, p.result.TooMany = countedAll && countable, p.result.Cut || !countedAll, x.tooMany
+	return p.result, notes, nil
+}
+
+// affected returns whose rights a change can touch, and from which places inwards. It reports false if it had to stop.
+func (v *view) affected(ctx context.Context, x *extras, changed []spot, in region, after *index.Index, looks int) (map[string][]string, bool, error) {
+	named := mapped(changed, func(s spot) string { return s.name })
+	// The caller may hold a role by their request alone.
+	if err := x.bring(ctx, v.caller); err != nil {
+		return nil, false, err
+	}
+	if err := x.backward(ctx, named, in, v.index, after); err != nil {
+		return nil, false, err
+	}
+	members, err := v.graph(ctx, named, towardsMembers(x.over(v.index), x.over(after)))
+	if err != nil {
+		return nil, false, err
+	}
+	reached, all := members.walk(changed, looks)
+
+	// Other roles on the way would bury the people, and may be defined outside the caller's domains.
+	isNamed := setOf(named)
+	domainsOf := map[string][]string{}
+	for _, s := range reached {
+		if v.heldBy(s.name) == "" && (isNamed[s.name] || v.person(s.name) || x.likeBrought(s.name)) {
+			domainsOf[s.name] = append(domainsOf[s.name], s.domain)
+		}
+	}
+	return domainsOf, all, nil
 }
 
 // compareSubject records one subject's effects, and reports whether there are any.
+func (p *previewer) compareSubject(subject string, domains []string) (affected bool) {
+	p.differences(subject, domains, maxListed, func(domain string, gains, losses []*Shift) {
+		if affected = true; p.person(subject) {
+			p.result.Gains += len(gains)
+			p.result.Losses += len(losses)
+		}
+		p.list(subject, domain, gains, losses, maxListed)
+	})
+	if affected && p.person(subject) {
+		p.result.People++
+	}
+	return affected
+}
+
+// list adds an effect, while there are fewer than room.
+func (p *previewer) list(subject, domain string, gains, losses []*Shift, room int) {
+	if len(p.result.Effects) < room {
+		p.result.Effects = append(p.result.Effects, Effect{p.subject(subject), p.domain(domain), gains, losses})
+	} else {
+		p.result.Cut = true
+	}
+}
+
+// differences tells of each place at which a subject begins to gain or to lose something.
 //
 // Rights only grow inwards. So on the way into a domain a difference begins
 // once, and can end only where the subject holds the permission in both revisions.
-func (p *previewer) compareSubject(subject string, domains []string) (affected bool) {
+func (p *previewer) differences(subject string, domains []string, room int, tell func(domain string, gains, losses []*Shift)) {
 	shiftsAt := make(map[string]map[Permission]*Shift, len(domains))
 	for _, domain := range domains {
 		chain := p.chains[domain]
+		if !p.reach().covers(chain) { // a stray
+			continue
+		}
 		before, after := p.before.of(subject, chain), p.after.of(subject, chain)
 		outer, _ := nearest(shiftsAt, chain)
 		shifts := map[Permission]*Shift{}
@@ -155,7 +257,7 @@ func (p *previewer) compareSubject(subject string, domains []string) (affected b
 			}
 		}
 
-		listed := len(p.result.Effects) < maxListed
+		listed := len(p.result.Effects) < room
 		begin := func(permissions []Permission) []*Shift {
 			begun := []*Shift{}
 			for _, permission := range permissions {
@@ -167,19 +269,8 @@ func (p *previewer) compareSubject(subject string, domains []string) (affected b
 			return begun
 		}
 		gains, losses := begin(lacking(after, before)), begin(lacking(before, after))
-		if len(gains)+len(losses) == 0 {
-			continue
-		}
-		affected = true
-		if p.person(subject) {
-			p.result.Gains += len(gains)
-			p.result.Losses += len(losses)
-		}
-		if listed {
-			p.result.Effects = append(p.result.Effects, Effect{p.subject(subject), p.domain(domain), gains, losses})
-		} else {
-			p.result.Cut = true
+		if len(gains)+len(losses) > 0 {
+			tell(domain, gains, losses)
 		}
 	}
-	return affected
 }

@@ -11,18 +11,14 @@ import (
 	"github.com/sekisho-go/sekisho/adapter"
 )
 
-// spellOut turns effects into single decisions: +1 for a gain and -1 for a loss.
-func spellOut(t *testing.T, preview *Preview) map[decision]int {
+// spellEffects turns effects into single decisions: +1 for a gain and -1 for a loss.
+func spellEffects(t *testing.T, preview *Preview, chains map[string][]string) map[decision]int {
 	t.Helper()
 	spelled := map[decision]int{}
-	gains, losses := 0, 0
 	for _, effect := range preview.Effects {
-		if effect.Subject.Person {
-			gains, losses = gains+len(effect.Gains), losses+len(effect.Losses)
-		}
 		for sign, shifts := range map[int][]*Shift{+1: effect.Gains, -1: effect.Losses} {
 			for _, shift := range shifts {
-				for domain, chain := range worldChains() {
+				for domain, chain := range chains {
 					excepted := slices.ContainsFunc(shift.Except, func(n *Name) bool { return slices.Contains(chain, n.Name) })
 					if !slices.Contains(chain, effect.Domain.Name) || excepted {
 						continue
@@ -36,10 +32,22 @@ func spellOut(t *testing.T, preview *Preview) map[decision]int {
 			}
 		}
 	}
+	return spelled
+}
+
+// spellOut also demands that the preview counts all that it lists, and no more.
+func spellOut(t *testing.T, preview *Preview) map[decision]int {
+	t.Helper()
+	gains, losses := 0, 0
+	for _, effect := range preview.Effects {
+		if effect.Subject.Person {
+			gains, losses = gains+len(effect.Gains), losses+len(effect.Losses)
+		}
+	}
 	if gains != preview.Gains || losses != preview.Losses || preview.Cut || !preview.CountedAll {
 		t.Errorf("listed %d gains and %d losses, but the preview says %+v", gains, losses, *preview)
 	}
-	return spelled
+	return spellEffects(t, preview, worldChains())
 }
 
 func TestPreviewIsTheDifferenceOfAllDecisions(t *testing.T) {
@@ -169,9 +177,9 @@ func TestAPreviewThatStopsCountingSaysSo(t *testing.T) {
 	must(t, err)
 	after := v.index.Apply(nil, []adapter.StoredRow{{ID: 1000, Row: w.rows(parse("p, viewer, *, comic, Watch"))[0]}})
 	for looks, complete := range map[int]bool{10: false, 1000: true} {
-		preview, err := v.compare(t.Context(), []spot{{"viewer", everywhere}}, after, looks)
+		preview, notes, err := v.compare(t.Context(), []spot{{"viewer", everywhere}}, nil, after, looks)
 		must(t, err)
-		if preview.CountedAll != complete || preview.Cut == complete || (preview.People == 50) != complete {
+		if preview.CountedAll != complete || preview.Cut == complete || (preview.People == 50) != complete || (len(notes) == 0) != complete {
 			t.Errorf("with %d looks: %+v", looks, *preview)
 		}
 	}

@@ -22,7 +22,17 @@ func (e *Editor) Rights(ctx context.Context, caller, subject string, page Page) 
 	if err != nil {
 		return Rights{}, err
 	}
-	roles, err := v.graph(ctx, []string{subject}, towardsRoles(v.index))
+	x := v.extras()
+	if v.person(subject) { // a role's rights are what it adds to everyone's
+		if err := x.bring(ctx, subject); err != nil {
+			return Rights{}, err
+		}
+	}
+	if err := x.forward(ctx, []string{subject}, throughout(v.roots(v.watch)...), nil, v.index); err != nil {
+		return Rights{}, err
+	}
+	rows := x.over(v.index)
+	roles, err := v.graph(ctx, []string{subject}, towardsRoles(rows))
 	if err != nil {
 		return Rights{}, err
 	}
@@ -31,17 +41,19 @@ func (e *Editor) Rights(ctx context.Context, caller, subject string, page Page) 
 		permissions []Permission
 	}
 	var gains []gain
-	holdings, heldAt := holdingsOf(v.index), map[string]map[Permission]bool{}
+	holdings, heldAt := v.holdingsOf(rows), map[string]map[Permission]bool{}
 	for _, domain := range roles.turningPoints(subject, v.roots(v.watch)) {
 		chain := v.chains[domain]
+		if !v.watch.covers(chain) { // a stray
+			continue
+		}
 		outer, _ := nearest(heldAt, chain)
 		heldAt[domain] = holdings.of(subject, chain)
 		if more := lacking(heldAt[domain], outer); len(more) > 0 {
 			gains = append(gains, gain{domain, more})
 		}
 	}
-	return Rights{
-		List:    listOf(v, gains, page, func(g gain) Right { return Right{v.domain(g.domain), g.permissions} }),
-		Subject: v.subject(subject),
-	}, v.finish(ctx)
+	list := listOf(v, gains, page, func(g gain) Right { return Right{v.domain(g.domain), g.permissions} })
+	list.TooMany = x.tooMany
+	return Rights{List: list, Subject: v.subject(subject)}, v.finish(ctx)
 }

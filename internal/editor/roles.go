@@ -48,18 +48,36 @@ func (e *Editor) Roles(ctx context.Context, caller, domain, text string, page Pa
 	if err != nil {
 		return Roles{}, err
 	}
+	watched, err := v.watched(ctx, chain)
+	if err != nil {
+		return Roles{}, err
+	}
 	known, err := v.known(ctx)
+	if err == nil {
+		err = v.learnFromTables(ctx, &known, text, false)
+	}
 	if err != nil {
 		return Roles{}, err
 	}
 	names := matching(known.roles, text)
-	roles := Roles{
-		List:   List[Role]{Revision: v.revision, Total: len(names), Items: []Role{}},
-		Domain: v.domain(domain), Editable: v.edit.covers(chain), Addable: []Permission{},
+	x := v.extras()
+	if err := x.forward(ctx, pageOf(names, page), at(chain...), nil, v.index); err != nil {
+		return Roles{}, err
 	}
-	granter, holdings := v.granter(), holdingsOf(v.index)
+	roles := Roles{
+		List:   List[Role]{Revision: v.revision, Total: len(names), Items: []Role{}, TooMany: union(known.tooMany, x.tooMany)},
+		Domain: v.domain(domain), Editable: v.editable(chain), Addable: []Permission{},
+	}
+	var granter *granter
+	if roles.Editable {
+		if granter, err = v.granter(ctx, domain); err != nil {
+			return Roles{}, err
+		}
+	}
+	holdings := v.holdingsOf(x.over(v.index))
 	for _, name := range pageOf(names, page) {
-		role := v.describeRole(name, chain, holdings)
+		role := v.describeRole(name, chain, watched, holdings)
+		role.Includes = v.includes(name, watched, x)
 		if roles.Editable {
 			if role.Grantable, err = granter.mayGrant(ctx, name, domain); err != nil {
 				return Roles{}, err
@@ -86,16 +104,24 @@ func (e *Editor) Roles(ctx context.Context, caller, domain, text string, page Pa
 	return roles, v.finish(ctx)
 }
 
-func (v *view) describeRole(name string, chain []string, holdings *holdings) Role {
-	watched := v.watched(chain)
-	var includes []adapter.Row
+// includes returns the grants by which a role holds others in some places.
+func (v *view) includes(name string, places []string, x *extras) []*Row {
+	var includes []sourced
 	for grant := range v.index.GrantsOf(name) {
-		if slices.Contains(watched, grant.Domain) {
-			includes = append(includes, grantRow(grant))
+		if slices.Contains(places, grant.Domain) && !v.isThing(grant.Domain) {
+			includes = append(includes, sourced{row: grantRow(grant)})
 		}
 	}
-	slices.SortFunc(includes, compareRows)
+	for _, extra := range x.found {
+		if extra.Subject == name && slices.Contains(places, extra.Domain) {
+			includes = append(includes, sourcedOf(extra))
+		}
+	}
+	slices.SortFunc(includes, compareSourced)
+	return mapped(includes, v.sourcedRow)
+}
 
+func (v *view) describeRole(name string, chain, watched []string, holdings *holdings) Role {
 	sources := map[Permission][]adapter.Row{}
 	holdings.each(name, chain, func(p index.Permission) {
 		rows := sources[Permission{p.Object, p.Action}]
@@ -114,7 +140,7 @@ func (v *view) describeRole(name string, chain []string, holdings *holdings) Rol
 		}
 		return Cell{Permission: p, Direct: direct, Rows: v.rows(first(rows, maxNested))}
 	})
-	return Role{Role: v.subject(name), Includes: v.rows(includes), Cells: cells}
+	return Role{Role: v.subject(name), Cells: cells}
 }
 
 // matching returns, sorted, the names that hold a text.

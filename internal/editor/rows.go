@@ -7,6 +7,7 @@ import (
 	"strings"
 
 	"github.com/sekisho-go/sekisho/adapter"
+	"github.com/sekisho-go/sekisho/internal/check"
 )
 
 // maxLabelMatches is how many domains of a kind, and how many people, a search for rows finds by their labels.
@@ -17,6 +18,8 @@ type List[T any] struct {
 	Revision int64 `json:"revision"`
 	Total    int   `json:"total"`
 	Items    []T   `json:"items"`
+	// TooMany names the tables of whose grants only a sample is counted and listed.
+	TooMany []string `json:"too_many,omitempty"`
 }
 
 func listOf[T, U any](v *view, all []T, page Page, show func(T) U) List[U] {
@@ -29,7 +32,7 @@ type RowQuery struct {
 	Type, Subject, Role, Domain string
 }
 
-// Rows searches the rows, in their stored order.
+// Rows searches the rows, in their stored order. The table grants of a given subject, role or domain follow them.
 func (e *Editor) Rows(ctx context.Context, caller string, query RowQuery, page Page) (List[*Row], error) {
 	v, err := e.watching(ctx, caller)
 	if err != nil {
@@ -72,7 +75,45 @@ func (e *Editor) Rows(ctx context.Context, caller string, query RowQuery, page P
 		return List[*Row]{}, err
 	}
 	slices.SortFunc(found, byID)
-	return List[*Row]{Revision: v.revision, Total: len(ids), Items: v.storedRows(found)}, v.finish(ctx)
+	grants, tooMany, err := v.tableRows(ctx, query)
+	if err != nil {
+		return List[*Row]{}, err
+	}
+	grants = kept(grants, func(s sourced) bool { return matches(s.row) })
+	slices.SortFunc(grants, func(a, b sourced) int {
+		return cmp.Or(v.widestFirst(domainField(a.row), domainField(b.row)), compareNames(subjectField(a.row), subjectField(b.row)), compareSourced(a, b))
+	})
+	list := listOf(v, grants, Page{max(page.Offset-len(ids), 0), page.Limit - len(found)}, v.sourcedRow)
+	list.Total, list.Items, list.TooMany = len(ids)+len(grants), append(v.storedRows(found), list.Items...), tooMany
+	return list, v.finish(ctx)
+}
+
+// tableRows returns the table grants that the caller may see, and that may meet a query.
+func (v *view) tableRows(ctx context.Context, query RowQuery) (grants []sourced, tooMany []string, err error) {
+	x := v.extras().watchable()
+	if len(x.tables) == 0 || query.Subject+query.Role+query.Domain == "" || query.Type != "" && query.Type != grantType {
+		return nil, nil, nil
+	}
+	in := throughout(v.roots(v.watch)...)
+	if query.Domain != "" {
+		if err := v.resolve(ctx, []string{query.Domain}); err != nil || !v.watch.covers(v.chains[query.Domain]) {
+			return nil, nil, err
+		}
+		in = at(query.Domain)
+	}
+	exactly := func(name string, fits func(string) bool) []string {
+		if name == "" {
+			return nil
+		}
+		return kept([]string{name}, fits)
+	}
+	for _, table := range x.tables {
+		if _, err := x.read(ctx, table, check.GrantQuery{Subjects: exactly(query.Subject, table.Takes), Roles: exactly(query.Role, table.Gives)}, in); err != nil {
+			return nil, nil, err
+		}
+	}
+	grants, err = x.visible(ctx)
+	return grants, x.tooMany, err
 }
 
 func byID(a, b adapter.StoredRow) int { return cmp.Compare(a.ID, b.ID) }

@@ -2,81 +2,144 @@ package editor
 
 import (
 	"context"
-	"errors"
 	"maps"
 	"slices"
 
-	"github.com/sekisho-go/sekisho/adapter"
 	"github.com/sekisho-go/sekisho/internal/engine"
-	"github.com/sekisho-go/sekisho/internal/fault"
 	"github.com/sekisho-go/sekisho/internal/index"
 	"github.com/sekisho-go/sekisho/internal/schema"
 )
 
-// scope is the widest domains in which the caller holds a permission. It holds in all within them.
-type scope map[string]bool
+// scope is where the caller holds a permission.
+type scope struct {
+	// roots are the widest such places. It holds in all within them, but perhaps not in a stray.
+	roots map[string]bool
+	// holds asks Casbin about a chain. It is nil where the roots tell as much.
+	holds func(chain []string) bool
+}
 
-func (s scope) everywhere() bool { return s[everywhere] }
+func (s scope) everywhere() bool { return s.roots[everywhere] }
+func (s scope) nowhere() bool    { return len(s.roots) == 0 }
 
 // covers reports whether the scope holds in a chain. What has no chain is covered by "*" alone.
 func (s scope) covers(chain []string) bool {
-	return s.everywhere() || slices.ContainsFunc(chain, func(domain string) bool { return s[domain] })
+	if s.holds != nil {
+		return len(chain) > 0 && s.holds(chain)
+	}
+	return s.everywhere() || slices.ContainsFunc(chain, func(place string) bool { return s.roots[place] })
 }
 
-func (v *view) roots(s scope) []string { return slices.SortedFunc(maps.Keys(s), v.widestFirst) }
+func (v *view) roots(s scope) []string { return slices.SortedFunc(maps.Keys(s.roots), v.widestFirst) }
 
-// allows is Casbin's verdict in a domain's chain.
+// allows is Casbin's verdict in a place's chain.
 func (v *view) allows(rows *index.Index, subject string, chain []string, p Permission) (bool, error) {
+	in := v.split(chain)
 	return v.checker.Model().Allows(rows, engine.Request{
-		Subject: subject, Target: chain[0], Chain: chain, Object: p.Object, Action: p.Action,
+		Subject: subject, Target: chain[0], Chain: in.List, Things: in.Things, Object: p.Object, Action: p.Action,
 	})
 }
 
-// scopeOf finds where the caller holds an action on the policy.
-func (v *view) scopeOf(ctx context.Context, action string) (scope, error) {
-	needed := Permission{policyObject, action}
-	global, err := v.allows(v.index, v.caller, v.chains[everywhere], needed)
-	if err != nil {
-		return nil, err
+// findScopes finds where the caller may watch and edit. It reads no more of the host's tables than that takes.
+func (v *view) findScopes(ctx context.Context) error {
+	open := map[Permission]*scope{{policyObject, watchAction}: &v.watch, {policyObject, editAction}: &v.edit}
+	x := v.extras().only(v.governs)
+	if err := x.bring(ctx, v.caller); err != nil {
+		return err
 	}
-	if global {
-		return scope{everywhere: true}, nil
-	}
-	// Under another model nothing says which domain a row is in, or that a right holds further in.
 	if !v.standard() {
-		return nil, nil
+		// Any grant may be a ban. And nothing says which domain a row is in, or that a right holds further in.
+		own, err := x.ofCaller(ctx, at(everywhere), nil)
+		if err != nil {
+			return err
+		}
+		return v.settleEverywhere(own, open)
 	}
 
-	// A right begins to hold at the innermost domain on its path, so only those of the caller's own rows can be roots.
-	roles, grantDomains := reachable(v.index, v.caller)
+	own := x.over(v.index)
+	err := v.settleEverywhere(own, open)
+	for _, in := range []region{at(everywhere), throughout(everywhere)} {
+		if err != nil || len(open) == 0 || len(x.tables) == 0 {
+			break
+		}
+		if own, err = x.ofCaller(ctx, in, v.leadsTo(slices.Collect(maps.Keys(open)), v.index)); err == nil {
+			err = v.settleEverywhere(own, open)
+		}
+	}
+	for _, action := range []string{watchAction, editAction} {
+		if needed := (Permission{policyObject, action}); err == nil && open[needed] != nil {
+			*open[needed], err = v.scopeBelowEverywhere(ctx, own, needed)
+		}
+	}
+	return err
+}
+
+// governs reports whether a table's grants can count in some domain. Those on a document, which holds none, cannot.
+func (v *view) governs(table *schema.TableGrant) bool {
+	return table.Domain == nil || slices.ContainsFunc(v.checker.Kinds(), func(kind *schema.Kind) bool {
+		return kind.Domain && (kind.Name == table.Domain.Name || liesIn(kind, map[string]bool{table.Domain.Name: true}))
+	})
+}
+
+// ofCaller returns the policy with the caller's table grants in a region. No right may rest on a sample of them.
+func (x *extras) ofCaller(ctx context.Context, in region, leads *leads) (*index.Index, error) {
+	if err := x.forward(ctx, []string{x.v.caller}, in, leads, x.v.index); err != nil {
+		return nil, err
+	}
+	return x.over(x.v.index), x.complete()
+}
+
+// settleEverywhere is done with each of the open scopes whose permission the caller holds in "*".
+func (v *view) settleEverywhere(own *index.Index, open map[Permission]*scope) error {
+	for needed, s := range open {
+		global, err := v.allows(own, v.caller, v.chains[everywhere], needed)
+		if err != nil {
+			return err
+		}
+		if global {
+			s.roots = map[string]bool{everywhere: true}
+			delete(open, needed)
+		}
+	}
+	return nil
+}
+
+func (v *view) scopeBelowEverywhere(ctx context.Context, own *index.Index, needed Permission) (scope, error) {
+	// A right begins to hold at the innermost place on its path, so only those of the caller's own rows can be roots.
+	roles, grantDomains := reachable(own, v.caller)
 	var candidates []string
 	for _, role := range roles {
-		for p := range v.index.PermissionsOf(role) {
+		for p := range own.PermissionsOf(role) {
 			if (Permission{p.Object, p.Action}) == needed {
 				candidates = append(candidates, p.Domain)
 			}
 		}
 	}
 	if len(candidates) == 0 {
-		return nil, nil
+		return scope{}, nil
 	}
 	candidates = append(candidates, grantDomains...)
 	if err := v.resolve(ctx, candidates); err != nil {
-		return nil, err
+		return scope{}, err
 	}
 	slices.SortFunc(candidates, v.widestFirst)
-	found := scope{}
-	for _, domain := range slices.Compact(candidates) {
-		chain := v.chains[domain]
+	found := scope{roots: map[string]bool{}}
+	for _, place := range slices.Compact(candidates) {
+		chain := v.chains[place]
 		if chain == nil || found.covers(chain) {
 			continue
 		}
-		holds, err := v.allows(v.index, v.caller, chain, needed)
+		holds, err := v.allows(own, v.caller, chain, needed)
 		if err != nil {
-			return nil, err
+			return scope{}, err
 		}
 		if holds {
-			found[domain] = true
+			found.roots[place] = true
+		}
+	}
+	if slices.ContainsFunc(v.checker.Kinds(), mayStray) {
+		found.holds = func(chain []string) bool {
+			holds, err := v.allows(own, v.caller, chain, needed)
+			return holds && err == nil
 		}
 	}
 	return found, nil
@@ -97,120 +160,4 @@ func reachable(rows *index.Index, subject string) (names, domains []string) {
 		}
 	}
 	return names, slices.Collect(maps.Keys(seenDomains))
-}
-
-// keeper says whether the caller may see a row.
-type keeper func(adapter.Row) bool
-
-// scan calls pass with the test for visible rows. It may call it twice, and the last call counts.
-//
-// The domains within the caller's are listed by SQL, which costs in proportion to them and not to the whole
-// policy. A kind without a table cannot be listed: the first pass gathers its domains, to resolve them in one batch.
-func (v *view) scan(ctx context.Context, pass func(keeper) error) error {
-	if v.watch.everywhere() {
-		return pass(func(adapter.Row) bool { return true })
-	}
-	visible, unlisted, err := v.watchedDomains(ctx)
-	if err != nil {
-		return err
-	}
-	doubtful := map[string]bool{}
-	keep := func(row adapter.Row) bool {
-		domain := domainField(row)
-		if !visible[domain] {
-			if unlisted[kindOf(domain)] {
-				doubtful[domain] = true
-			}
-			return false
-		}
-		return v.wellFormed(row)
-	}
-	if err := pass(keep); err != nil || len(doubtful) == 0 {
-		return err
-	}
-	if err := v.resolve(ctx, slices.Collect(maps.Keys(doubtful))); err != nil {
-		return err
-	}
-	for domain := range doubtful {
-		visible[domain] = v.watch.covers(v.chains[domain])
-	}
-	return pass(keep)
-}
-
-// watchedDomains lists the domains that the caller may watch, and names the kinds that it could not list.
-func (v *view) watchedDomains(ctx context.Context) (visible, unlisted map[string]bool, err error) {
-	visible, unlisted = maps.Clone(v.watch), map[string]bool{}
-	rootKinds := map[string]bool{}
-	for root := range v.watch {
-		rootKinds[kindOf(root)] = true
-	}
-	for _, kind := range v.checker.Kinds() {
-		if !kind.Domain || !liesIn(kind, rootKinds) {
-			continue
-		}
-		err := v.listWatched(ctx, kind.Name, visible)
-		if errors.Is(err, fault.ErrUnsupported) {
-			unlisted[kind.Name] = true
-		} else if err != nil {
-			return nil, nil, err
-		}
-	}
-	return visible, unlisted, nil
-}
-
-func liesIn(kind *schema.Kind, outer map[string]bool) bool {
-	for parent := kind.Parent; parent != nil; parent = parent.Parent {
-		if outer[parent.Name] {
-			return true
-		}
-	}
-	return false
-}
-
-func (v *view) listWatched(ctx context.Context, kind string, into map[string]bool) error {
-	const batch = 5000
-	op, err := v.checker.Bare(kind, policyObject, watchAction)
-	if err != nil {
-		return err
-	}
-	for after := ""; ; {
-		ids, err := v.checker.List(ctx, op, v.caller, after, batch)
-		if err != nil {
-			return err
-		}
-		for _, id := range ids {
-			into[kind+":"+id] = true
-		}
-		if len(ids) < batch {
-			return nil
-		}
-		after = ids[len(ids)-1]
-	}
-}
-
-// visibleRows returns the rows that the caller may see, in no order.
-func (v *view) visibleRows(ctx context.Context) ([]adapter.StoredRow, error) {
-	var rows []adapter.StoredRow
-	err := v.scan(ctx, func(keep keeper) error {
-		rows = rows[:0]
-		for stored := range v.index.Rows() {
-			if keep(stored.Row) {
-				rows = append(rows, stored)
-			}
-		}
-		return nil
-	})
-	return rows, err
-}
-
-// eachVisible visits the rows that the caller may see, in no order and perhaps twice.
-func (v *view) eachVisible(ctx context.Context, visit func(adapter.Row)) error {
-	return v.scan(ctx, func(keep keeper) error {
-		for stored := range v.index.Rows() {
-			if keep(stored.Row) {
-				visit(stored.Row)
-			}
-		}
-		return nil
-	})
 }

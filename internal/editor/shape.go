@@ -4,11 +4,13 @@ import (
 	"cmp"
 	"encoding/base64"
 	"iter"
+	"slices"
 	"strings"
 
 	"github.com/sekisho-go/sekisho/adapter"
 	"github.com/sekisho-go/sekisho/internal/fault"
 	"github.com/sekisho-go/sekisho/internal/index"
+	"github.com/sekisho-go/sekisho/internal/schema"
 )
 
 // The standard model's two types of row.
@@ -61,12 +63,34 @@ func (e *Editor) identity(name string) bool {
 	return e.UserPrefix != "" && strings.HasPrefix(name, e.UserPrefix)
 }
 
-// person tells people from roles. Without a prefix, a person is a subject that nobody holds.
+// person tells people from roles. Without a prefix, a person is a subject that nobody holds, or can hold by a declaration.
 func (v *view) person(name string) bool {
 	if v.editor.UserPrefix != "" {
 		return v.editor.identity(name)
 	}
-	return !v.standard() || empty(v.index.GrantsTo(name))
+	if v.editor.IsGroup != nil && v.editor.IsGroup(name) {
+		return false
+	}
+	return !v.declaredRole(name) && (!v.standard() || empty(v.index.GrantsTo(name)))
+}
+
+// declaredRole reports whether the host gives a role outside the policy: by a table, to everyone, or to signed-in users.
+func (v *view) declaredRole(name string) bool {
+	return v.heldBy(name) != "" || slices.ContainsFunc(v.checker.DeclaredGrants(), func(table *schema.TableGrant) bool { return table.Gives(name) })
+}
+
+// declaredRoles returns those of them that the declarations spell out.
+func (v *view) declaredRoles() []string {
+	roles := mapped(v.audiences(), func(a audience) string { return a.role })
+	for _, table := range v.checker.DeclaredGrants() {
+		roles = append(roles, table.NamedRoles()...)
+	}
+	return roles
+}
+
+// inTables reports whether a table may give a name roles.
+func (v *view) inTables(name string) bool {
+	return slices.ContainsFunc(v.checker.DeclaredGrants(), func(table *schema.TableGrant) bool { return table.Takes(name) })
 }
 
 // role tells roles and groups from people. Without a prefix, a subject with permissions but no members may be either.

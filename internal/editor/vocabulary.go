@@ -6,6 +6,7 @@ import (
 	"slices"
 
 	"github.com/sekisho-go/sekisho/adapter"
+	"github.com/sekisho-go/sekisho/internal/check"
 )
 
 // Vocabulary is what the host has declared, and what the caller's rows and roles name.
@@ -15,6 +16,8 @@ type Vocabulary struct {
 	Objects     []string     `json:"objects"`
 	Actions     []string     `json:"actions"`
 	Permissions []Permission `json:"permissions"`
+	Everyone    string       `json:"everyone,omitempty"`
+	SignedIn    string       `json:"signed_in,omitempty"`
 }
 
 // Kind is a declared kind.
@@ -29,6 +32,7 @@ type Operation struct {
 	Name string `json:"name"`
 	Kind string `json:"kind"`
 	Permission
+	Also []Permission `json:"also,omitempty"`
 }
 
 // Vocabulary lists the kinds, operations, objects and actions.
@@ -46,6 +50,7 @@ func (e *Editor) Vocabulary(ctx context.Context, caller string) (Vocabulary, err
 		Permissions: slices.SortedFunc(maps.Keys(known.permissions), comparePermissions),
 	}
 	vocabulary.Objects, vocabulary.Actions = axes(vocabulary.Permissions)
+	vocabulary.Everyone, vocabulary.SignedIn = v.checker.Everyone()
 	for _, kind := range v.checker.Kinds() {
 		shown := Kind{Name: kind.Name, Domain: kind.Domain}
 		if kind.Parent != nil {
@@ -54,9 +59,14 @@ func (e *Editor) Vocabulary(ctx context.Context, caller string) (Vocabulary, err
 		vocabulary.Kinds = append(vocabulary.Kinds, shown)
 	}
 	for _, op := range v.checker.Operations() {
-		vocabulary.Operations = append(vocabulary.Operations, Operation{op.Name, op.Kind.Name, Permission(op.Needs[0])})
+		needs := needsOf(op)
+		vocabulary.Operations = append(vocabulary.Operations, Operation{op.Name, op.Kind.Name, needs[0], needs[1:]})
 	}
 	return vocabulary, nil
+}
+
+func needsOf(op *check.Operation) []Permission {
+	return mapped(op.Needs, func(p check.Permission) Permission { return Permission(p) })
 }
 
 func axes(permissions []Permission) (objects, actions []string) {
@@ -72,9 +82,7 @@ func axes(permissions []Permission) (objects, actions []string) {
 func (v *view) declaredPermissions() []Permission {
 	declared := []Permission{{policyObject, watchAction}, {policyObject, editAction}}
 	for _, op := range v.checker.Operations() {
-		for _, needed := range op.Needs {
-			declared = append(declared, Permission(needed))
-		}
+		declared = append(declared, needsOf(op)...)
 		for _, column := range op.Columns {
 			if column.Object != "" {
 				declared = append(declared, Permission{column.Object, column.Action})
@@ -88,12 +96,13 @@ func (v *view) declaredPermissions() []Permission {
 type names struct {
 	people, roles map[string]bool
 	permissions   map[Permission]bool
+	tooMany       []string // the tables that may hold more
 }
 
-// known gathers the names in the rows that the caller may see, and the roles and permissions that they hold in their domains.
+// known gathers the declared names, those in the rows that the caller may see, and the roles and permissions that they hold in their domains.
 func (v *view) known(ctx context.Context) (names, error) {
 	known := names{people: map[string]bool{}, roles: map[string]bool{}, permissions: setOf(v.declaredPermissions())}
-	subjects := map[string]bool{}
+	subjects := setOf(v.declaredRoles())
 	err := v.eachVisible(ctx, func(row adapter.Row) {
 		if !v.readable(row) {
 			return
@@ -109,22 +118,71 @@ func (v *view) known(ctx context.Context) (names, error) {
 		return names{}, err
 	}
 	if !v.watch.everywhere() {
-		own, err := v.graph(ctx, []string{v.caller}, towardsRoles(v.index))
+		roots := v.roots(v.watch)
+		x := v.extras().only(v.governs)
+		if err := x.bring(ctx, v.caller); err != nil {
+			return names{}, err
+		}
+		// The roles that they hold further in are named by rows that they see, or by declarations.
+		if err := x.forward(ctx, []string{v.caller}, at(v.chainsOf(roots)...), nil, v.index); err != nil {
+			return names{}, err
+		}
+		rows := x.over(v.index)
+		own, err := v.graph(ctx, []string{v.caller}, towardsRoles(rows))
 		if err != nil {
 			return names{}, err
 		}
-		holdings := holdingsOf(v.index)
-		for _, domain := range own.turningPoints(v.caller, v.roots(v.watch)) {
-			maps.Copy(subjects, setOf(v.index.Roles(v.caller, v.chains[domain])))
+		holdings := v.holdingsOf(rows)
+		for _, domain := range own.turningPoints(v.caller, roots) {
+			maps.Copy(subjects, setOf(v.rolesOf(rows, v.caller, v.chains[domain])))
 			maps.Copy(known.permissions, holdings.of(v.caller, v.chains[domain]))
 		}
 	}
 	for subject := range subjects {
-		if v.role(subject) {
-			known.roles[subject] = true
-		} else {
-			known.people[subject] = true
-		}
+		v.learn(&known, subject)
 	}
 	return known, nil
+}
+
+func (v *view) learn(known *names, subject string) {
+	if v.role(subject) {
+		known.roles[subject] = true
+	} else {
+		known.people[subject] = true
+	}
+}
+
+// learnFromTables adds the names in a sample of the table grants that the caller may see, and
+// the one that was typed in full if those grants have it. People are left out unless asked for.
+func (v *view) learnFromTables(ctx context.Context, known *names, typed string, people bool) error {
+	x, in := v.extras().watchable(), throughout(v.roots(v.watch)...)
+	x.limit = min(x.limit, sampleSize)
+	for _, table := range x.tables {
+		constant := table.Subject.Column == ""
+		if constant {
+			v.learn(known, table.Subject.Name)
+		}
+		if !prefixed(table) && (constant || !people && v.person(table.Subject.Prefix)) {
+			continue
+		}
+		if _, err := x.read(ctx, table, check.GrantQuery{}, in); err != nil {
+			return err
+		}
+		if len(x.tooMany) == 0 || typed == "" {
+			continue
+		}
+		exact := []string{typed, v.editor.UserPrefix + typed}
+		for _, query := range []check.GrantQuery{{Subjects: kept(exact, table.Takes)}, {Roles: kept(exact, table.Gives)}} {
+			if _, err := x.read(ctx, table, query, in); err != nil {
+				return err
+			}
+		}
+	}
+	grants, err := x.visible(ctx)
+	for _, grant := range grants {
+		v.learn(known, subjectField(grant.row))
+		v.learn(known, roleField(grant.row))
+	}
+	known.tooMany = x.tooMany
+	return err
 }

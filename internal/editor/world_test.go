@@ -2,7 +2,6 @@ package editor
 
 import (
 	"fmt"
-	"log/slog"
 	"math/rand/v2"
 	"slices"
 	"strings"
@@ -12,7 +11,6 @@ import (
 
 	"github.com/sekisho-go/sekisho"
 	"github.com/sekisho-go/sekisho/adapter"
-	"github.com/sekisho-go/sekisho/internal/check"
 	"github.com/sekisho-go/sekisho/internal/testdb"
 	"github.com/sekisho-go/sekisho/matcher"
 )
@@ -56,12 +54,9 @@ func newWorld(t testing.TB) *world {
 	}
 	department := matcher.Domain[int64]("department", "departments").Label("name")
 	comic := matcher.Domain[int64]("comic", "comics").In(department, "department_id").Label("title")
-	authz, err := sekisho.New(t.Context(), db, sekisho.Config{
-		Kinds: []matcher.AnyKind{department, comic}, CompareEvery: -1, Logger: slog.New(slog.DiscardHandler),
-	})
-	must(t, err)
-	t.Cleanup(func() { must(t, authz.Close()) })
-	return &world{Editor: &Editor{Checker: check.Of(authz), UserPrefix: "user:"}, t: t, db: db, authz: authz}
+	w := &world{t: t, db: db}
+	w.start(sekisho.Config{Kinds: []matcher.AnyKind{department, comic}})
+	return w
 }
 
 func must(t testing.TB, err error) {

@@ -26,8 +26,8 @@ export function where(domain, options) {
   return h("span", { class: "where" }, `in ${kind}`, domainName(domain, options));
 }
 
-export function avatar({ label, person }) {
-  if (!person) return h("span", { class: "avatar square" }, icon("role"));
+export function avatar({ label, person, held_by: heldBy }) {
+  if (!person) return h("span", { class: "avatar square" }, icon(heldBy ? "everywhere" : "role"));
   const [initial] = label.replace(session.me.user_prefix, "").toUpperCase();
   return h("span", { class: "avatar", "aria-hidden": "true", "data-initial": initial });
 }

@@ -1,13 +1,20 @@
 // Says that something is empty, loading, refused or broken.
 
 import { Problem } from "./api.js";
-import { button, h, icon } from "./dom.js";
+import { button, h, icon, joined } from "./dom.js";
 import { sentence } from "./words.js";
 
 /** tone is "info", "warning" or "error". */
 export function notice(tone, ...content) {
   return h("div", { class: `notice ${tone}`, role: tone === "error" && "alert", tabindex: -1 },
     icon(tone === "info" ? "info" : "warning"), h("div", { class: "grow" }, content));
+}
+
+/** Owns up to the tables that some answers hold only a sample of. */
+export function sampled(...answers) {
+  const tables = [...new Set(answers.flatMap((answer) => answer?.too_many ?? []))];
+  return tables.length > 0 && notice("warning", h("strong", {}, "This is not everything."), " There are too many grants to list in the ",
+    tables.length > 1 ? "tables " : "table ", joined(tables.map((table) => h("code", {}, table)), " and "), ", so only some of them are counted here.");
 }
 
 export function state(symbol, title, text, ...actions) {

@@ -5,7 +5,7 @@ import { avatar, domainName, subjectName, where } from "./names.js";
 import { notice } from "./notices.js";
 import { difference, permissionName } from "./sentences.js";
 import { session } from "./session.js";
-import { count, number, sentence } from "./words.js";
+import { audienceText, capital, count, number, sentence } from "./words.js";
 
 // A link would leave the dialog.
 const unlinked = { link: false };
@@ -15,7 +15,16 @@ export function outcomeView(outcome) {
   if (!outcome.changed) {
     return [fileNote(outcome), notice("info", h("strong", {}, "Nothing would change."), " The policy is like this already."), warnings(outcome)];
   }
-  return [fileNote(outcome), summary(outcome.preview), ownLoss(outcome.preview), warnings(outcome), rows(outcome), effects(outcome.preview)];
+  return [opening(outcome.preview), fileNote(outcome), summary(outcome.preview), ownLoss(outcome.preview), warnings(outcome), rows(outcome), effects(outcome.preview)];
+}
+
+function opening(preview) {
+  return preview?.opens_to?.map((heldBy) => {
+    const given = preview.effects.filter((effect) => effect.subject.held_by === heldBy && effect.gains.length > 0);
+    const [{ gains, domain }] = given.length ? given : [{}];
+    return notice("warning", h("strong", {}, `This gives something to ${audienceText(heldBy)}.`), gains && [
+      " They may then ", joined(gains.map(permissionName), ", "), " ", where(domain, unlinked), given.length > 1 && ", and more that is listed below", "."]);
+  });
 }
 
 function fileNote({ file }) {
@@ -31,15 +40,13 @@ function summary(preview) {
       ? " Only roles or groups change, which matters to whoever is given them later."
       : " These rows make no difference beside the others.");
   }
+  if (!preview.people) return null; // a warning says who could not be counted
   const figure = (look, n, one, many) => h("li", { class: n > 0 && look },
     h("strong", {}, number(n), !preview.counted_all && "+"), " ", n === 1 ? one : many);
-  return [
-    h("ul", { class: "figures" },
-      figure("", preview.people, "person affected", "people affected"),
-      figure("gain", preview.gains, "permission gained", "permissions gained"),
-      figure("loss", preview.losses, "permission lost", "permissions lost")),
-    !preview.counted_all && notice("warning", "This change is too wide to count in full. The true numbers may be higher."),
-  ];
+  return h("ul", { class: "figures" },
+    figure("", preview.people, "person affected", "people affected"),
+    figure("gain", preview.gains, "permission gained", "permissions gained"),
+    figure("loss", preview.losses, "permission lost", "permissions lost"));
 }
 
 function ownLoss(preview) {
@@ -48,7 +55,10 @@ function ownLoss(preview) {
     && notice("warning", h("strong", {}, "You would lose some of your own rights to this page."), " You may be unable to undo this yourself.");
 }
 
-function warnings({ warnings: listed, warning_count: total }) {
+function warnings(outcome) {
+  // The first ones say what the opening has said.
+  const said = outcome.preview?.opens_to?.length ?? 0;
+  const [listed, total] = [outcome.warnings?.slice(said), outcome.warning_count - said];
   if (!total) return null;
   return notice("warning", h("ul", { class: "warnings", tabindex: total > 3 && 0 },
     listed.map((warning) => h("li", {}, sentence(warning))),
@@ -73,7 +83,7 @@ function effects(preview) {
     preview.cut && h("p", { class: "hint" }, `The list is cut: these are the first ${number(preview.effects.length)}.`),
     h("ul", { class: "effects" }, preview.effects.map(({ subject, domain, gains, losses }) =>
       h("li", {}, avatar(subject), h("div", { class: "grow" },
-        h("p", {}, subjectName(subject, unlinked), " ", where(domain, unlinked)),
+        h("p", {}, subject.held_by && [h("strong", {}, capital(audienceText(subject.held_by))), " "], subjectName(subject, unlinked), " ", where(domain, unlinked)),
         shifts("gain", "plus", "Gains", gains),
         shifts("loss", "minus", "Loses", losses))))));
 }

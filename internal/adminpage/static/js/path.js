@@ -2,7 +2,7 @@
 
 import { h, icon } from "./dom.js";
 import { avatar, subjectName, where } from "./names.js";
-import { permissionName, rowSentence } from "./sentences.js";
+import { permissionName, rowSentence, rowSource } from "./sentences.js";
 
 function stop(marker, link, name, look) {
   return h("li", { class: look }, marker, h("div", { class: "grow" }, link && h("small", {}, link), " ", h("div", {}, name)));
@@ -15,11 +15,20 @@ function marker(symbol, look = "square") {
 function step({ row, hidden }) {
   if (hidden) return stop(marker("lock"), "through", "rows in a wider domain, which you may not see", "unseen");
   if (!row.subject) return stop(marker("rows"), "by the row", rowSentence(row));
-  if (row.role) return stop(marker("role"), row.subject.person ? "has the role" : "which has the role", [subjectName(row.role), " ", where(row.domain)]);
+  if (row.role) return stop(marker("role"), row.subject.person ? "has the role" : "which has the role", [subjectName(row.role), " ", where(row.domain), rowSource(row)]);
   return stop(marker("yes", "gain"), row.subject.person ? "may" : "which may", [permissionName(row), " ", where(row.domain)]);
 }
 
-export function path(explanation) {
+/** Draws a path for each permission that the question needs. */
+export function paths(explanation) {
+  const { subject, needs = [], step: failed } = explanation;
+  if (!needs.length) return path(explanation);
+  return h("div", { class: "stack" }, needs.map((need, i) => h("section", { class: "need" },
+    h("h3", {}, i ? "It also needs " : "It needs ", permissionName(need)),
+    path({ ...need, subject, allowed: need.held, step: failed }))));
+}
+
+function path(explanation) {
   const { subject, allowed, path: steps } = explanation;
   const reached = steps.at(-1)?.row && !steps.at(-1).row.role;
   const ending = allowed

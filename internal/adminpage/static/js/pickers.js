@@ -3,11 +3,12 @@
 import { get } from "./api.js";
 import { Combobox } from "./combobox.js";
 import { session } from "./session.js";
-import { spaced, thingText } from "./words.js";
+import { audienceText, spaced, thingText } from "./words.js";
 
 const limit = 20;
 
-function presentSubject({ name, label, person, novel }) {
+function presentSubject({ name, label, person, novel, held_by: heldBy }) {
+  if (heldBy) return { text: label, note: audienceText(heldBy) };
   return { text: label, note: novel ?? (person ? name !== label && name : "role or group") };
 }
 
@@ -44,7 +45,7 @@ export function subjectPicker({ otherwise = "a group of this name", ...settings 
 export function rolePicker({ domain, ...settings }) {
   return new Combobox({
     placeholder: "Search roles and groups",
-    present: ({ label, novel }) => ({ text: label, note: novel }),
+    present: ({ label, novel, held_by: heldBy }) => ({ text: label, note: heldBy ? `held by ${audienceText(heldBy)}` : novel }),
     async search(q, signal) {
       const choices = await get("pick/roles", { q, domain: domain()?.name, limit }, signal);
       return withNovel(choices, q && session.me.edit_everywhere ? [{ name: q, novel: "a new role or group" }] : []);

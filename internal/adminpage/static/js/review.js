@@ -71,7 +71,7 @@ class Review {
     try {
       const outcome = await this.#send({ dry_run: true, ...this.#accepted }, this.#closed.signal);
       this.#show([lead, outcomeView(outcome)], { revision: outcome.changed ? outcome.revision : null });
-      this.#dialog.submit.classList.toggle("danger", outcome.preview ? outcome.preview.losses > 0 : outcome.removed_count > 0);
+      this.#dialog.submit.classList.toggle("danger", dangerous(outcome));
     } catch (error) {
       if (!this.#closed.signal.aborted) this.#show(this.#refusal(error));
     }
@@ -144,6 +144,10 @@ class Review {
     this.#reasonField.hidden = revision === null && !busy;
     element.setAttribute("aria-busy", String(busy));
   }
+}
+
+function dangerous({ preview, removed_count: removed }) {
+  return preview ? preview.losses > 0 || preview.effects.some((effect) => effect.subject.held_by) : removed > 0;
 }
 
 function announceChange() {

@@ -17,7 +17,21 @@ export function rowSentence(row, { link = true } = {}) {
   if (!row.subject) return h("span", { class: "sentence" }, h("code", {}, rowText(row)), rowProblem(row));
   return h("span", { class: "sentence" },
     subjectName(row.subject, { link }), " ", row.role && "has the role ", rowGift(row, { link }), " ",
-    where(row.domain, { link: link && !row.problem }), rowProblem(row));
+    where(row.domain, { link: link && !row.problem }), rowProblem(row), rowSource(row));
+}
+
+const origins = new Map([
+  ["everyone", "Everyone has this role, signed in or not."],
+  ["signed in", "Every signed-in user has this role."],
+  ["caller", "This role came with your sign-in."],
+]);
+
+/** Says where a grant comes from, if it is no policy row. */
+export function rowSource({ source }) {
+  if (!source) return null;
+  if (!source.table) return h("span", { class: "source" }, " ", origins.get(source.name));
+  return h("span", { class: "source" }, " ", icon("lock"), "Kept in the table ", h("code", {}, h("bdi", {}, source.table)),
+    source.row && [", in the row with ", h("code", {}, h("bdi", {}, source.row))]);
 }
 
 export function rowProblem(row) {

@@ -20,6 +20,11 @@ export function mayEdit() {
   return session.me.edit_everywhere || session.me.edit.length > 0;
 }
 
+/** Whether a policy row can name a place. Only table grants can be on any other. */
+export function isDomain({ kind }) {
+  return !session.vocabulary.kinds.some((known) => known.name === kind && !known.domain);
+}
+
 /** The host's own words for a domain, such as "comic or department". */
 export function domainWord() {
   const kinds = session.vocabulary.kinds.filter((kind) => kind.domain).map((kind) => spaced(kind.name));

@@ -43,6 +43,11 @@ export function thingText({ name, label, kind }) {
   return kind && label === name ? `${spaced(kind)} ${name.slice(kind.length + 1)}` : label;
 }
 
+/** Who holds a role without being granted it, by the API's held_by. */
+export function audienceText(heldBy) {
+  return heldBy === "everyone" ? "everyone, signed in or not" : "every signed-in user";
+}
+
 export function timeText(time) {
   return new Date(time).toLocaleString("en-GB", { dateStyle: "medium", timeStyle: "short" });
 }

@@ -7,11 +7,11 @@ import { field } from "../fields.js";
 import { toolbar } from "../layout.js";
 import { trail } from "../names.js";
 import { state } from "../notices.js";
-import { path } from "../path.js";
+import { paths } from "../path.js";
 import { subjectPicker, thingPicker } from "../pickers.js";
 import { region } from "../region.js";
 import { amend } from "../router.js";
-import { mayEdit, session } from "../session.js";
+import { isDomain, mayEdit, session } from "../session.js";
 import { capital, operationText, permissionText, sentence, thingText } from "../words.js";
 
 export default {
@@ -83,12 +83,12 @@ function answer(explanation) {
         h("p", {}, h("bdi", {}, subject.label), allowed ? " may " : " may not ", operation ? operationText(operation) : permissionText(explanation),
           target.name === "*" ? " everywhere" : [": ", h("bdi", {}, thingText(target))], "."))),
     h("div", { class: "explanation" },
-      path(explanation),
+      paths(explanation),
       h("div", { class: "stack" },
         around.length > 0 && h("div", {},
           h("h3", {}, "Where it lies"),
           h("p", {}, trail(around), " › ", h("bdi", {}, thingText(target))),
           h("p", { class: "hint" }, "A role granted in any domain along this chain counts.")),
         !allowed && !lacksRole && h("div", {}, h("h3", {}, "What stops it"), h("p", {}, sentence(explanation.reason))),
-        lacksRole && session.me.standard_model && mayEdit() && grantButton("Grant a role", { subject, domain: chain.length > 1 ? chain[0] : null }, ""))));
+        lacksRole && session.me.standard_model && mayEdit() && grantButton("Grant a role", { subject, domain: chain.length > 1 ? chain.find(isDomain) : null }, ""))));
 }

@@ -5,14 +5,14 @@ import { h, joined } from "../dom.js";
 import { grantButton, removeButton } from "../edits.js";
 import { card, line, lines, profile, tiles, toolbar } from "../layout.js";
 import { avatar, domainAvatar, domainName, subjectName, trail } from "../names.js";
-import { nothing, state } from "../notices.js";
+import { nothing, sampled, state } from "../notices.js";
 import { getPage, pager } from "../pager.js";
 import { domainPicker } from "../pickers.js";
 import { region } from "../region.js";
 import { go, href } from "../router.js";
-import { rowGift } from "../sentences.js";
+import { rowGift, rowSource } from "../sentences.js";
 import { domainWord } from "../session.js";
-import { capital, number, spaced, thingText } from "../words.js";
+import { audienceText, capital, number, spaced, thingText } from "../words.js";
 
 export default {
   name: "domains", section: "Rights", symbol: "domain", followsRoles: true, topic: "domain",
@@ -60,6 +60,7 @@ async function holders(parameters, signal) {
       about: [kindText(domain), chain.length > 1 && [" · ", trail(chain.slice(1))]],
       actions: [h("a", { class: "button", href: href("history", { domain: domain.name }) }, "History"), people.editable && grantButton("Add a person", { domain })],
     }),
+    sampled(people),
     unheld && card({ title: "Granted here" }, nothing("Nobody has been granted a role here yet.")),
     cards,
     people.partial && h("p", { class: "footnote" }, "People with a role in a wider domain than yours are not listed."),
@@ -73,8 +74,9 @@ function inherited(domain) {
 // Removing an inherited row would reach further than this view shows, so that is done where it was granted.
 function holder({ row, inherited: fromAbove, members = [], member_count: total = 0 }) {
   const others = total > members.length && ` and ${number(total - members.length)} more`;
-  const group = !row.subject.person && h("small", {}, total ? [joined(members.map((member) => subjectName(member)), ", "), others] : "No members here");
+  const listed = total ? [joined(members.map((member) => subjectName(member)), ", "), others] : "No members here";
+  const group = !row.subject.person && h("small", {}, row.subject.held_by ? capital(audienceText(row.subject.held_by)) : listed);
   return line(
-    h("div", { class: "holder" }, avatar(row.subject), h("div", { class: "grow" }, subjectName(row.subject), " ", group), " ", h("div", { class: "sentence" }, row.role && "has the role ", rowGift(row))),
+    h("div", { class: "holder" }, avatar(row.subject), h("div", { class: "grow" }, subjectName(row.subject), " ", group), " ", h("div", { class: "sentence" }, row.role && "has the role ", rowGift(row), rowSource(row))),
     !fromAbove && removeButton(row));
 }

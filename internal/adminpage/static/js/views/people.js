@@ -5,15 +5,15 @@ import { button, h, joined } from "../dom.js";
 import { grantButton, removeButton } from "../edits.js";
 import { card, line, lines, profile, tiles, toolbar } from "../layout.js";
 import { avatar, domainName, subjectName, where } from "../names.js";
-import { nothing, state } from "../notices.js";
+import { nothing, sampled, state } from "../notices.js";
 import { getPage, pager } from "../pager.js";
 import { subjectPicker } from "../pickers.js";
 import { region } from "../region.js";
 import { review } from "../review.js";
 import { go, href } from "../router.js";
-import { rowGift, rowProblem } from "../sentences.js";
+import { rowGift, rowProblem, rowSource } from "../sentences.js";
 import { mayEdit, session } from "../session.js";
-import { objectText, permissionText, spaced } from "../words.js";
+import { audienceText, capital, objectText, permissionText, spaced } from "../words.js";
 
 export default {
   name: "people", section: "Rights", symbol: "person", followsRoles: true, topic: "subject",
@@ -60,6 +60,7 @@ async function person(parameters, signal) {
       about: subject.person ? subject.label !== name && name : "Role or group",
       actions: [h("a", { class: "button", href: href("history", { subject: name }) }, "History"), mayEdit() && grantButton("Grant a role", { subject })],
     }),
+    sampled(rights, rows, members),
     h("div", { class: "columns" }, h("div", { class: "stack" }, grants(subject, rows), members && holders(subject, members)), permissions(rights)),
     !session.me.watch_everywhere && h("p", { class: "footnote" }, "You see only what lies within your own domains."),
   ];
@@ -67,34 +68,47 @@ async function person(parameters, signal) {
 
 function grants(subject, rows) {
   const item = (row) => line(
-    row.subject ? [rowGift(row), " ", where(row.domain, { link: !row.problem }), rowProblem(row)] : [h("code", {}, row.fields.join(", ")), rowProblem(row)],
+    row.subject ? [rowGift(row), " ", where(row.domain, { link: !row.problem }), rowProblem(row), rowSource(row)] : [h("code", {}, row.fields.join(", ")), rowProblem(row)],
     removeButton(row));
-  const removable = rows.total > 1 && rows.items.every((row) => row.editable);
+  const stored = rows.items.filter((row) => !row.source);
+  const removable = stored.length > 0 && rows.total > 1 && stored.every((row) => row.editable);
+  const items = [...rows.items.map(item), ...(subject.person && rows.page === 1 ? commonRoles() : [])];
   return card({ title: "Roles", actions: removable && button("Remove all", () => removeAll(subject), { look: "small quiet" }) },
-    rows.total ? lines(rows.items.map(item)) : nothing("No roles yet."), pager(rows));
+    items.length ? lines(items) : nothing("No roles yet."), pager(rows));
+}
+
+function commonRoles() {
+  const { everyone, signed_in: signedIn } = session.vocabulary;
+  return [[signedIn, "signed in"], [everyone, "everyone"]].filter(([role]) => role).map(([role, name]) =>
+    line([subjectName({ name: role, label: role }), " ", where({ name: "*" }), rowSource({ source: { name } })]));
 }
 
 // Each preview reads the rows afresh, so one granted meanwhile is not left behind.
 function removeAll(subject) {
-  let remove;
+  let rows;
   return review("Remove all roles", async (options, signal) => {
-    if (options.dry_run) remove = await removableKeys(subject, signal);
-    return remove.length ? post("changes", { remove, ...options }, signal) : { changed: false };
+    if (options.dry_run) rows = await allRows(subject, signal);
+    const remove = rows.filter((row) => row.editable).map((row) => row.key);
+    const outcome = remove.length ? await post("changes", { remove, ...options }, signal) : { changed: false, warnings: [], warning_count: 0 };
+    const left = [...new Set(rows.filter((row) => row.source).map((row) => row.source.table))]
+      .map((table) => `They keep the roles that the table ${table} gives them. Remove those in the application.`);
+    return { ...outcome, warnings: [...outcome.warnings, ...left], warning_count: outcome.warning_count + left.length };
   });
 }
 
-async function removableKeys(subject, signal) {
+async function allRows(subject, signal) {
   const rows = [];
   for (;;) {
     const { items, total } = await get("rows", { subject: subject.name, offset: rows.length, limit: 1000 }, signal);
     rows.push(...items);
-    if (rows.length >= total) return rows.filter((row) => row.editable).map((row) => row.key);
+    if (rows.length >= total) return rows;
   }
 }
 
 function holders(role, rows) {
-  const item = (row) => line(row.subject ? [subjectName(row.subject), " ", where(row.domain), rowProblem(row)] : row.fields.join(", "), removeButton(row));
-  return card({ title: "Held by", actions: mayEdit() && grantButton("Add someone", { role }, "small") },
+  const item = (row) => line(row.subject ? [subjectName(row.subject), " ", where(row.domain), rowProblem(row), rowSource(row)] : row.fields.join(", "), removeButton(row));
+  if (role.held_by && !rows.total) return card({ title: "Held by" }, nothing(`${capital(audienceText(role.held_by))}.`));
+  return card({ title: "Held by", about: role.held_by && `${capital(audienceText(role.held_by))}.`, actions: mayEdit() && grantButton("Add someone", { role }, "small") },
     rows.total ? lines(rows.items.map(item)) : nothing("Nobody holds it yet."), pager(rows, "members"));
 }
 

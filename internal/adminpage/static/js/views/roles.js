@@ -14,8 +14,9 @@ import { getPage, pager } from "../pager.js";
 import { domainPicker } from "../pickers.js";
 import { region } from "../region.js";
 import { amend, href } from "../router.js";
+import { rowSource } from "../sentences.js";
 import { session } from "../session.js";
-import { number } from "../words.js";
+import { audienceText, number } from "../words.js";
 
 export default {
   name: "roles", section: "Rights", symbol: "role", followsRoles: true,
@@ -67,14 +68,16 @@ function list(roles, chosen, parameters) {
   const item = ({ role, cells }) => h("li", {},
     h("a", { href: href("roles", { ...parameters, role: role.name }), "aria-current": role.name === chosen.role.name && "true", "data-key": `role ${role.name}` },
       h("bdi", { class: "grow" }, role.label), " ", h("small", { title: "Permissions" }, number(cells.length))));
-  return h("nav", { class: "card index", "aria-label": "Roles" }, h("ul", {}, roles.items.map(item)), pager(roles));
+  const unlisted = roles.too_many && nothing(`There may be more groups in ${roles.too_many.join(" and ")}. Search for one by its full name.`);
+  return h("nav", { class: "card index", "aria-label": "Roles" }, h("ul", {}, roles.items.map(item)), unlisted, pager(roles));
 }
 
 function detail({ roles, entry, unsaved }) {
   const { role, includes } = entry;
   const { domain, editable } = roles;
-  const included = (row) => line([subjectName(row.role), " ", where(row.domain)], removeButton(row));
+  const included = (row) => line([subjectName(row.role), " ", where(row.domain), rowSource(row)], removeButton(row));
   return h("div", { class: "stack" },
+    role.held_by && notice("info", `This role is held by ${audienceText(role.held_by)}.`),
     unsaved && notice("info", session.me.edit_everywhere ? "This role does not exist yet. It will once you save its first permission." : "No row that you may see names this role."),
     card({
       title: h("bdi", {}, role.label),

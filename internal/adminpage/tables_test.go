@@ -1,0 +1,76 @@
+package adminpage_test
+
+import (
+	"path/filepath"
+	"testing"
+
+	"github.com/sekisho-go/sekisho"
+	"github.com/sekisho-go/sekisho/matcher"
+)
+
+// newTableSite has Hanako as an editor of department 1 by one table, and as an episode's author by another.
+func newTableSite(t *testing.T) *site {
+	department := matcher.Domain[int64]("department", "departments").Label("name")
+	comic := matcher.Domain[int64]("comic", "comics").In(department, "department_id").Label("title")
+	episode := matcher.Resource[int64]("episode", "episodes").In(comic, "comic_id").Label("title")
+	return newSiteWith(t, prefix, sekisho.Config{
+		Everyone: "anyone", SignedIn: "users",
+		Operations: []sekisho.AnyOperation{sekisho.Define("episode.sign", episode).Needs("comic", "List").AlsoNeeds("episode", "Sign")},
+		TableGrants: []matcher.TableGrant{
+			matcher.Table("staff").User("user_id").Role("editor").On(department, "department_id"),
+			matcher.Table("credits").User("user_id").Role("author").On(episode, "episode_id"),
+			comic.Grants().Where("official", true).Subject("anyone").Role("visitor"),
+		},
+	}, mangaPolicy+"\np author * episode Sign\np visitor * comic List\ng user:4 publisher comic:3")
+}
+
+func TestTableGrants(t *testing.T) {
+	p := startChromium(t).open(newTableSite(t), aoi, "people?subject=user:4")
+	p.site.exec("INSERT INTO staff VALUES (3, 4, 1); INSERT INTO credits VALUES (4, 11)")
+	look := func(scene string) {
+		t.Helper()
+		p.wantTidy(scene)
+		if *gallery != "" {
+			p.photograph(filepath.Join(*gallery, "tables-"+scene+".png"))
+		}
+	}
+
+	p.visit("domains?domain=comic:1")
+	p.see("Everyone, signed in or not", "has the role visitor Kept in the table comics", "has the role editor Kept in the table staff, in the row with id = 3")
+	p.wantNoControl("Remove: anyone")
+	look("domain")
+
+	p.visit("people?subject=user:4")
+	p.see("editor in department 少年編集部 Kept in the table staff", "author in episode 第1話 通行手形 Kept in the table credits", "Every signed-in user has this role")
+	p.wantNoControl("Remove: 山田 花子 has the role editor", "Remove: 山田 花子 has the role author")
+	look("person")
+	p.click("Remove all")
+	p.see("1 row will be removed", "They keep the roles that the table staff gives them")
+	look("remove-all")
+	p.apply()
+	p.click("第1話 通行手形")
+	p.see("Granted here", "has the role author Kept in the table credits")
+	p.wantNoControl("Add a person")
+
+	p.visit("check?subject=user:4&operation=episode.sign&target=episode:11")
+	p.see("Yes", "It needs List comic", "Everyone has this role", "It also needs Sign episode", "Kept in the table credits, in the row with episode_id = 11, user_id = 4")
+	look("allowed")
+	p.visit("check?subject=user:7&operation=episode.sign&target=episode:11")
+	p.see("may not", "which may List comic", "has no role here that may Sign episode")
+	p.resize(360, 740)
+	look("denied")
+	p.resize(1280, 800)
+
+	p.visit("roles?role=visitor")
+	p.click("Watch episode")
+	p.click("Preview")
+	p.until(`all(".stack > *")[0].innerText.startsWith("This gives something to everyone, signed in or not.")`)
+	p.seeNo("Nobody gains", "This change gives")
+	look("everyone")
+	p.apply()
+
+	p.site.exec("WITH RECURSIVE n(i) AS (SELECT 100 UNION ALL SELECT i + 1 FROM n WHERE i < 100100) INSERT INTO credits SELECT i, 11 FROM n")
+	p.visit("people?subject=author")
+	p.see("There are too many grants to list in the table credits", "Kept in the table credits")
+	look("too-many")
+}

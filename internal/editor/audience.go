@@ -1,0 +1,123 @@
+package editor
+
+import (
+	"fmt"
+	"strings"
+
+	"github.com/sekisho-go/sekisho/internal/check"
+	"github.com/sekisho-go/sekisho/internal/index"
+)
+
+// The values of Name.HeldBy.
+const (
+	heldByEveryone = "everyone"
+	heldBySignedIn = "signed_in"
+)
+
+// maxPerAudience keeps a table of public things from filling a preview's list.
+const maxPerAudience = 50
+
+// audience is all who hold the role of everyone, or of signed-in users. They cannot be
+// listed, so a preview asks about a stranger: one of them, whom no row names.
+type audience struct {
+	role, stranger string
+	heldBy, spoken string
+	holds          []string
+}
+
+// audiences returns those that the host has declared, the widest first.
+func (v *view) audiences() []audience {
+	everyone, signedIn := v.checker.Everyone()
+	var all []audience
+	var holds []string
+	for _, a := range []audience{
+		{role: everyone, heldBy: heldByEveryone, spoken: "everyone, signed in or not"},
+		{role: signedIn, heldBy: heldBySignedIn, spoken: "every signed-in user"},
+	} {
+		if a.role != "" {
+			holds = append(holds, a.role)
+			a.stranger, a.holds = check.Anonymous+a.heldBy, holds
+			all = append(all, a)
+		}
+	}
+	return all
+}
+
+// heldBy says which audience holds a role, if one does.
+func (v *view) heldBy(role string) string {
+	switch everyone, signedIn := v.checker.Everyone(); role {
+	case "":
+		return ""
+	case everyone:
+		return heldByEveryone
+	case signedIn:
+		return heldBySignedIn
+	default:
+		return ""
+	}
+}
+
+func heldEverywhere(subject string, roles ...string) []check.Extra {
+	return mapped(roles, func(role string) check.Extra {
+		return check.Extra{Grant: index.Grant{Subject: subject, Role: role, Domain: everywhere}}
+	})
+}
+
+// tally is what an audience gains, or loses.
+type tally struct {
+	first []string
+	count int
+}
+
+func (t *tally) add(shifts []*Shift, domain string) {
+	const named = 3
+	for _, shift := range shifts {
+		if t.count++; t.count <= named {
+			t.first = append(t.first, fmt.Sprintf("[%s, %s] in %s", shift.Object, shift.Action, domain))
+		}
+	}
+}
+
+func (t *tally) String() string {
+	if more := t.count - len(t.first); more > 0 {
+		return fmt.Sprintf("%s, and %d more", strings.Join(t.first, ", "), more)
+	}
+	return strings.Join(t.first, ", ")
+}
+
+// compareAudiences records the effects on the audiences, and returns what to say of them, the gains first.
+func (p *previewer) compareAudiences(roles *graph, domains []string) []string {
+	type shifted struct {
+		domain string
+		gained bool
+		Permission
+	}
+	told := map[shifted]bool{} // of everyone, and so of signed-in users too
+	untold := func(shifts []*Shift, domain string, gained bool) []*Shift {
+		return kept(shifts, func(shift *Shift) bool {
+			key := shifted{domain, gained, shift.Permission}
+			defer func() { told[key] = true }()
+			return !told[key]
+		})
+	}
+	var given, taken []string
+	for _, a := range p.audiences() {
+		var gained, lost tally
+		room := len(p.result.Effects) + maxPerAudience
+		p.differences(a.stranger, roles.turningPoints(a.stranger, domains), room, func(domain string, gains, losses []*Shift) {
+			if gains, losses = untold(gains, domain, true), untold(losses, domain, false); len(gains)+len(losses) > 0 {
+				gained.add(gains, domain)
+				lost.add(losses, domain)
+				p.list(a.role, domain, gains, losses, room)
+			}
+		})
+		if gained.count > 0 {
+			p.result.Opens = append(p.result.Opens, a.heldBy)
+			given = append(given, fmt.Sprintf("this change gives %s: %s", a.spoken, &gained))
+		}
+		if lost.count > 0 {
+			taken = append(taken, fmt.Sprintf("%s is no longer open to %s; those who hold it in another way keep it", &lost, a.spoken))
+		}
+	}
+	return append(given, taken...)
+}

@@ -1,0 +1,105 @@
+package editor
+
+import (
+	"context"
+	"slices"
+
+	"github.com/sekisho-go/sekisho/internal/check"
+	"github.com/sekisho-go/sekisho/internal/index"
+)
+
+// keepAnAdministrator refuses a change after which no user holds policy, Edit in "*".
+// Only such a user can touch the rows that give it, so it is not asked of other callers.
+func (v *view) keepAnAdministrator(ctx context.Context, after *index.Index) error {
+	next := *v
+	next.index = after
+	if stays, err := next.anyAdministers(ctx, []string{v.caller}); err != nil || stays {
+		return err
+	}
+	x, err := next.grantsToAdministrators(ctx)
+	if err != nil {
+		return err
+	}
+	// Without a prefix, a role that has just lost its last member looks like a user.
+	people := kept(next.possibleAdministrators(x), func(name string) bool { return next.person(name) && !next.role(name) && !v.role(name) })
+	for some := range slices.Chunk(people, namesAtOnce) {
+		if holds, err := next.anyAdministers(ctx, some); err != nil || holds {
+			return err
+		}
+	}
+	return ErrLockout
+}
+
+// anyAdministers reports whether one of some people holds policy, Edit in "*".
+func (v *view) anyAdministers(ctx context.Context, people []string) (bool, error) {
+	needed, x := Permission{policyObject, editAction}, v.extras()
+	ask := func() (bool, error) {
+		rows := x.over(v.index)
+		for _, person := range people {
+			if holds, err := v.allows(rows, person, v.chains[everywhere], needed); err != nil || holds {
+				return holds, err
+			}
+		}
+		return false, nil
+	}
+	if err := x.bring(ctx, people...); err != nil {
+		return false, err
+	}
+	var leads *leads // under another model any grant may be a ban
+	if v.standard() {
+		if holds, err := ask(); err != nil || holds || len(x.tables) == 0 {
+			return holds, err
+		}
+		leads = v.leadsTo([]Permission{needed}, v.index)
+	}
+	if err := x.forward(ctx, people, at(everywhere), leads, v.index); err != nil {
+		return false, err
+	}
+	if err := x.complete(); err != nil && !v.standard() {
+		return false, err
+	}
+	return ask()
+}
+
+// grantsToAdministrators reads the table grants that may make someone an administrator. A sample will do.
+func (v *view) grantsToAdministrators(ctx context.Context) (*extras, error) {
+	x := v.extras()
+	x.limit = min(x.limit, sampleSize)
+	if v.standard() {
+		return x, x.backward(ctx, v.possibleAdministrators(x), at(everywhere), v.index)
+	}
+	for _, table := range x.tables {
+		if _, err := x.read(ctx, table, check.GrantQuery{}, at(everywhere)); err != nil {
+			return nil, err
+		}
+	}
+	return x, nil
+}
+
+func (v *view) possibleAdministrators(x *extras) []string {
+	if v.standard() {
+		return x.over(v.index).Holders(v.chains[everywhere], policyObject, editAction)
+	}
+	// Another model may keep its subjects in any field.
+	var names []string
+	seen, granted := map[string]bool{}, map[string]bool{}
+	for stored := range v.index.Rows() {
+		row := stored.Row
+		if row.Type == grantType {
+			granted[roleField(row)] = true
+		}
+		for i, name := range row.Values {
+			if !seen[name] && (v.editor.identity(name) || v.editor.UserPrefix == "" && row.Type == grantType && i == 0) {
+				seen[name] = true
+				names = append(names, name)
+			}
+		}
+	}
+	for _, extra := range x.found {
+		if granted[extra.Role] = true; !seen[extra.Subject] {
+			seen[extra.Subject] = true
+			names = append(names, extra.Subject)
+		}
+	}
+	return slices.DeleteFunc(names, func(name string) bool { return granted[name] && !v.editor.identity(name) })
+}
