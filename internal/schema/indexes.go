@@ -22,9 +22,10 @@ type need struct {
 	living []*Kind
 }
 
-// AdviseIndexes adds advice for each index that the table grants and nests lack.
+// AdviseIndexes adds advice for each index that the table grants and nests lack, and each key that none keeps unique.
 // It is for start-up. A table whose indexes cannot be read gets none, and nor does a view.
 func (c *Catalog) AdviseIndexes(ctx context.Context) {
+	c.adviseUnique(ctx)
 	tables, suggested := map[string]*indexed{}, []string{}
 	for _, n := range c.needs() {
 		table, known := tables[n.rows.Table]

@@ -19,11 +19,15 @@ type tableIndex struct {
 	first string
 	// predicate is the condition of a partial index.
 	predicate string
+	// unique has all its columns, if it is unique.
+	unique []string
 }
 
 // postgresIndexes gives no row for a view, and one of nulls for a table without indexes.
 const postgresIndexes = `SELECT x.relname AS name, pg_get_expr(i.indpred, i.indrelid) AS predicate,
-	CASE WHEN i.indisvalid AND m.amname IN ('btree', 'hash') AND i.indcollation[0] = a.attcollation THEN a.attname END AS first
+	CASE WHEN i.indisvalid AND m.amname IN ('btree', 'hash') AND i.indcollation[0] = a.attcollation THEN a.attname END AS first,
+	(SELECT string_agg(attname, ',') FROM pg_catalog.pg_attribute
+		WHERE i.indisunique AND i.indisvalid AND attrelid = t.oid AND attnum = ANY(i.indkey[0:i.indnkeyatts - 1])) AS uniquely
 FROM pg_catalog.pg_class t LEFT JOIN pg_catalog.pg_index i ON i.indrelid = t.oid
 	LEFT JOIN pg_catalog.pg_class x ON x.oid = i.indexrelid LEFT JOIN pg_catalog.pg_am m ON m.oid = x.relam
 	LEFT JOIN pg_catalog.pg_attribute a ON a.attrelid = t.oid AND a.attnum = i.indkey[0]
@@ -31,9 +35,10 @@ WHERE t.oid = to_regclass($1) AND t.relkind IN ('r', 'p', 'm')`
 
 // sqliteIndexes starts with a row for the primary key, which no index stands for if it is the rowid.
 // It gives no row for a view or a virtual table.
-const sqliteIndexes = `SELECT NULL AS name, (SELECT name FROM pragma_table_info(t.name, ?) WHERE pk = 1) AS first, NULL AS predicate
+const sqliteIndexes = `SELECT NULL AS name, (SELECT name FROM pragma_table_info(t.name, ?) WHERE pk = 1) AS first, NULL AS predicate, NULL AS uniquely
 FROM {master} t WHERE t.type = 'table' AND t.rootpage > 0 AND t.name = ? COLLATE NOCASE
-UNION ALL SELECT l.name, (SELECT name FROM pragma_index_info(l.name, ?) WHERE seqno = 0), (SELECT sql FROM {master} WHERE name = l.name AND l.partial)
+UNION ALL SELECT l.name, (SELECT name FROM pragma_index_info(l.name, ?) WHERE seqno = 0), (SELECT sql FROM {master} WHERE name = l.name AND l.partial),
+	(SELECT group_concat(name) FROM pragma_index_info(l.name, ?) WHERE l."unique")
 FROM pragma_index_list(?, ?) l`
 
 const mysqlEngine = `SELECT engine FROM information_schema.tables
@@ -58,7 +63,7 @@ func readIndexes(ctx context.Context, from Querier, d dialect.Dialect, table str
 		if !qualified {
 			database = "main"
 		}
-		records, err = readRecords(ctx, from, strings.ReplaceAll(sqliteIndexes, "{master}", d.Quote(database+".sqlite_master")), database, name, database, name, database)
+		records, err = readRecords(ctx, from, strings.ReplaceAll(sqliteIndexes, "{master}", d.Quote(database+".sqlite_master")), database, name, database, database, name, database)
 	}
 	if err != nil || len(records) == 0 {
 		return nil, err
@@ -68,7 +73,7 @@ func readIndexes(ctx context.Context, from Querier, d dialect.Dialect, table str
 		if d == dialect.SQLite { // which keeps only the whole statement
 			r["predicate"] = beforePredicate.ReplaceAllString(r["predicate"], "")
 		}
-		found.indexes = append(found.indexes, tableIndex{r["name"], r["first"], r["predicate"]})
+		found.indexes = append(found.indexes, tableIndex{r["name"], r["first"], r["predicate"], strings.Split(r["uniquely"], ",")})
 	}
 	return found, nil
 }
@@ -89,6 +94,11 @@ func readMySQLIndexes(ctx context.Context, from Querier, database, name, quoted 
 		finds := r["index_type"] != "FULLTEXT" && r["index_type"] != "SPATIAL" && (r["index_type"] != "HASH" || tables[0]["engine"] == "MEMORY")
 		if r["seq_in_index"] == "1" && finds && r["visible"] != "NO" && r["ignored"] != "YES" {
 			x.first = r["column_name"]
+		}
+		for _, part := range records {
+			if r["non_unique"] == "0" && part["key_name"] == x.name {
+				x.unique = append(x.unique, part["column_name"])
+			}
 		}
 		found.indexes = append(found.indexes, x)
 	}

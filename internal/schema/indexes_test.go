@@ -142,7 +142,7 @@ func TestAnIndexIsSuggestedInTheTablesOwnSchema(t *testing.T) {
 func TestPlainKindsGetNoQueryAboutIndexes(t *testing.T) {
 	asked := 0
 	db := testdb.Watched(t, testdb.URL(t, "sqlite"), func(statement string) { asked += strings.Count(statement, "pragma_index_list") })
-	run(t, db, "CREATE TABLE spaces (id bigint)", "CREATE TABLE folders (id bigint, space_id bigint, parent_id bigint)")
+	run(t, db, "CREATE TABLE spaces (id bigint PRIMARY KEY)", "CREATE TABLE folders (id bigint PRIMARY KEY, space_id bigint, parent_id bigint)")
 	folder := matcher.Domain[int64]("folder", "folders").In(matcher.Domain[int64]("space", "spaces"), "space_id")
 	if got := lacking(t, db, quiet(reading(folder))); got != nil || asked != 0 {
 		t.Errorf("asked %d times, and suggests %q", asked, got)
@@ -150,4 +150,22 @@ func TestPlainKindsGetNoQueryAboutIndexes(t *testing.T) {
 	if got := lacking(t, db, quiet(reading(folder.Nests("parent_id")))); len(got) != 2 || asked != 1 {
 		t.Errorf("with a nest, asked %d times, and suggests %q", asked, got)
 	}
+}
+
+func TestStartUpWarnsOfAKeyThatTwoRowsCouldShare(t *testing.T) {
+	testdb.Each(t, func(t *testing.T, db *gorm.DB) {
+		run(t, db,
+			"CREATE TABLE desks (id integer PRIMARY KEY, org_id integer, slug varchar(20), code varchar(20), UNIQUE (org_id, slug))",
+			"CREATE TABLE seats (org_id integer, id integer, desk_code varchar(20), PRIMARY KEY (org_id, id))",
+			"CREATE TABLE tags (id integer PRIMARY KEY, slug varchar(20), deleted integer NOT NULL, UNIQUE (slug, deleted))",
+			"CREATE TABLE rooms (id integer PRIMARY KEY, slug varchar(20) UNIQUE)")
+		config := quiet()
+		desk := matcher.Domain[string]("desk", "desks").Key("slug")
+		config.Kinds = []matcher.AnyKind{
+			matcher.Resource[int64]("seat", "seats").In(desk, "desk_code").References("code"),
+			matcher.Domain[string]("tag", "tags").Key("slug").SoftDelete("deleted"),
+			matcher.Domain[string]("room", "rooms").Key("slug"),
+		}
+		mend(t, db, config, "desks (slug)", "seats (id)", "desks (code)")
+	})
 }
