@@ -205,7 +205,7 @@ func TestQuestionsUnderAnotherModel(t *testing.T) {
 }
 
 func TestAListIsWhole(t *testing.T) {
-	eachDatabase(t, func(t *testing.T, sh shell) {
+	eachDatabase(t, func(_ *testing.T, sh shell) {
 		var rows []string
 		want := "9\n11\n12\n"
 		for id := 100; id < 2600; id++ {

@@ -26,7 +26,7 @@ var slips = []struct {
 	{old: "kinds:", new: "Kinds:", says: `the nearest known key is "kinds"`},
 	{old: "table: folders", new: "tabel: folders", says: `kind "folder": unknown key "tabel"; the nearest known key is "table"`},
 	{old: "nests:", new: "parent:", says: `of table, domain, id, key`},
-	{old: "until:", new: "untill:", says: `table grant "members": unknown key "untill"; the nearest known key is "until"`},
+	{old: "until:", new: "unitl:", says: `table grant "members": unknown key "unitl"; the nearest known key is "until"`},
 	{old: "values:", new: "value:", says: `the nearest known key is "values"`},
 	{old: "delegates:", new: "delegate:", says: `the nearest known key is "delegates"`},
 	{old: "{column: author_id}", new: "{column:author_id}", says: "a colon needs a space after it"},

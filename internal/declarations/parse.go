@@ -11,7 +11,6 @@ import (
 	"unicode/utf8"
 
 	"go.yaml.in/yaml/v4"
-	"golang.org/x/text/encoding"
 	utf "golang.org/x/text/encoding/unicode"
 	"golang.org/x/text/encoding/unicode/utf32"
 )
@@ -50,7 +49,7 @@ func (r *reader) parse(raw []byte) *yaml.Node {
 // decode tells the encoding as YAML does: by a byte order mark, or by the zero bytes of the first character.
 // It evens out the line ends. What is not valid becomes U+FFFD.
 func decode(raw []byte) string {
-	var codec encoding.Encoding = utf.UTF8
+	codec := utf.UTF8
 	switch head := append(bytes.Clone(raw[:min(len(raw), 4)]), "    "...); {
 	case head[0] == 0 && head[1] == 0:
 		codec = utf32.UTF32(utf32.BigEndian, utf32.IgnoreBOM)
