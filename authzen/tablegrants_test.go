@@ -4,6 +4,7 @@ import (
 	"log/slog"
 	"net/http"
 	"slices"
+	"strconv"
 	"strings"
 	"testing"
 
@@ -116,6 +117,19 @@ func TestTheResultForEveryoneComesFirstAndOnce(t *testing.T) {
 	if want := []string{"*", "!", "4"}; !slices.Equal(got, want) {
 		t.Errorf("got %q, want %q", got, want)
 	}
+}
+
+func TestNoResultStandsForUsersWhoAreOneGrantTooFar(t *testing.T) {
+	s := newDrive(t, testdb.SQLite(t), middleware.Config{})
+	grants, role := []sekisho.Row{}, "reader"
+	for i := range 9 {
+		grants, role = append(grants, sekisho.Grant(sekisho.Subject(strconv.Itoa(i)), role, "*")), strconv.Itoa(i)
+	}
+	if _, err := s.authz.Apply(t.Context(), sekisho.Change{Add: append(grants, sekisho.Grant("anyone", role, "folder:4"))}); err != nil {
+		t.Fatal(err)
+	}
+	s.wantBody("evaluation", obj(user("9"), act("folder.read"), res("folder", "4")), no)
+	s.wantFound("subject", []string{anyUser, act("folder.read"), res("folder", "4")})
 }
 
 func TestASubjectSearchPastTheLimitIsAnError(t *testing.T) {

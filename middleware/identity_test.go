@@ -11,7 +11,9 @@ import (
 	"gorm.io/gorm"
 
 	"github.com/sekisho-go/sekisho"
+	"github.com/sekisho-go/sekisho/admin"
 	"github.com/sekisho-go/sekisho/middleware"
+	"github.com/sekisho-go/sekisho/sekishotest"
 )
 
 // identifyStrictly knows of a token that has expired, and of a user whom the host has switched to.
@@ -185,6 +187,42 @@ func TestGroupsReachEveryCheckOfTheRequest(t *testing.T) {
 		get("/replaced/11?group=eng", 200, `"ok"`),
 	)
 	w.expect(t, "", get("/rule/11?group=eng", 401, ""))
+}
+
+func TestGroupsReachThePolicyAPI(t *testing.T) {
+	asked := 0
+	w := openWorld(t, middleware.Config{Groups: func(c *gin.Context, _ string) ([]string, error) {
+		asked++
+		return c.Request.Header.Values("X-Group"), nil
+	}})
+	must(t, admin.Mount(w.engine.Group("/admin"), w.guard, admin.Config{}))
+	for group, want := range map[string]int{"eng": 200, "ops": 403} {
+		request := get("/admin/api/rows", 0, "").request("5")
+		request.Header.Set("X-Group", group)
+		if got := w.send(request); got.Code != want {
+			t.Errorf("the group %s: got %d %s, want %d", group, got.Code, got.Body, want)
+		}
+	}
+	if asked != 2 {
+		t.Errorf("two requests asked for the groups %d times", asked)
+	}
+}
+
+func TestTheAuditRefusesGroupsUnderAModelWithoutRoles(t *testing.T) {
+	authz := sekishotest.New(t, nil, sekisho.Config{Model: `
+		[request_definition]
+		r = sub, dom, obj, act
+		[policy_definition]
+		p = sub, dom, obj, act
+		[policy_effect]
+		e = some(where (p.eft == allow))
+		[matchers]
+		m = r.sub == p.sub && r.dom == p.dom && r.obj == p.obj && r.act == p.act`}, "")
+	guard, engine := middleware.New(authz, identifyStrictly, middleware.Config{Groups: groupsInQuery}), gin.New()
+	guard.Routes(&engine.RouterGroup).GET("/", middleware.RequireEverywhere("news", "Watch"), func(*gin.Context) {})
+	if err := guard.Audit(engine); err == nil || !strings.Contains(err.Error(), "Config.Groups: the model cannot take it") {
+		t.Errorf("got %v", err)
+	}
 }
 
 func TestAGroupPrefixCannotSpellARoleOrAUser(t *testing.T) {

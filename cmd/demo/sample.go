@@ -27,7 +27,7 @@ func samplePeople() []person {
 		{"5", "Yui Nakamura", "Night team", "Publishes comic 2, through the group team:night.", false},
 		{"9", "Ren Kobayashi", "Auditor", "Sees every comic, and changes none.", false},
 		{"3", "Sora Yamamoto", "Reader", "Edits one comic of their own, which is in no department.", false},
-		{"12", "Mio Watanabe", "Legacy staff", "Edits comic 3, by a row in the table comic_staff.", false},
+		{"12", "Mio Watanabe", "Legacy staff", "Has only what comic_staff gives: in a new sample, edits comic 3.", false},
 		{"frontend", "Storefront", "Another program", "Asks for decisions under /access/v1.", false},
 	}
 }
