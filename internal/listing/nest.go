@@ -14,6 +14,10 @@ import (
 // that starts from the outer row. Only a row that lies deeper makes it read the whole nest from the top.
 const probedDepth = 8
 
+// longestProbedPage is the most rows for which looking up from each beats reading the nest once. Past it,
+// PostgreSQL's estimate makes it compile the statement: 230 ms on seven folders, against 10 ms.
+const longestProbedPage = 1000
+
 // rowTest writes a test on the row that has an alias.
 type rowTest func(alias string) Text
 
@@ -37,7 +41,7 @@ func (w *writer) writeNested() Text {
 	for _, thing := range w.Within {
 		tests = append(tests, w.chosen(choice{level: thing.Level, ids: newKeys(w.Levels[thing.Level], []string{thing.ID})}))
 	}
-	return and(append(tests, w.admitted(0, w.target, w.wanted > 0))...)
+	return and(append(tests, w.admitted(0, w.target, w.wanted > 0 && w.wanted <= longestProbedPage))...)
 }
 
 // through tests the nearest thing of a later level, in the chain of a row.
