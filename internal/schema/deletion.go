@@ -16,8 +16,16 @@ type Liveness struct {
 	ByType bool
 }
 
-// Alive is the test that a row is not soft-deleted, or "" if none can be.
+// Alive is the test that a row is a thing, or "" if each is. A soft-deleted one is not, nor is one without an ID.
 func (k *Kind) Alive(alias string) string {
+	test := fragment{sql: k.undeleted(alias)}
+	if k.keyless {
+		test = test.and(k.Key.In(alias) + " IS NOT NULL")
+	}
+	return test.sql
+}
+
+func (k *Kind) undeleted(alias string) string {
 	tests := make([]string, len(k.alive))
 	for i, condition := range k.alive {
 		tests[i] = condition.test(alias)

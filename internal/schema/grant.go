@@ -111,7 +111,7 @@ func (p *Party) Value(name string) (value string, ok bool) {
 		return "", name == p.Name && name != ""
 	}
 	value, ok = strings.CutPrefix(name, p.Prefix)
-	return value, ok && !isZeroID(value) && p.Key.Storable(value)
+	return value, ok && !isZeroID(value) && p.Key.InChain(value)
 }
 
 // Values is Value for some names. It leaves out those that no row could have.

@@ -100,10 +100,7 @@ func (c *Catalog) ReadGrants(ctx context.Context, via Via, q *GrantQuery) (found
 		case g.Domain.Fetch != nil:
 			test := fragment{}.and(g.NamesDomain("g"))
 			if reference := g.Link.Reference; q.Domains != nil {
-				if !reference.suits() { // as with an integer in a column of text
-					reference.Class = Text
-				}
-				if ids = prepare(reference, ids).ids; len(ids) == 0 {
+				if ids = slices.DeleteFunc(slices.Clone(ids), func(id string) bool { return !reference.InChain(id) }); len(ids) == 0 {
 					continue
 				}
 				test = u.among(reference, "g", ids).and(test.sql)
@@ -187,7 +184,7 @@ func (u *union) subjectTests(g *TableGrant, alias string, q *GrantQuery) (tests 
 		link := Link{Reference: feeder.Role.Key, Target: g.Subject.Key}
 		for _, test := range u.subjectTests(feeder, inner, q) {
 			switch {
-			case !link.Native() || link.Target.Lax():
+			case !link.findsEqual() || link.Target.Lax():
 				test = test.and(link.Reference.bytes(inner) + " = " + link.Target.bytes(alias)).and(u.probe(link, alias, inner)).where("EXISTS (SELECT 1" + from)
 			case g.Domain == nil || q.Unplaced: // SQLite starts from an IN, and here there is nothing else to start from
 				test = test.where(link.Target.In(alias) + " IN (SELECT " + link.Reference.In(inner) + from)
@@ -209,7 +206,7 @@ func (u *union) subjectTests(g *TableGrant, alias string, q *GrantQuery) (tests 
 // MariaDB from remembering a subquery's result for 'abc' as that for 'ABC'.
 func (u *union) probe(link Link, outer, inner string) string {
 	var tests fragment
-	if link.Native() {
+	if link.findsEqual() {
 		tests = tests.and(link.On(outer, inner))
 	}
 	if u.catalog.Dialect == dialect.MySQL && link.Target.Lax() {

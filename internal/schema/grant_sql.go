@@ -15,7 +15,7 @@ import (
 func (g *TableGrant) Holds(alias string, now time.Time) (test string, args []any) {
 	var tests, living []string
 	for _, kind := range g.living {
-		living = append(living, kind.Alive(alias))
+		living = append(living, kind.undeleted(alias))
 	}
 	if len(living) > 0 && !slices.Contains(living, "") {
 		tests = append(tests, "("+strings.Join(living, " OR ")+")")
@@ -45,9 +45,9 @@ func (g *TableGrant) Maps(alias string, roles []string) string {
 
 // test is exact, since a collation would map values that the declaration does not.
 func (m Mapping) test(alias string) string {
-	test, column := m.Value.test(alias), m.Value.column
-	if column.is(textType) {
-		test += " AND " + bytewise(column.dialect, Key{Column: column}.chars(alias)) + " = " + m.Value.literals[0]
+	test, column, v := m.Value.test(alias), m.Value.column, m.Value.values[0]
+	if column.is(textType) || column.is(enumType, anyType) && v.sort == textValue {
+		test += " AND " + bytewise(column.dialect, Key{Column: column}.chars(alias)) + " = " + column.dialect.Literal(v.text)
 	}
 	return test
 }
@@ -68,7 +68,10 @@ func (g *TableGrant) mapping(alias string) string {
 func (g *TableGrant) On(thing, alias string) string {
 	l := g.Link
 	test := l.On(thing, alias)
-	if !g.Plain() && l.ByKey() && !l.Target.Numeric() && !l.Reference.is(binaryType) && !l.Target.is(binaryType) {
+	if l.ByKey() && !g.Own && l.Target.is(anyType) { // one column may hold 7, and the other '7'
+		test = "(" + test + " OR " + l.converted(thing, alias) + ")"
+	}
+	if !g.Plain() && l.ByKey() && !l.Target.Numeric() && (!l.Target.is(binaryType) || l.Target.packed()) {
 		test += " AND " + bytewise(l.Target.dialect, l.Target.chars(thing)) + " = " + bytewise(l.Target.dialect, l.Reference.chars(alias))
 	}
 	if g.Own {
@@ -101,4 +104,10 @@ func (k Key) among(alias string, values []string, reusable bool) (test string, a
 		list, shape = k.list(values, reusable)
 	}
 	return k.Operand(alias) + list.SQL, list.Args, shape != noShape
+}
+
+// findsEqual reports whether the database's own comparison finds every value that is spelled the same.
+// It does not where one column may hold a UUID's bytes, and the other its text.
+func (l *Link) findsEqual() bool {
+	return l.Native() && (!l.Reference.packed() && !l.Target.packed() || l.Reference.typeName == "binary(16)" && l.Target.typeName == "binary(16)")
 }

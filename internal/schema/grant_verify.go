@@ -149,12 +149,37 @@ func (c *Catalog) settleParty(ctx context.Context, rows *Kind, what string, p *P
 	if p.Key, ok = nameKey(column); !ok {
 		return fault.Misuse("its %s cannot come from %s", what, column)
 	}
+	// Only its values tell whether a binary column holds UUIDs, or a decimal one integers.
+	if column.is(binaryType, decimalType) || p.Key.packed() {
+		if c.mostlyFails(ctx, column, p.Key.bytes("t"), func(value string) bool { return isZeroID(value) || p.Key.InChain(value) }) {
+			expected := map[Class]string{Text: "text", UUID: "UUIDs, as 16 bytes or in lower case", Unsigned: "64-bit integers"}[p.Key.Class]
+			return fault.Misuse("its %s cannot come from %s, and does not hold %s; a view can convert it to text", what, column, expected)
+		}
+	}
 	return nil
+}
+
+// mostlyFails looks at some rows, as t, and reports whether most that have a value in the column select
+// one that is not valid. Those would grant nothing without a word. A few bad rows do not stop the start.
+func (c *Catalog) mostlyFails(ctx context.Context, column *Column, selected string, valid func(string) bool) bool {
+	some := "(SELECT " + column.In("t") + " FROM " + c.Dialect.Quote(column.table) + " t LIMIT 1000) t"
+	rows, err := c.Pool(column.table).QueryContext(ctx, "SELECT "+selected+" FROM "+some+" WHERE "+column.In("t")+" IS NOT NULL")
+	if err != nil {
+		return false
+	}
+	defer rows.Close()
+	lead := 0
+	for value := (cell{}); rows.Next() && rows.Scan(&value) == nil; {
+		if lead++; !value.null() && valid(value.text()) {
+			lead -= 2
+		}
+	}
+	return lead > 0 && rows.Err() == nil
 }
 
 // nameKey reads a column whose values become parts of names, and for which no Go type speaks.
 func nameKey(column *Column) (Key, bool) {
-	key := Key{column, column.keyType()}
+	key := Key{column.unpadded(), column.keyType()}
 	switch {
 	case column.is(anyType) && column.typeName == "uuid":
 		key.Class = UUID
@@ -168,6 +193,28 @@ func nameKey(column *Column) (Key, bool) {
 		return Key{}, false
 	}
 	return key, true
+}
+
+// unpadded reads PostgreSQL's char(n) without the blanks that fill it, as MySQL does.
+func (c *Column) unpadded() *Column {
+	if !c.padded() {
+		return c
+	}
+	trimmed := *c
+	trimmed.typeName = "char"
+	return &trimmed
+}
+
+// fetchedKey reads a reference to a kind that comes from a function, with whose IDs it is compared directly.
+func fetchedKey(reference Key) Key {
+	switch {
+	case reference.Class == Text && reference.is(anyType), !reference.suits() && reference.is(integerType, decimalType):
+		reference, _ = nameKey(reference.Column)
+	case !reference.suits(): // as with an integer in a column of text
+		reference.Class = Text
+	}
+	reference.Column = reference.unpadded()
+	return reference
 }
 
 func (c *Catalog) settleRole(ctx context.Context, g *TableGrant) error {
@@ -224,8 +271,13 @@ func (c *Catalog) settleDomain(ctx context.Context, g *TableGrant) error {
 			return err
 		}
 	}
-	if g.Link, err = newLink(reference, g.Domain, target); err == nil {
+	if g.Link, err = newLink(reference, g.Domain, target); err != nil {
+		return err
+	}
+	if g.Domain.Fetch != nil {
+		g.Link.Reference = fetchedKey(g.Link.Reference)
+	} else {
 		g.Own = g.Table() == g.Domain.Table && reference.Name == g.Link.Target.Name
 	}
-	return err
+	return nil
 }

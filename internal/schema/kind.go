@@ -53,6 +53,8 @@ type Kind struct {
 	model   *gormschema.Schema
 	columns []*Column
 	alive   []*Condition
+	// keyless says that a reference to another column than the key can find a row whose key is null.
+	keyless bool
 }
 
 // Holder is a typed kind of the public API.

@@ -26,6 +26,7 @@ func newLink(reference *Column, parent *Kind, target *Column) (*Link, error) {
 		if l.Target = (Key{target, target.keyType()}); !l.Target.suits() {
 			return nil, fault.Misuse("no reference can name a row by %s", target)
 		}
+		parent.keyless = !parent.Key.required && !parent.Key.primary
 	}
 	l.Reference = Key{reference, l.Target.KeyType}
 	if l.Target.Column != nil && l.Target.is(uuidType) {
@@ -96,10 +97,15 @@ func (l *Link) Native() bool {
 // On is the test that one row is the parent of another. It can use an index of the target.
 // Text finds its parent by the parent's collation, as a foreign key would.
 func (l *Link) On(parent, child string) string {
-	reference, target, d := l.Reference, l.Target, l.Target.dialect
 	if l.Native() {
-		return target.In(parent) + " = " + reference.In(child)
+		return l.Target.In(parent) + " = " + l.Reference.In(child)
 	}
+	return l.converted(parent, child)
+}
+
+// converted is On by way of the reference's text.
+func (l *Link) converted(parent, child string) string {
+	reference, target, d := l.Reference, l.Target, l.Target.dialect
 	chars := reference.chars(child)
 	same := target.Exact(parent) + " = " + bytewise(d, chars)
 	switch {
@@ -127,15 +133,11 @@ func (l *Link) On(parent, child string) string {
 
 // number converts any text without an error. For text that is no integer, the result means nothing.
 func (k Key) number(chars string) string {
-	switch d := k.dialect; {
-	case d == dialect.SQLite:
+	switch k.dialect {
+	case dialect.SQLite:
 		return "CAST(" + chars + " AS INTEGER)"
-	case d == dialect.MySQL && k.is(decimalType):
-		return "CAST(" + chars + " AS DECIMAL(65))"
-	case d == dialect.MySQL && k.unsigned():
-		return "CAST(" + chars + " AS UNSIGNED)"
-	case d == dialect.MySQL:
-		return "CAST(" + chars + " AS SIGNED)"
+	case dialect.MySQL: // in whose recursive queries a warning is an error
+		return "CAST(IF(" + chars + " REGEXP '^-{0,1}[0-9]{1,65}$', " + chars + ", NULL) AS DECIMAL(65))"
 	}
 	number := "CAST(" + chars + " AS numeric)"
 	if k.is(integerType) {

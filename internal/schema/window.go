@@ -23,6 +23,9 @@ func (c *Catalog) bound(ctx context.Context, rows *Kind, name string) (*Column, 
 		// A number may count seconds or milliseconds, and the wrong guess would leave a window open for good.
 		return nil, fault.Misuse("a window cannot begin or end at %s; it needs a date or a timestamp, which a view can convert it to", column)
 	}
+	if c.Dialect == dialect.SQLite && c.mostlyFails(ctx, column, sqliteSeconds(column.In("t")), func(string) bool { return true }) {
+		return nil, fault.Misuse("a window cannot begin or end at %s, and does not hold times such as 2026-01-02 03:04:05; a view can convert it", column)
+	}
 	return column, nil
 }
 
@@ -34,19 +37,25 @@ func (c *Column) compare(alias, operator string, moment time.Time) (test string,
 	} else { // MySQL would round nanoseconds up
 		test, args = column+" "+operator+" ?", []any{moment.Truncate(time.Microsecond)}
 	}
-	if c.required { // where MySQL finds the zero date to be null
+	switch {
+	case c.required:
 		return test, args
+	case c.dialect == dialect.MySQL: // whose IS NULL can find the zero date too
+		return "(" + column + " <=> NULL OR " + test + ")", args
+	default:
+		return "(" + column + " IS NULL OR " + test + ")", args
 	}
-	return "(" + column + " IS NULL OR " + test + ")", args
 }
 
 // sqliteMoment is the seconds and nanoseconds of a time that is stored as text, in any zone. Drivers write
 // "2026-01-02 03:04:05.6+09:00" or "2026-01-02 03:04:05.6 +0900 JST". SQLite's own functions
 // cannot read the second, and keep only milliseconds. Text that is no time gives null.
 func sqliteMoment(column string) string {
-	rest := "substr(" + column + ", 20)"
-	zone := "replace(ltrim(" + rest + ", '.0123456789 '), ':', '')"
+	return "(" + sqliteSeconds(column) + ", CAST(round(CAST('0' || substr(" + column + ", 20) AS REAL) * 1e9) AS INTEGER))"
+}
+
+func sqliteSeconds(column string) string {
+	zone := "replace(ltrim(substr(" + column + ", 20), '.0123456789 '), ':', '')"
 	offset := "CASE WHEN substr(" + zone + ", 1, 1) IN ('+', '-') THEN substr(" + zone + ", 1, 3) || ':' || substr(" + zone + " || '00', 4, 2) ELSE '' END"
-	return "(CASE WHEN substr(" + column + ", 5, 1) = '-' THEN CAST(strftime('%s', substr(" + column + ", 1, 19) || " + offset + ") AS INTEGER) END, " +
-		"CAST(round(CAST('0' || " + rest + " AS REAL) * 1e9) AS INTEGER))"
+	return "CASE WHEN substr(" + column + ", 5, 1) = '-' THEN CAST(strftime('%s', substr(" + column + ", 1, 19) || " + offset + ") AS INTEGER) END"
 }
