@@ -79,7 +79,7 @@ func (c *Checker) domainsByKind(refs []string) map[*schema.Kind][]string {
 	for ref := range setOf(refs) {
 		if ref == chain.Everything {
 			byKind[nil] = nil
-		} else if level, id, ok := c.placeAmong(c.catalog.Kinds, ref); ok {
+		} else if level, id, ok := c.placeAmong(c.catalog.Kinds, ref); ok || level >= 0 && id == "" && c.catalog.Kinds[level].Key.MayBeEmpty() {
 			byKind[c.catalog.Kinds[level]] = append(byKind[c.catalog.Kinds[level]], id)
 		}
 	}

@@ -68,7 +68,7 @@ func (g *TableGrant) mapping(alias string) string {
 func (g *TableGrant) On(thing, alias string) string {
 	l := g.Link
 	test := l.On(thing, alias)
-	if l.ByKey() && !g.Own && l.Target.is(anyType) { // one column may hold 7, and the other '7'
+	if l.ByKey() && !g.Own && l.Native() && l.Target.typeName == "" { // one column may hold 7, and the other '7'
 		test = "(" + test + " OR " + l.converted(thing, alias) + ")"
 	}
 	if !g.Plain() && l.ByKey() && !l.Target.Numeric() && (!l.Target.is(binaryType) || l.Target.packed()) {

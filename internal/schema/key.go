@@ -61,6 +61,11 @@ func (k Key) InChain(id string) bool {
 	return k.Storable(id)
 }
 
+// MayBeEmpty reports whether a row could have the key "". No request can name it, but a reference to another of its columns can.
+func (k Key) MayBeEmpty() bool {
+	return k.Column != nil && k.Class == Text && k.is(textType, binaryType, anyType)
+}
+
 func (k Key) postgresDecimal() bool { return k.dialect == dialect.Postgres && k.is(decimalType) }
 
 // Integer reports whether the column is an integer's, and so is its own ID in any expression.

@@ -149,9 +149,12 @@ func (k Key) number(chars string) string {
 // uuidForms converts any text without an error. It takes a UUID in either case, with or without hyphens.
 func (k Key) uuidForms(chars string) []string {
 	id := "lower(" + chars + ")"
-	if k.dialect == dialect.Postgres {
+	switch {
+	case k.dialect == dialect.Postgres:
 		id = "lower(" + bytewise(k.dialect, chars) + ")"
 		id = "CASE WHEN " + digitsOf(id) + " ~ '^[0-9a-f]{32}$' THEN " + id + " END"
+	case k.dialect == dialect.MySQL && k.packed(): // UNHEX would warn, as in number
+		id = "IF(" + digitsOf(id) + " REGEXP '^[0-9a-f]{32}$', " + id + ", NULL)"
 	}
 	if k.is(uuidType) {
 		return []string{"CAST(" + digitsOf(id) + " AS uuid)"}
