@@ -33,7 +33,7 @@ func TestNestsWithinNestsUnderReservedAndQualifiedNames(t *testing.T) {
 			script, schema := reservedSchema, "main."
 			switch dialect {
 			case "postgres":
-				script, schema = strings.ReplaceAll(script, "`", `"`), "public."
+				script, schema = strings.ReplaceAll(script+"; ANALYZE `group`, `order`, `grant`", "`", `"`), "public."
 			case "mysql":
 				schema = db.Migrator().CurrentDatabase() + "."
 			}

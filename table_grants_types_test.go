@@ -126,7 +126,9 @@ func TestATeamIsTheSameWhateverTypeEachTableGivesIt(t *testing.T) {
 // columns compare by their bytes, as a foreign key would, and only a UUID is read from 16 of them.
 func (w *oddWorld) comparable(key, reference int) bool {
 	k, r := w.types[key], w.types[reference]
-	binary := func(c oddType) bool { return c.holds >= holdsBytes || c.sql == "blob" || c.sql == "uuid" && w.db.Name() == "sqlite" }
+	binary := func(c oddType) bool {
+		return c.holds >= holdsBytes || c.sql == "blob" || c.sql == "uuid" && w.db.Name() == "sqlite"
+	}
 	if binary(k) && binary(r) {
 		return k.holds == r.holds
 	}

@@ -25,6 +25,8 @@ func openWith(t *testing.T, address, parameters string) *gorm.DB {
 type windowType struct {
 	sql  string
 	tick time.Duration
+	// anyZone says that the driver stores the same moment, whatever zone it is given in.
+	anyZone bool
 }
 
 const aDay = 24 * time.Hour
@@ -32,9 +34,9 @@ const aDay = 24 * time.Hour
 func TestAWindowIncludesItsStartAndNotItsEndInAnyZone(t *testing.T) {
 	tokyo, stJohns := time.FixedZone("JST", 9*3600), time.FixedZone("NST", -(3*3600+1800))
 	types := map[string][]windowType{
-		"sqlite":   {{"datetime", time.Nanosecond}, {"text", time.Nanosecond}, {"", time.Nanosecond}, {"date", aDay}},
-		"mysql":    {{"datetime(6)", time.Microsecond}, {"datetime", time.Second}, {"timestamp(3) NULL", time.Millisecond}, {"date", aDay}},
-		"postgres": {{"timestamptz", time.Microsecond}, {"timestamp", time.Microsecond}, {"timestamp(0)", time.Second}, {"date", aDay}},
+		"sqlite":   {{"datetime", time.Nanosecond, true}, {"text", time.Nanosecond, true}, {"", time.Nanosecond, true}, {"date", aDay, true}},
+		"mysql":    {{"datetime(6)", time.Microsecond, true}, {"datetime", time.Second, true}, {"timestamp(3) NULL", time.Millisecond, true}, {"date", aDay, true}},
+		"postgres": {{"timestamptz", time.Microsecond, true}, {"timestamp", time.Microsecond, false}, {"timestamp(0)", time.Second, false}, {"date", aDay, false}},
 	}
 	// The zone is that of the application's times and of GORM's NowFunc.
 	type connection struct {
@@ -54,15 +56,18 @@ func TestAWindowIncludesItsStartAndNotItsEndInAnyZone(t *testing.T) {
 				db := openWith(t, address, c.parameters)
 				db.NowFunc = func() time.Time { return time.Now().In(c.zone) }
 				for j, column := range types[dialect] {
-					expectWindows(t, db, fmt.Sprintf("windows_%d_%d", i, j), column, c.zone)
+					expectWindows(t, db, fmt.Sprintf("windows_%d_%d", i, j), column, c.zone, (i+j)%2 == 1)
 				}
 			}
 		})
 	}
 }
 
-func expectWindows(t *testing.T, db *gorm.DB, table string, column windowType, zone *time.Location) {
+func expectWindows(t *testing.T, db *gorm.DB, table string, column windowType, zone *time.Location, unprepared bool) {
 	edge := time.Date(2030, 1, 1, 0, 0, 0, 0, zone)
+	if column.anyZone {
+		edge = edge.In(time.FixedZone("", 5*3600+2700))
+	}
 	before, after, never := edge.Add(-column.tick), edge.Add(column.tick), time.Time{}
 	windows := [][2]*time.Time{{nil, nil}, {&edge, nil}, {nil, &edge}, {&before, &edge}, {&edge, &after}, {&after, nil}, {&edge, &edge}}
 	execAll(t, db, fmt.Sprintf("CREATE TABLE %s (id bigint PRIMARY KEY, starts %s, ends %[2]s); CREATE INDEX %[1]s_ends ON %[1]s (ends)", table, column.sql))
@@ -81,6 +86,7 @@ func expectWindows(t *testing.T, db *gorm.DB, table string, column windowType, z
 	kind := matcher.Resource[int64]("window", table)
 	read, now := reads(kind), edge
 	config := granting(read, kind.Grants().Subject("guest").Role("reader").From("starts").Until("ends"))
+	config.NoPreparedStatements = unprepared
 	config.Now = func() time.Time { return now.In(time.FixedZone("", -11*3600)) }
 	authz := start(t, db, config)
 	apply(t, authz, sekisho.Change{Add: rowsOf("p, reader, *, thing, read")})
