@@ -40,7 +40,12 @@ func TestANestOfAnyTypeFindsWhatAPlainLinkFinds(t *testing.T) {
 			nest := w.keyed("nest", key, refColumn(reference))
 			read, plain := reads(inside(nest)), reads(below.In(above, refColumn(reference)))
 			rowOf := func(id string) int {
-				return slices.IndexFunc(w.keys[key], func(held string) bool { return strings.TrimRight(held, " ") == strings.TrimRight(id, " ") })
+				for row, held := range w.keys[key] {
+					if !isGone(row) && fold(held) == fold(id) { // char(n) pads its IDs
+						return row
+					}
+				}
+				return orphaned
 			}
 			if byID {
 				numbered := oddThing.NestsBy(refColumn(reference), keyColumn(key))

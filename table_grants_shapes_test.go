@@ -2,6 +2,7 @@ package sekisho_test
 
 import (
 	"context"
+	"errors"
 	"slices"
 	"strings"
 	"testing"
@@ -75,7 +76,7 @@ func expectReserved(t *testing.T, db *gorm.DB, schema string) {
 	}{
 		"ann": {groups[:3], []int64{1, 2, 6}, []int64{1, 2, 6}}, "Ann": {groups[3:], []int64{3, 4}, []int64{3, 4}},
 		"cy": {groups[1:3], []int64{1, 2}, []int64{1, 2}}, "di": {nil, orders[:4], orders[:4]}, "ed": {groups[3:], []int64{3, 4}, []int64{3, 4}},
-		"flo": {notes: []int64{2}}, "bob": {}, "gus": {}, "ann ": {},
+		"flo": {notes: []int64{2}}, "bob": {}, "gus": {}, "ánn": {},
 	} {
 		if problem := disagreement(t, db, authz, readGroup, schema+"group", subject, groups, want.groups, groups[2:]) +
 			disagreement(t, db, authz, readOrder, schema+"order", subject, orders, want.orders, orders[1:4]); problem != "" {
@@ -93,5 +94,18 @@ func expectReserved(t *testing.T, db *gorm.DB, schema string) {
 				t.Errorf("%s: the bans of %q leave %v, want %v", op.Name(), subject, got, left)
 			}
 		}
+	}
+}
+
+func TestAKindsDeletedRowsCannotGrantUnderAnotherSpellingOfItsTable(t *testing.T) {
+	db := testdb.SQLite(t)
+	execAll(t, db, "CREATE TABLE things (id integer PRIMARY KEY, owner integer, gone integer)")
+	for _, table := range []string{"main.things", "Things"} {
+		owners := matcher.Table(table).User("owner").Role("reader")
+		_, err := sekisho.New(t.Context(), db, granting(reads(oddThing), owners))
+		if !errors.Is(err, sekisho.ErrMisuse) || !strings.Contains(err.Error(), "SoftDelete") {
+			t.Errorf("%s: got %v", table, err)
+		}
+		start(t, db, granting(reads(oddThing), owners.SoftDelete("gone")))
 	}
 }

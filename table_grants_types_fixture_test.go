@@ -124,7 +124,7 @@ func grantsNothing(value string) bool {
 const oddRows = 20
 
 func ownerOf(row int) string { return fmt.Sprint("user:", 1+row%2) }
-func isGone(row int) bool    { return row%7 == 5 }
+func isGone(row int) bool    { return row%5 == 1 }
 
 // oddWorld has two tables with indexed columns of every type. In "things", the values of a column
 // k0, k1… differ under any collation, but for deleted twins. Its r0, r1… and those of "links" repeat.
@@ -143,6 +143,18 @@ func keyColumn(i int) string { return fmt.Sprint("k", i) }
 func refColumn(i int) string { return fmt.Sprint("r", i) }
 
 var laxest = strings.NewReplacer("á", "a", " ", "", "😁", "😀")
+
+func fold(value string) string { return laxest.Replace(strings.ToLower(value)) }
+
+// twinOf returns another of the values that some collation takes for this one, or else itself.
+func twinOf(value string, values []string) string {
+	for _, other := range values {
+		if other != value && fold(other) == fold(value) {
+			return other
+		}
+	}
+	return value
+}
 
 func eachOddWorld(t *testing.T, test func(w *oddWorld)) {
 	testdb.Each(t, func(t *testing.T, db *gorm.DB) {
@@ -164,9 +176,9 @@ func eachOddWorld(t *testing.T, test func(w *oddWorld)) {
 func (w *oddWorld) distinct(c oddType) []string {
 	column, seen, row := slices.Repeat([]string{null}, oddRows), map[string]bool{}, 0
 	for _, i := range w.random.Perm(len(c.values)) {
-		if folded := laxest.Replace(strings.ToLower(c.values[i])); !seen[folded] {
+		if folded := fold(c.values[i]); !seen[folded] {
 			if isGone(row) && c.holds == holdsWords {
-				column[row], row = column[0], row+1
+				column[row], row = twinOf(c.values[i], c.values), row+1
 			}
 			column[row], seen[folded], row = c.values[i], true, row+1
 		}

@@ -60,7 +60,7 @@ func (c *Catalog) settleGrant(ctx context.Context, g *TableGrant) []error {
 	var fromErr, untilErr error
 	g.from, fromErr = c.bound(ctx, g.Rows, g.From)
 	g.until, untilErr = c.bound(ctx, g.Rows, g.Until)
-	g.settleLiving(c)
+	mistakes = append(mistakes, g.settleLiving(c))
 
 	primary := slices.DeleteFunc(slices.Clone(g.Rows.columns), func(column *Column) bool { return !column.primary })
 	if len(primary) == 1 && !slices.ContainsFunc([]string{g.Subject.Column, g.Role.Column, g.DomainColumn}, func(name string) bool { return g.Rows.find(name) == primary[0] }) {
@@ -100,24 +100,28 @@ func (c *Catalog) settleRows(ctx context.Context, g *TableGrant) (mistakes []err
 }
 
 // settleLiving lets the kinds that share the table say which rows are deleted, unless the grant does.
-func (g *TableGrant) settleLiving(c *Catalog) {
+func (g *TableGrant) settleLiving(c *Catalog) error {
 	switch {
 	case g.OfKind || len(g.Rows.Live) > 0:
 		g.living = []*Kind{g.Rows}
-		return
+		return nil
 	case g.Own:
 		g.living = []*Kind{g.Domain}
-		return
+		return nil
 	}
 	for _, kind := range c.Kinds {
-		if kind.Table == g.Table() {
+		switch {
+		case kind.Table == g.Table():
 			g.living = append(g.living, kind)
+		case sameTable(kind.Table, g.Table()) && slices.ContainsFunc(kind.Live, func(live Liveness) bool { return g.Rows.find(live.Column) != nil }):
+			return fault.Misuse("its table may be %s, whose deleted rows would then still grant; spell it as the kind %q does, or declare SoftDelete", kind.Table, kind.Name)
 		}
 	}
 	if g.living == nil && g.Rows.Model == nil && g.Rows.find("deleted_at") != nil &&
 		!slices.ContainsFunc(g.Where, func(condition *Condition) bool { return condition.Column == "deleted_at" }) {
 		c.advise(g.Rows, "a table has deleted_at, but its table grant declares no SoftDelete, so deleted rows still grant")
 	}
+	return nil
 }
 
 func checkPartyName(what, name string) error {
