@@ -58,7 +58,8 @@ func BenchmarkTableGrants(b *testing.B) {
 			flatDocument := matcher.Resource[int64]("document", "documents")
 			readFlat := sekisho.Define("read", flatDocument).Needs("document", "read")
 			flat := open(sekisho.Config{Operations: []sekisho.AnyOperation{readFlat}, Everyone: "anyone", TableGrants: []matcher.TableGrant{
-				flatDocument.Grants().User("author_id").Role("author"), flatDocument.Grants().Where("public", true).Subject("anyone").Role("reader"),
+				flatDocument.Grants().User("author_id").Role("author"),
+				matcher.Table("members").Where("accepted", true).Subject("anyone").Role("reader").On(flatDocument, "id"), // as a million public rows
 			}})
 
 			thousand := make([]int64, 1000)
@@ -75,6 +76,12 @@ func BenchmarkTableGrants(b *testing.B) {
 					return len(ids) == 50
 				}
 			}
+			byHand := func(user int) func() bool {
+				return page(func(db *gorm.DB) *gorm.DB {
+					must(flat.Adapter().Revision(ctx))
+					return db.Where("author_id = ? OR EXISTS (SELECT 1 FROM members m WHERE m.id = documents.id AND m.accepted = ?)", user, true)
+				})
+			}
 			for _, c := range []struct {
 				name  string
 				right func() bool
@@ -85,8 +92,10 @@ func BenchmarkTableGrants(b *testing.B) {
 				{"check/in 10000 teams", can("user:3", 9)},
 				{"check/100 deep", can("user:1", 1_000_000)},
 				{"check/owner, no folders", func() bool { return must(readFlat.Can(ctx, flat, "user:1", 4)) }},
-				{"page/by hand, no folders", page(func(db *gorm.DB) *gorm.DB { return db.Where("author_id = ? OR public = ?", 1, true) })},
 				{"page/owner, no folders", page(readFlat.Scope(ctx, flat, "user:1"))},
+				{"page/owner, by hand", byHand(1)},
+				{"page/public, no folders", page(readFlat.Scope(ctx, flat, "user:2"))},
+				{"page/public, by hand", byHand(2)},
 				{"page/owner", page(readDocument.Scope(ctx, authz, "user:1"))},
 				{"page/one of a million members", page(readDocument.Scope(ctx, authz, "user:500000"))},
 				{"page/in 10000 teams", page(readDocument.Scope(ctx, authz, "user:3"))},

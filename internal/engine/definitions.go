@@ -2,6 +2,8 @@ package engine
 
 import (
 	"bufio"
+	"errors"
+	"io"
 	"regexp"
 	"slices"
 	"strings"
@@ -27,8 +29,8 @@ func checkLines(text string) error {
 	lines := bufio.NewReader(strings.NewReader(text))
 	for {
 		raw, _, err := lines.ReadLine() // cuts a long line where Casbin does
-		if err != nil {
-			return nil // the end of the text
+		if errors.Is(err, io.EOF) {     // the only error of a string's reader
+			return nil
 		}
 		line, continues := strings.TrimSpace(string(raw)), continued
 		continued = strings.HasSuffix(line, `\`)
