@@ -69,6 +69,8 @@ func TestAWrongTableGrantOrNestStopsTheStart(t *testing.T) {
 		{config{Model: modelWith(call, "g(r.sub, p.sub, r.dom)"), Everyone: "anyone"}, `the role "anyone" of everyone: the model cannot take it`},
 		{config{Everyone: "user:1"}, "is a user"},
 		{config{Everyone: "all", SignedIn: "all"}, "have one role"},
+		{config{Everyone: "author", TableGrants: []matcher.TableGrant{authorGrants}}, `the role "author", which every signed-in user holds`},
+		{config{SignedIn: "writer", TableGrants: []matcher.TableGrant{memberGrants}}, `the role "writer", which every signed-in user holds`},
 
 		{kinds(matcher.Domain[int64]("folder", "folders").Nests("id")), "would lie in itself"},
 		{kinds(matcher.Domain[int64]("folder", "folders").Nests("above")), "folders.above cannot be read"},

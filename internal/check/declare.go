@@ -75,6 +75,13 @@ func (in *instance) declareGrants(ctx context.Context) []error {
 	for _, g := range catalog.Grants {
 		takes(fmt.Sprintf("table grant %q", g.Name), g.Domain == nil)
 		in.namedRoles = append(in.namedRoles, g.NamedRoles()...)
+		for _, role := range g.NamedRoles() {
+			// Such rows add nothing, so the role was meant for their users alone.
+			if g.Subject.Prefix == userPrefix && (role == in.config.Everyone || role == in.config.SignedIn) {
+				mistakes = append(mistakes, fault.In(fmt.Sprintf("table grant %q", g.Name), fault.Misuse("it gives its users the role %q, which every "+
+					"signed-in user holds everywhere already; give the role of everyone, or of those signed in, a name of its own", role)))
+			}
+		}
 		if _, prefixed := g.RolePrefix(); prefixed && model != nil {
 			model.WatchBridges(in.isBridge)
 		}
