@@ -82,12 +82,12 @@ func (w *writer) descent(kind *schema.Kind, alias string, depth int, start, step
 		}
 		return list
 	}
-	further := and(raw(set+".sekisho_depth < "+strconv.Itoa(depth)), raw(kind.Alive(next)))
+	further := and(raw(set+".sekisho_depth < "+strconv.Itoa(depth)), raw(kind.LikelyAlive(next)))
 	if step != nil {
 		further = and(further, step(next))
 	}
 	return join(" UNION ", []Text{
-		and(raw(kind.Alive(first)), start(first)).between("SELECT "+columns(first)+", 1 AS sekisho_depth FROM "+table+" "+first+" WHERE ", ""),
+		and(raw(kind.LikelyAlive(first)), start(first)).between("SELECT "+columns(first)+", 1 AS sekisho_depth FROM "+table+" "+first+" WHERE ", ""),
 		further.between("SELECT "+columns(next)+", "+set+".sekisho_depth + 1 FROM "+set+" JOIN "+table+" "+next+" ON "+kind.Nest.On(set, next)+" WHERE ", ""),
 	}).between(kind.Key.Operand(alias)+" IN (WITH RECURSIVE "+set+" AS (", ") SELECT "+kind.Key.Operand(set)+" FROM "+set+")")
 }
@@ -96,7 +96,7 @@ func (w *writer) descent(kind *schema.Kind, alias string, depth int, start, step
 func (w *writer) linked(link *schema.Link, child string, probe bool, test rowTest) Text {
 	parent := w.freshAlias()
 	from := " FROM " + w.Dialect.Quote(link.Parent().Table) + " " + parent + " WHERE "
-	passes := and(raw(link.Parent().Alive(parent)), test(parent))
+	passes := and(raw(link.Parent().LikelyAlive(parent)), test(parent))
 	found := and(raw(link.On(parent, child)), passes)
 	switch {
 	case w.Dialect == dialect.MySQL && !link.Native() && link.Reference.Lax(): // as in ancestors
@@ -177,7 +177,7 @@ func (w *writer) ascent(kind *schema.Kind, alias string, optional bool, test row
 		return list
 	}
 	step := "SELECT " + columns(next) + set + ".sekisho_depth + 1 FROM " + set + " JOIN " + w.Dialect.Quote(kind.Table) + " " + next + " ON " +
-		and(raw(kind.Nest.On(next, set)), raw(kind.Alive(next)), raw(set+".sekisho_depth < "+strconv.Itoa(schema.MaxNesting))).SQL
+		and(raw(kind.Nest.On(next, set)), raw(kind.LikelyAlive(next)), raw(set+".sekisho_depth < "+strconv.Itoa(schema.MaxNesting))).SQL
 	if w.Dialect == dialect.Postgres {
 		// It would expect ten rows for each step, and at that cost spend a second on compiling the statement.
 		step = "(" + step + " LIMIT 1)"

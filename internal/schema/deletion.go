@@ -5,6 +5,7 @@ import (
 	"regexp"
 	"strings"
 
+	"github.com/sekisho-go/sekisho/internal/dialect"
 	"github.com/sekisho-go/sekisho/internal/fault"
 )
 
@@ -17,18 +18,28 @@ type Liveness struct {
 }
 
 // Alive is the test that a row is a thing, or "" if each is. A soft-deleted one is not, nor is one without an ID.
-func (k *Kind) Alive(alias string) string {
-	test := fragment{sql: k.undeleted(alias)}
+func (k *Kind) Alive(alias string) string { return k.withID(alias, k.liveTests(alias, false)) }
+
+// LikelyAlive is Alive for a statement that leaves the database a choice of indexes.
+func (k *Kind) LikelyAlive(alias string) string { return k.withID(alias, k.undeleted(alias)) }
+
+func (k *Kind) undeleted(alias string) string { return k.liveTests(alias, true) }
+
+func (k *Kind) withID(alias, test string) string {
 	if k.keyless {
-		test = test.and(k.Key.In(alias) + " IS NOT NULL")
+		return fragment{sql: test}.and(k.Key.In(alias) + " IS NOT NULL").sql
 	}
-	return test.sql
+	return test
 }
 
-func (k *Kind) undeleted(alias string) string {
+// liveTests can tell SQLite that most rows pass. Without statistics it expects ten rows from GORM's index on
+// deleted_at, and would walk all the live ones for each thing. A unary plus would also cost it a partial index.
+func (k *Kind) liveTests(alias string, hinted bool) string {
 	tests := make([]string, len(k.alive))
 	for i, condition := range k.alive {
-		tests[i] = condition.test(alias)
+		if tests[i] = condition.test(alias); hinted && condition.column.dialect == dialect.SQLite {
+			tests[i] = "likely(" + tests[i] + ")"
+		}
 	}
 	return strings.Join(tests, " AND ")
 }

@@ -111,7 +111,7 @@ func (c *Catalog) ReadGrants(ctx context.Context, via Via, q *GrantQuery) (found
 			if q.Domains != nil {
 				test = u.among(g.Domain.Key, "d", ids)
 			}
-			u.selectGrants(i, q, c.Dialect.Quote(g.Domain.Table)+" d JOIN ", g.Domain.Key.bytes("d"), test.and(g.Domain.Alive("d")))
+			u.selectGrants(i, q, c.Dialect.Quote(g.Domain.Table)+" d JOIN ", g.Domain.Key.bytes("d"), test.and(g.Domain.LikelyAlive("d")))
 		}
 	}
 	if len(u.selects) == 0 {

@@ -76,14 +76,14 @@ func (p *Plan) gather(u *union, part *part, level int, ids []string) {
 		list, shape := part.asked.list(ids, p.catalog.reusable(u.via) || p.catalog.Dialect == dialect.SQLite)
 		test, u.irregular = fragment{part.asked.Operand("t") + list.SQL, list.Args}, u.irregular || shape == noShape
 	}
-	test = test.and(kind.Alive("t"))
+	test = test.and(kind.LikelyAlive("t"))
 	if kind.Nest == nil {
 		first := test.where([]string{"SELECT ", "SELECT DISTINCT "}[min(level, 1)] + columns + " FROM " + from)
 		u.with = append(u.with, fragment{name + " AS (" + first.sql + u.locking() + ")", first.args})
 		return
 	}
 	first := test.where("SELECT " + columns + ", 1 AS sekisho_depth FROM " + from)
-	next := fragment{sql: "c.sekisho_depth < " + strconv.Itoa(MaxNesting)}.and(kind.Alive("t")).
+	next := fragment{sql: "c.sekisho_depth < " + strconv.Itoa(MaxNesting)}.and(kind.LikelyAlive("t")).
 		where("SELECT " + columns + ", c.sekisho_depth + 1 FROM " + name + "_up c JOIN " + table + " ON " + kind.Nest.On("t", "c"))
 	u.with = append(u.with,
 		fragment{name + "_up AS (" + u.operand(first.sql) + " UNION " + u.operand(next.sql) + ")", first.args},
@@ -133,7 +133,7 @@ func (p *Plan) selectThings(u *union, part *part, level int) {
 		if link.ByKey() && link.Target.Integer() && link.Reference.Integer() {
 			return link.Reference.bytes("c"), flag(link.Unset("c", "z"))
 		}
-		on := fragment{sql: link.On(alias, "c")}.and(link.parent.Alive(alias))
+		on := fragment{sql: link.On(alias, "c")}.and(link.parent.LikelyAlive(alias))
 		from += " LEFT JOIN " + p.catalog.Dialect.Quote(link.parent.Table) + " " + alias + " ON " + on.sql
 		return link.parent.Key.bytes(alias), flag(link.Unset("c", "z"))
 	}
