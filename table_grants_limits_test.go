@@ -119,3 +119,18 @@ func TestAListThatIsTooTangledIsAnError(t *testing.T) {
 	}
 	expect(t, allow, editDocument, authz, "user:7", 20, 30)
 }
+
+// MySQL looks each row up once a table grant has many, and gathers them while they are few.
+func TestAPageIsTheSameWithFewOrManyGrantRows(t *testing.T) {
+	testdb.Each(t, func(t *testing.T, db *gorm.DB) {
+		flat := matcher.Resource[int64]("document", "documents")
+		read := sekisho.Define("read", flat).Needs("document", "read")
+		authz := drive(t, db, sekisho.Config{Operations: []sekisho.AnyOperation{read}, TableGrants: []matcher.TableGrant{
+			flat.Grants().User("author_id").Role("author"), matcher.Table("shares").User("team_id").Role("reader").On(flat, "folder_id"),
+		}})
+		execAll(t, db, "INSERT INTO shares VALUES (1, 20), (1, 20), (2, 30)")
+		expectDocuments(t, db, authz, read, "user:1", 10, 20, 40, 60)
+		numbered(t, db, 3000, "shares", "1, 100 + n")
+		expectDocuments(t, db, authz, read, "user:1", 10, 20, 40, 60)
+	})
+}

@@ -4,8 +4,10 @@ import (
 	"cmp"
 	"maps"
 	"slices"
+	"strconv"
 	"strings"
 
+	"github.com/sekisho-go/sekisho/internal/dialect"
 	"github.com/sekisho-go/sekisho/internal/schema"
 )
 
@@ -150,10 +152,29 @@ func (w *writer) granted(c choice, thing string) Text {
 	}
 	alias := w.freshAlias()
 	from, test := " FROM "+w.Dialect.Quote(g.Table())+" "+alias+" WHERE ", w.grantRow(c, alias)
-	if g.Plain() && g.Subject.Column != "" { // one subject's rows are few, and all of a table's are not
-		return and(test, raw(g.NamesDomain(alias))).between(g.Link.Target.In(thing)+" IN (SELECT "+g.Link.Reference.In(alias)+from, ")")
+	naming := and(raw(g.On(thing, alias)), test)
+	found := naming.between("EXISTS (SELECT 1"+from, ")")
+	// One subject's rows tend to be few, so start from them. PostgreSQL does that by itself, and would search a long IN anew for each row.
+	if g.Plain() && g.Subject.Column != "" && w.Dialect != dialect.Postgres {
+		found = and(test, raw(g.NamesDomain(alias))).between(g.Link.Target.In(thing)+" IN (SELECT "+g.Link.Reference.In(alias)+from, ")")
 	}
-	return and(raw(g.On(thing, alias)), test).between("EXISTS (SELECT 1"+from, ")")
+	if w.Dialect != dialect.MySQL || w.wanted == 0 || thing != w.target || !w.Reach.hasAlternatives() {
+		return found
+	}
+	// Beside an OR, MariaDB gathers all the rows that pass before it lists one: 2.2 s for a million, against 1 ms for looking each up.
+	many := always(test).between("CASE WHEN (SELECT 1"+from, " LIMIT 1 OFFSET "+strconv.Itoa(fewGrantRows)+") IS NOT NULL")
+	return join(" ", []Text{many, naming.between("THEN (SELECT 1"+from, " LIMIT 1) IS NOT NULL"), found.between("ELSE ", " END")})
+}
+
+// fewGrantRows is how many rows of a table grant MySQL may gather for one page.
+const fewGrantRows = 2000
+
+// hasAlternatives reports whether a row can be allowed in more than one way.
+func (r *Reach) hasAlternatives() bool {
+	return len(r.terms)+len(r.mixed) > 1 ||
+		slices.ContainsFunc(r.mixed, func(t mixedTerm) bool {
+			return slices.ContainsFunc(t.demands, func(c []choice) bool { return len(c) > 1 })
+		})
 }
 
 func (w *writer) grantRow(c choice, alias string) Text {

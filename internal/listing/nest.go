@@ -86,10 +86,14 @@ func (w *writer) descent(kind *schema.Kind, alias string, depth int, start, step
 	if step != nil {
 		further = and(further, step(next))
 	}
+	verb := ") SELECT "
+	if w.Dialect == dialect.Postgres { // it then expects few rows, and so hashes them however many there are
+		verb += "DISTINCT "
+	}
 	return join(" UNION ", []Text{
 		and(raw(kind.LikelyAlive(first)), start(first)).between("SELECT "+columns(first)+", 1 AS sekisho_depth FROM "+table+" "+first+" WHERE ", ""),
 		further.between("SELECT "+columns(next)+", "+set+".sekisho_depth + 1 FROM "+set+" JOIN "+table+" "+next+" ON "+kind.Nest.On(set, next)+" WHERE ", ""),
-	}).between(kind.Key.Operand(alias)+" IN (WITH RECURSIVE "+set+" AS (", ") SELECT "+kind.Key.Operand(set)+" FROM "+set+")")
+	}).between(kind.Key.Operand(alias)+" IN (WITH RECURSIVE "+set+" AS (", verb+kind.Key.Operand(set)+" FROM "+set+")")
 }
 
 // linked tests that the row which a child names is live, and passes a test. A probe looks it up for each child.
@@ -103,6 +107,8 @@ func (w *writer) linked(link *schema.Link, child string, probe bool, test rowTes
 		return found.between("(SELECT RAND(0)"+from, ") IS NOT NULL")
 	case probe:
 		return found.between("(SELECT 1"+from, ") IS NOT NULL")
+	case w.Dialect == dialect.Postgres && !link.Parent().InNest(): // which would search a long IN anew for each row
+		return found.between("EXISTS (SELECT 1"+from, ")")
 	case link.Native() && (link.Target.Numeric() || w.Dialect != dialect.SQLite):
 		return always(passes).between(link.Reference.In(child)+" IN (SELECT "+link.Target.In(parent)+from, ")")
 	default:
