@@ -33,6 +33,7 @@ func TestGalera(t *testing.T) {
 	}{
 		{"a node that is behind allows nothing", aStalledNodeAllowsNothing},
 		{"a transaction on a node that is behind starts from the last commit", aStalledNodeLosesNoRevoke},
+		{"a node that is behind reads no table grant that is gone", aStalledNodeReadsNoOldTableGrant},
 		{"one node as the only writer works on a pool of one", oneWriterWorksOnAPoolOfOne},
 		{"each node can be a source of dbresolver", eachNodeCanBeASource},
 		{"a transaction that has ended changes nothing", anEndedTransactionChangesNothing},
