@@ -19,6 +19,7 @@ import (
 	"github.com/sekisho-go/sekisho/internal/check"
 	"github.com/sekisho-go/sekisho/internal/editor"
 	"github.com/sekisho-go/sekisho/internal/fault"
+	"github.com/sekisho-go/sekisho/internal/marks"
 	"github.com/sekisho-go/sekisho/middleware"
 )
 
@@ -62,12 +63,9 @@ func Mount(group *gin.RouterGroup, guard *middleware.Guard, config Config) error
 func newEditor(guard *middleware.Guard, config Config) *editor.Editor {
 	const anyone = "1"
 	e := &editor.Editor{
-		Checker:    check.Of(guard.Authorizer()),
-		UserPrefix: strings.TrimSuffix(string(guard.SubjectOf(anyone)), anyone),
-	}
-	e.IsGroup = func(name string) bool {
-		_, user := guard.UserID(sekisho.Subject(name))
-		return !user
+		Checker:     check.Of(guard.Authorizer()),
+		UserPrefix:  strings.TrimSuffix(string(guard.SubjectOf(anyone)), anyone),
+		GroupPrefix: marks.GroupPrefix(guard),
 	}
 	if config.LookupNames != nil {
 		e.Lookup = config.lookup

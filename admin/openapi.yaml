@@ -313,6 +313,7 @@ components:
       properties:
         subject: {$ref: "#/components/schemas/Name"}
         user_prefix: {type: string, description: What turns a user's ID into a subject., example: "user:"}
+        group_prefix: {type: string, description: What starts the groups that come with a sign-in token. Absent if the application reads none., example: "group:"}
         standard_model: {type: boolean, description: "If false there are no previews, and rights, people and roles answer 501."}
         watch_everywhere: {type: boolean}
         edit_everywhere: {type: boolean}
@@ -391,14 +392,14 @@ components:
         gains: {type: array, items: {$ref: "#/components/schemas/Shift"}}
         losses: {type: array, items: {$ref: "#/components/schemas/Shift"}}
     Shift:
-      description: A permission gained or lost in a domain and everything within it.
+      description: A permission held, gained or lost in a domain and everything within it.
       type: object
       additionalProperties: false
       required: [object, action]
       properties:
         object: {type: string}
         action: {type: string}
-        except: {description: "Inner domains where the subject holds it both before and after. The first 20.", allOf: [{$ref: "#/components/schemas/Names"}]}
+        except: {description: "Inner domains where that is not so. The first 20.", allOf: [{$ref: "#/components/schemas/Names"}]}
         except_count: {$ref: "#/components/schemas/Count"}
     Rows:
       type: object
@@ -447,7 +448,7 @@ components:
             required: [domain, permissions]
             properties:
               domain: {$ref: "#/components/schemas/Name"}
-              permissions: {$ref: "#/components/schemas/Permissions"}
+              permissions: {type: array, items: {$ref: "#/components/schemas/Shift"}}
     People:
       type: object
       additionalProperties: false

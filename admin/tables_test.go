@@ -173,6 +173,19 @@ func TestATokensGroupIsNoAdministratorUnderBareSubjects(t *testing.T) {
 	s.send("ann", http.MethodPost, "changes", resign, "X-Group", "ops").is(http.StatusOK)
 }
 
+func TestAPreviewKnowsTokenGroupsWhenTheCallerHasNone(t *testing.T) {
+	const policy = samplePolicy + "\ng, sso:staff:leads, auditor, *\ng, sso:other, auditor, *"
+	audit := change{add: "p, auditor, *, comic, Watch", dryRun: true}
+	s := newSite(t, setup{policy: policy, guard: middleware.Config{Groups: groupsInHeader, GroupPrefix: "sso:staff:"}})
+	outcome := read[editor.Outcome](s.change("root", audit))
+	same(t, "warnings", outcome.Warnings, []string{`people get "sso:staff:leads" when they sign in, so the preview cannot count them`})
+	same(t, "counted all", outcome.Preview.CountedAll, false)
+	s.get("root", "me").is(http.StatusOK, `"group_prefix":"sso:staff:"`)
+
+	s = newSite(t, setup{policy: policy, guard: middleware.Config{GroupPrefix: "sso:staff:"}})
+	same(t, "where no token has groups", read[editor.Outcome](s.change("root", audit)).Preview.CountedAll, true)
+}
+
 func groupsInHeader(c *gin.Context, _ string) ([]string, error) {
 	return c.Request.Header.Values("X-Group"), nil
 }

@@ -18,6 +18,7 @@ import (
 
 	"github.com/sekisho-go/sekisho"
 	"github.com/sekisho-go/sekisho/internal/check"
+	"github.com/sekisho-go/sekisho/internal/marks"
 )
 
 const (
@@ -51,8 +52,13 @@ type Config struct {
 	Logger *slog.Logger
 }
 
+// tokenGroups gives the embedded field an unexported name.
+type tokenGroups = marks.Groups
+
 // Guard applies rules to requests. It is safe for concurrent use.
 type Guard struct {
+	tokenGroups
+
 	authz    *sekisho.Authorizer
 	identify Identify
 	config   Config
@@ -73,7 +79,11 @@ func New(authz *sekisho.Authorizer, identify Identify, config Config) *Guard {
 		config.Logger = check.Of(authz).Logger()
 	}
 	config.Logger = cmp.Or(config.Logger, slog.Default())
-	return &Guard{authz: authz, identify: identify, config: config, registered: map[endpoint]gin.HandlersChain{}}
+	g := &Guard{authz: authz, identify: identify, config: config, registered: map[endpoint]gin.HandlersChain{}}
+	if config.Groups != nil {
+		g.tokenGroups = marks.GroupsUnder(config.GroupPrefix)
+	}
+	return g
 }
 
 // Authorizer returns the authorizer that the guard asks.

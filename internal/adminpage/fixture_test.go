@@ -115,7 +115,7 @@ func newSiteWith(t *testing.T, prefix string, config sekisho.Config, policy stri
 	s.guard = middleware.New(s.authz, func(c *gin.Context) (string, error) {
 		user, _ := c.Cookie(userCookie)
 		return user, nil
-	}, middleware.Config{})
+	}, middleware.Config{Groups: func(*gin.Context, string) ([]string, error) { return nil, nil }})
 	must(t, admin.Mount(s.engine.Group(prefix), s.guard, admin.Config{LookupNames: s.lookupNames, SearchPeople: s.searchPeople}))
 
 	server := httptest.NewServer(http.HandlerFunc(func(w http.ResponseWriter, r *http.Request) {

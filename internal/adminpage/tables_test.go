@@ -74,3 +74,17 @@ func TestTableGrants(t *testing.T) {
 	p.see("There are too many grants to list in the table credits", "Kept in the table credits")
 	look("too-many")
 }
+
+func TestTokenGroupsAreNotShownAsEmpty(t *testing.T) {
+	s := newSiteWith(t, prefix, sekisho.Config{Operations: mangaOperations()}, mangaPolicy+"\ng group:leads editor comic:1\ng user:4 publisher comic:3\ng user:4 viewer comic:2")
+	p := startChromium(t).open(s, aoi, "domains?domain=comic:1")
+	p.see("Whoever signs in with this group")
+	p.visit("people?subject=group:leads")
+	p.see("Whoever signs in with this group")
+	p.seeNo("Nobody holds it")
+	p.visit("check?subject=user:4&object=policy&action=Edit&target=comic:1")
+	p.see("may not", "The groups of their sign-in are not known here")
+	p.visit("people?subject=user:4")
+	p.click("Remove all")
+	p.see("People also keep whatever the groups of their sign-in give them")
+}

@@ -104,13 +104,13 @@ func (p *previewer) compareAudiences(roles *graph, domains []string) []string {
 	for _, a := range p.audiences() {
 		var gained, lost tally
 		room := len(p.result.Effects) + maxPerAudience
-		p.differences(a.stranger, roles.turningPoints(a.stranger, domains), room, func(domain string, gains, losses []*Shift) {
-			if gains, losses = untold(gains, domain, true), untold(losses, domain, false); len(gains)+len(losses) > 0 {
-				gained.add(gains, domain)
-				lost.add(losses, domain)
-				p.list(a.role, domain, gains, losses, room)
+		for _, d := range p.differences(a.stranger, roles.turningPoints(a.stranger, domains)) {
+			if d.gains, d.losses = untold(d.gains, d.domain, true), untold(d.losses, d.domain, false); len(d.gains)+len(d.losses) > 0 {
+				gained.add(d.gains, d.domain)
+				lost.add(d.losses, d.domain)
+				p.list(a.role, d, room)
 			}
-		})
+		}
 		if gained.count > 0 {
 			p.result.Opens = append(p.result.Opens, a.heldBy)
 			given = append(given, fmt.Sprintf("this change gives %s: %s", a.spoken, &gained))

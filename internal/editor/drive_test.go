@@ -28,6 +28,25 @@ func driveChains() map[string][]string {
 	return chains
 }
 
+// scatter has the folders 1 to 3 name random workspaces, or none, and returns the chains that follow.
+func (w *world) scatter(d dice) map[string][]string {
+	chains := driveChains()
+	folders, outer := []string{}, chains["*"]
+	for id := 1; id <= 3; id++ {
+		workspace := pick(d, []string{"1", "1", "2", "2", "NULL"})
+		w.sql(fmt.Sprintf("UPDATE folders SET workspace_id = %s WHERE id = %d", workspace, id))
+		if workspace != "NULL" {
+			outer = chains["workspace:"+workspace]
+		}
+		folders = slices.Concat([]string{fmt.Sprint("folder:", id)}, folders)
+		chains[folders[0]] = slices.Concat(folders, outer)
+	}
+	for document, folder := range map[string]string{"document:1": "folder:1", "document:2": "folder:3"} {
+		chains[document] = slices.Concat([]string{document}, chains[folder])
+	}
+	return chains
+}
+
 // newDrive is a world whose folders nest, and whose tables give role0 to role4 and teams. They start empty.
 func newDrive(t testing.TB, db *gorm.DB) *world {
 	w := &world{t: t, db: db}

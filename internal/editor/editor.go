@@ -59,8 +59,8 @@ type Editor struct {
 	Checker *check.Checker
 	// UserPrefix starts every identity. If it is empty, only the rows tell people from roles.
 	UserPrefix string
-	// IsGroup knows the groups that come with a sign-in, where UserPrefix is empty. It may be nil.
-	IsGroup func(name string) bool
+	// GroupPrefix starts every group that comes with a sign-in. It is empty if the host reads none.
+	GroupPrefix string
 	// Lookup and Search are the host's directory of people. Either may be nil.
 	Lookup func(ctx context.Context, caller string, subjects []string) (map[string]string, error)
 	Search func(ctx context.Context, caller, text string, limit int) ([]Person, error)
@@ -88,7 +88,7 @@ type view struct {
 	watch, edit scope
 	things      map[string]bool     // the kinds whose things are places without being domains
 	chains      map[string][]string // nil for a name that is no place
-	strays      map[string][]string // by the domain that they lie below
+	strays      map[string][]string // by each folder that they lie below
 	pending     pending
 }
 
@@ -156,6 +156,7 @@ func (v *view) standard() bool { return v.checker.Model().Standard() }
 type Me struct {
 	Subject         *Name   `json:"subject"`
 	UserPrefix      string  `json:"user_prefix"`
+	GroupPrefix     string  `json:"group_prefix,omitempty"`
 	StandardModel   bool    `json:"standard_model"`
 	WatchEverywhere bool    `json:"watch_everywhere"`
 	EditEverywhere  bool    `json:"edit_everywhere"`
@@ -170,7 +171,7 @@ func (e *Editor) Me(ctx context.Context, caller string) (Me, error) {
 		return Me{}, err
 	}
 	return Me{
-		Subject: v.subject(caller), UserPrefix: e.UserPrefix, StandardModel: v.standard(),
+		Subject: v.subject(caller), UserPrefix: e.UserPrefix, GroupPrefix: e.GroupPrefix, StandardModel: v.standard(),
 		WatchEverywhere: v.watch.everywhere(), EditEverywhere: v.edit.everywhere(),
 		Watch: v.domains(first(v.roots(v.watch), maxRoots)),
 		Edit:  v.domains(first(v.roots(v.edit), maxRoots)),

@@ -38,7 +38,7 @@ type extras struct {
 	seen   map[check.Extra]bool
 	// tooMany names the tables of which only a sample was read.
 	tooMany []string
-	// prefixes are those of the roles that came with the request, such as "group:".
+	// prefixes are those of the roles that came with the request, such as "network:".
 	prefixes []string
 }
 
@@ -103,9 +103,9 @@ func (x *extras) bring(ctx context.Context, subjects ...string) error {
 	return nil
 }
 
-// likeBrought reports whether a role is of a sort that the caller brought, and so that others may bring too.
+// likeBrought reports whether a role is a token's group, or of another sort that the caller brought and so that others may bring too.
 func (x *extras) likeBrought(role string) bool {
-	return slices.ContainsFunc(x.prefixes, func(prefix string) bool { return strings.HasPrefix(role, prefix) })
+	return x.v.editor.tokenGroup(role) || slices.ContainsFunc(x.prefixes, func(prefix string) bool { return strings.HasPrefix(role, prefix) })
 }
 
 // region is where the grants lie that a question is about.

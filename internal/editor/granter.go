@@ -15,6 +15,7 @@ type granter struct {
 	shallow    bool               // none of the caller's paths in own can reach the depth limit
 	verdict    map[[2]string]bool // by role and domain
 	outreached map[string]bool    // the domains in which only a stray stood in the way of the last answer
+	unread     map[string]bool    // the domains below which there was too much to look for strays
 }
 
 // granter answers for some resolved domains.
@@ -23,17 +24,19 @@ func (v *view) granter(ctx context.Context, domains ...string) (*granter, error)
 	if v.edit.everywhere() || len(domains) == 0 {
 		return g, nil
 	}
-	if err := v.findStrays(ctx, domains); err != nil {
+	// A folder in no workspace owes nothing to one, so what holds in it holds all the way down.
+	above := kept(domains, func(domain string) bool { return v.straysFrom(domain, kindsOf(v.chains[domain])) })
+	found, err := v.findStrays(ctx, above)
+	if err != nil {
 		return nil, err
 	}
-	places := slices.Clone(domains)
-	for domain := range setOf(domains) {
-		places = append(places, v.strays[domain]...)
+	if !found {
+		g.unread = setOf(above)
 	}
 	x := v.extras()
-	err := x.bring(ctx, v.caller)
+	err = x.bring(ctx, v.caller)
 	if err == nil {
-		g.own, err = x.ofCaller(ctx, at(v.chainsOf(places)...), nil)
+		g.own, err = x.ofCaller(ctx, at(v.chainsOf(v.withStrays(domains))...), nil)
 	}
 	if err != nil {
 		return nil, err
@@ -58,6 +61,10 @@ func (g *granter) wherever(domain string, may func(place string) (bool, error)) 
 	g.outreached[domain] = false
 	if yes, err := may(domain); err != nil || !yes {
 		return false, err
+	}
+	if g.unread[domain] {
+		g.outreached[domain] = true
+		return false, nil
 	}
 	for _, stray := range g.strays[domain] {
 		if yes, err := may(stray); err != nil || !yes || !g.edit.covers(g.chains[stray]) {
@@ -142,6 +149,10 @@ func (g *granter) refuseRow(p *proposal, i int) error {
 	domain := domainField(row)
 	if row.Type == grantType && (g.editor.identity(roleField(row)) || roleField(row) == g.caller) {
 		return refuse("%s: %s", p.place(i), notARole(roleField(row)))
+	}
+	if g.outreached[domain] && g.unread[domain] {
+		return refuse("%s: the editor cannot read all that lies in %s (%d things at most), so a row there takes policy, Edit in *",
+			p.place(i), domain, g.editor.maxRead())
 	}
 	if g.outreached[domain] {
 		return refuse("%s: a row in %s also holds in something within it that belongs elsewhere, and you may not give this there", p.place(i), domain)

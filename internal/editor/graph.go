@@ -7,22 +7,25 @@ import (
 	"slices"
 
 	"github.com/sekisho-go/sekisho/internal/index"
+	"github.com/sekisho-go/sekisho/internal/schema"
 )
 
 // spot is a subject or role in a domain.
 type spot struct{ name, domain string }
 
 // graph is a part of the policy, laid out to find the domains at which a subject's rights can differ from
-// those just outside. Such a domain is always the innermost of the rows on some path from the subject.
+// those just outside. Such a domain is always the innermost of the rows on some path from the subject, or a stray below it.
 type graph struct {
 	v     *view
 	nodes map[string]*node
+	// unread names the tables in which there was too much to look for strays.
+	unread []string
 }
 
 // node is one name's rows.
 type node struct {
 	links map[string][]string // by domain; a domain with only permissions has none
-	inner map[string][]string // for each domain, those of links that lie strictly within it
+	inner map[string][]string // for each domain, those of links, and the strays below them, that lie strictly within it
 }
 
 // edges reports a name's rows: the domain of each, and the name that it leads to, if any.
@@ -78,10 +81,31 @@ func (v *view) graph(ctx context.Context, from []string, follow edges) (*graph, 
 	return g, v.resolve(ctx, domains)
 }
 
+// exactGraph also finds the strays that a walk from some resolved places can meet.
+func (v *view) exactGraph(ctx context.Context, from, places []string, follow edges) (*graph, error) {
+	g, err := v.graph(ctx, from, follow)
+	if err != nil || !slices.ContainsFunc(v.checker.Kinds(), mayStray) {
+		return g, err
+	}
+	domains := slices.Clone(places)
+	for _, n := range g.nodes {
+		domains = slices.AppendSeq(domains, maps.Keys(n.links))
+	}
+	// Where no row is on a workspace, it makes no difference which one a folder names.
+	kinds := kindsOf(domains)
+	above := kept(domains, func(domain string) bool { return v.straysFrom(domain, kinds) })
+	found, err := v.findStrays(ctx, above)
+	if !found {
+		nests := kindsOf(above)
+		g.unread = mapped(kept(v.checker.Kinds(), func(kind *schema.Kind) bool { return nests[kind.Name] }), func(kind *schema.Kind) string { return kind.Table })
+	}
+	return g, err
+}
+
 func (g *graph) inner(n *node, domain string) []string {
 	if n.inner == nil {
 		n.inner = map[string][]string{}
-		for own := range n.links {
+		for _, own := range g.v.withStrays(slices.Collect(maps.Keys(n.links))) {
 			if chain := g.v.chains[own]; chain != nil {
 				for _, outer := range chain[1:] {
 					n.inner[outer] = append(n.inner[outer], own)
@@ -120,29 +144,36 @@ func (g *graph) walk(from []spot, limit int) ([]spot, bool) {
 		for _, domain := range g.inner(n, at.domain) {
 			visit(spot{at.name, domain})
 		}
+		for _, stray := range g.v.strays[at.domain] {
+			visit(spot{at.name, stray})
+		}
 	}
 	return found, true
 }
 
-// turningPoints returns the given domains, and those within them at which a subject's rights can change, widest first.
+// turningPoints returns the given domains, and those within them at which a subject's rights can change.
+// Each comes after those in its chain.
 func (g *graph) turningPoints(subject string, domains []string) []string {
 	spots, _ := g.walk(mapped(domains, func(domain string) spot { return spot{subject, domain} }), math.MaxInt)
 	found := map[string]bool{}
 	for _, s := range spots {
 		found[s.domain] = true
 	}
-	return slices.SortedFunc(maps.Keys(found), g.v.widestFirst)
-}
-
-// nearest returns what is known of the innermost domain around chain[0].
-func nearest[T any](known map[string]T, chain []string) (T, bool) {
-	for _, outer := range chain[1:] {
-		if value, ok := known[outer]; ok {
-			return value, true
+	ordered := make([]string, 0, len(found))
+	var place func(domain string)
+	place = func(domain string) {
+		if found[domain] {
+			found[domain] = false
+			for _, outer := range g.v.chains[domain] { // a stray's chain can be shorter than that of the folder above it
+				place(outer)
+			}
+			ordered = append(ordered, domain)
 		}
 	}
-	var none T
-	return none, false
+	for _, domain := range slices.SortedFunc(maps.Keys(found), g.v.widestFirst) {
+		place(domain)
+	}
+	return ordered
 }
 
 // holdings answers what subjects hold in one revision.

@@ -3,7 +3,6 @@ package editor
 import (
 	"context"
 	"errors"
-	"slices"
 
 	"github.com/sekisho-go/sekisho/internal/fault"
 	"github.com/sekisho-go/sekisho/internal/index"
@@ -70,62 +69,29 @@ func liesIn(kind *schema.Kind, outer map[string]bool) bool {
 
 func kindsOf(places []string) map[string]bool { return setOf(mapped(places, kindOf)) }
 
-// mayStray reports whether a kind can have strays. A stray is a folder that names another workspace than the
-// folder above it does. It lies in that folder, and yet not in all that the folder lies in.
-func mayStray(kind *schema.Kind) bool { return kind.Nest != nil && kind.Parent != nil }
-
-// findStrays notes the strays below those of some resolved domains that it has not met yet.
-func (v *view) findStrays(ctx context.Context, domains []string) error {
-	for _, kind := range v.checker.Kinds() {
-		if !mayStray(kind) {
-			continue
-		}
-		tops := map[string]bool{}
-		outside := func(place string) bool { return place != everywhere && kindOf(place) != kind.Name }
-		for _, domain := range domains {
-			_, met := v.strays[domain]
-			// A folder in no workspace owes nothing to one, so what holds in it holds all the way down.
-			if !met && kindOf(domain) == kind.Name && slices.ContainsFunc(v.chains[domain], outside) {
-				tops[domain], v.strays[domain] = true, nil
-			}
-		}
-		if len(tops) == 0 {
-			continue
-		}
-		below, err := v.checker.Inside(ctx, kind, sorted(tops), v.editor.maxRead())
-		if errors.Is(err, schema.ErrTooMany) {
-			return refuse("more than %d things of the kind %q lie in there; a grant on so many takes policy, Edit in *", v.editor.maxRead(), kind.Name)
-		}
-		if err == nil {
-			err = v.resolve(ctx, below)
-		}
-		if err != nil {
-			return err
-		}
-		for _, inner := range below {
-			chain := v.chains[inner]
-			for i, top := range chain {
-				if tops[top] && !slices.Equal(chain[i:], v.chains[top]) {
-					v.strays[top] = append(v.strays[top], inner)
-				}
-			}
-		}
-	}
-	return nil
-}
-
-// placesNear lists the places of a kind that are among some resolved ones, around them, or within them.
+// placesNear lists the places of a kind whose grants count somewhere in some resolved ones.
 // It reports false if there are more than limit, or if SQL cannot list them.
 func (v *view) placesNear(ctx context.Context, kind *schema.Kind, near []string, limit int) ([]string, bool, error) {
-	places := kept(v.chainsOf(near), func(place string) bool { return kindOf(place) == kind.Name })
-	if !liesIn(kind, kindsOf(near)) {
-		return places, true, nil
+	// The workspace that a stray names is around it, and not around the folders above it.
+	above := kept(near, func(place string) bool { return v.straysFrom(place, map[string]bool{kind.Name: true}) })
+	if found, err := v.findStrays(ctx, above); err != nil || !found {
+		return nil, false, err
 	}
-	inside, err := v.checker.Inside(ctx, kind, near, limit)
-	if errors.Is(err, fault.ErrUnsupported) {
-		return nil, false, nil
+	inner := v.withStrays(near)
+	if liesIn(kind, kindsOf(near)) {
+		inside, err := v.checker.Inside(ctx, kind, near, limit)
+		if errors.Is(err, fault.ErrUnsupported) {
+			return nil, false, nil
+		}
+		if err == nil && mayStray(kind) { // for the folders above a stray
+			err = v.resolve(ctx, inside)
+		}
+		if err != nil {
+			return nil, false, err
+		}
+		inner = append(inner, inside...)
 	}
-	return sorted(setOf(append(places, inside...))), err == nil, err
+	return kept(union(inner, v.chainsOf(inner)), func(place string) bool { return kindOf(place) == kind.Name }), true, nil
 }
 
 // chainsOf returns every place in the chains of some resolved ones.

@@ -36,14 +36,6 @@ type Effect struct {
 	Losses  []*Shift `json:"losses"`
 }
 
-// Shift is a permission gained or lost in a domain and all within it, except where it is held both before and after.
-type Shift struct {
-	Permission
-	Except      []*Name `json:"except,omitempty"`
-	ExceptCount int     `json:"except_count,omitempty"`
-	listed      bool
-}
-
 // previewer compares two revisions wherever a change can tell them apart.
 type previewer struct {
 	*view
@@ -118,10 +110,11 @@ func (v *view) changedSpots(ctx context.Context, entry adapter.Entry) (spots []s
 func (v *view) compare(ctx context.Context, changed []spot, leads *leads, after *index.Index, looks int) (*Preview, []string, error) {
 	x := v.extras()
 	changedDomains := sorted(setOf(mapped(changed, func(s spot) string { return s.domain })))
-	domainsOf, countedAll, err := v.affected(ctx, x, changed, throughout(changedDomains...), after, looks)
+	members, err := v.membersOf(ctx, x, changed, changedDomains, after)
 	if err != nil {
 		return nil, nil, err
 	}
+	domainsOf, countedAll := v.affected(x, members, changed, looks)
 	subjects := slices.SortedFunc(maps.Keys(domainsOf), compareNames)
 	// The caller comes first, so that a cut list cannot hide that they are about to lose their own rights.
 	if i := slices.Index(subjects, v.caller); i > 0 {
@@ -145,7 +138,7 @@ func (v *view) compare(ctx context.Context, changed []spot, leads *leads, after 
 		return nil, nil, err
 	}
 	p := previewer{view: v, before: v.holdingsOf(x.over(v.index)), after: v.holdingsOf(x.over(after)), result: &Preview{Effects: []Effect{}}}
-	roles, err := v.graph(ctx, from, towardsRoles(p.before.rows, p.after.rows))
+	roles, err := v.exactGraph(ctx, from, slices.Concat(append(slices.Collect(maps.Values(domainsOf)), changedDomains)...), towardsRoles(p.before.rows, p.after.rows))
 	if err != nil {
 		return nil, nil, err
 	}
@@ -179,98 +172,77 @@ func (v *view) compare(ctx context.Context, changed []spot, leads *leads, after 
 		notes = append(notes, fmt.Sprintf("the table %s has too many grants to read, so the preview may leave people out, "+
 			"or show a gain or a loss for someone who holds that permission through the table", table))
 	}
+	if outside, err := v.straysOutside(ctx, changedDomains); err != nil {
+		return nil, nil, err
+	} else if outside {
+		countable = false
+		notes = append(notes, "this change also reaches something within your domains that belongs elsewhere, and the preview leaves that out")
+	}
+	for _, table := range union(members.unread, roles.unread) {
+		countable = false
+		notes = append(notes, fmt.Sprintf("the editor cannot read all that lies below these rows in the table %s, "+
+			"so the preview may be wrong about anything there that belongs elsewhere", table))
+	}
 	p.result.CountedAll, p.result.Cut, p.result.TooMany = countedAll && countable, p.result.Cut || !countedAll, x.tooMany
 	return p.result, notes, nil
 }
 
-// affected returns whose rights a change can touch, and from which places inwards. It reports false if it had to stop.
-func (v *view) affected(ctx context.Context, x *extras, changed []spot, in region, after *index.Index, looks int) (map[string][]string, bool, error) {
+// membersOf returns all who hold the subjects of the changed rows, in the changed domains.
+func (v *view) membersOf(ctx context.Context, x *extras, changed []spot, domains []string, after *index.Index) (*graph, error) {
 	named := mapped(changed, func(s spot) string { return s.name })
 	// The caller may hold a role by their request alone.
 	if err := x.bring(ctx, v.caller); err != nil {
-		return nil, false, err
+		return nil, err
 	}
-	if err := x.backward(ctx, named, in, v.index, after); err != nil {
-		return nil, false, err
+	if err := x.backward(ctx, named, throughout(domains...), v.index, after); err != nil {
+		return nil, err
 	}
-	members, err := v.graph(ctx, named, towardsMembers(x.over(v.index), x.over(after)))
-	if err != nil {
-		return nil, false, err
-	}
+	return v.exactGraph(ctx, named, domains, towardsMembers(x.over(v.index), x.over(after)))
+}
+
+// affected returns whose rights a change can touch, and from which places inwards. It reports false if it had to stop.
+func (v *view) affected(x *extras, members *graph, changed []spot, looks int) (map[string][]string, bool) {
 	reached, all := members.walk(changed, looks)
 
 	// Other roles on the way would bury the people, and may be defined outside the caller's domains.
-	isNamed := setOf(named)
+	isNamed := setOf(mapped(changed, func(s spot) string { return s.name }))
 	domainsOf := map[string][]string{}
 	for _, s := range reached {
 		if v.heldBy(s.name) == "" && (isNamed[s.name] || v.person(s.name) || x.likeBrought(s.name)) {
 			domainsOf[s.name] = append(domainsOf[s.name], s.domain)
 		}
 	}
-	return domainsOf, all, nil
+	return domainsOf, all
 }
 
 // compareSubject records one subject's effects, and reports whether there are any.
-func (p *previewer) compareSubject(subject string, domains []string) (affected bool) {
-	p.differences(subject, domains, maxListed, func(domain string, gains, losses []*Shift) {
-		if affected = true; p.person(subject) {
-			p.result.Gains += len(gains)
-			p.result.Losses += len(losses)
+func (p *previewer) compareSubject(subject string, domains []string) bool {
+	found := p.differences(subject, domains)
+	for _, d := range found {
+		if p.person(subject) {
+			p.result.Gains += len(d.gains)
+			p.result.Losses += len(d.losses)
 		}
-		p.list(subject, domain, gains, losses, maxListed)
-	})
-	if affected && p.person(subject) {
+		p.list(subject, d, maxListed)
+	}
+	if len(found) > 0 && p.person(subject) {
 		p.result.People++
 	}
-	return affected
+	return len(found) > 0
 }
 
 // list adds an effect, while there are fewer than room.
-func (p *previewer) list(subject, domain string, gains, losses []*Shift, room int) {
+func (p *previewer) list(subject string, d difference, room int) {
 	if len(p.result.Effects) < room {
-		p.result.Effects = append(p.result.Effects, Effect{p.subject(subject), p.domain(domain), gains, losses})
+		p.result.Effects = append(p.result.Effects, Effect{p.subject(subject), p.domain(d.domain), p.shown(d.gains), p.shown(d.losses)})
 	} else {
 		p.result.Cut = true
 	}
 }
 
-// differences tells of each place at which a subject begins to gain or to lose something.
-//
-// Rights only grow inwards. So on the way into a domain a difference begins
-// once, and can end only where the subject holds the permission in both revisions.
-func (p *previewer) differences(subject string, domains []string, room int, tell func(domain string, gains, losses []*Shift)) {
-	shiftsAt := make(map[string]map[Permission]*Shift, len(domains))
-	for _, domain := range domains {
-		chain := p.chains[domain]
-		if !p.reach().covers(chain) { // a stray
-			continue
-		}
-		before, after := p.before.of(subject, chain), p.after.of(subject, chain)
-		outer, _ := nearest(shiftsAt, chain)
-		shifts := map[Permission]*Shift{}
-		shiftsAt[domain] = shifts
-		for permission, shift := range outer {
-			if before[permission] != after[permission] {
-				shifts[permission] = shift
-			} else if shift.ExceptCount++; shift.listed && shift.ExceptCount <= maxNested {
-				shift.Except = append(shift.Except, p.domain(domain))
-			}
-		}
-
-		listed := len(p.result.Effects) < room
-		begin := func(permissions []Permission) []*Shift {
-			begun := []*Shift{}
-			for _, permission := range permissions {
-				if shifts[permission] == nil {
-					shifts[permission] = &Shift{Permission: permission, listed: listed}
-					begun = append(begun, shifts[permission])
-				}
-			}
-			return begun
-		}
-		gains, losses := begin(lacking(after, before)), begin(lacking(before, after))
-		if len(gains)+len(losses) > 0 {
-			tell(domain, gains, losses)
-		}
-	}
+func (p *previewer) differences(subject string, domains []string) []difference {
+	return p.differencesIn(kept(domains, func(domain string) bool { return p.reach().covers(p.chains[domain]) }), // a stray may lie outside
+		func(chain []string) (before, after map[Permission]bool) {
+			return p.before.of(subject, chain), p.after.of(subject, chain)
+		})
 }

@@ -24,7 +24,7 @@ func spellEffects(t *testing.T, preview *Preview, chains map[string][]string) ma
 						continue
 					}
 					d := decision{effect.Subject.Name, domain, shift.Permission}
-					if spelled[d] != 0 {
+					if spelled[d] != 0 && !(spelled[d] == sign && belowAStray(chains, domain)) {
 						t.Errorf("%v is told twice", d)
 					}
 					spelled[d] = sign
@@ -33,6 +33,16 @@ func spellEffects(t *testing.T, preview *Preview, chains map[string][]string) ma
 		}
 	}
 	return spelled
+}
+
+// belowAStray reports whether a place lies in two others of which neither lies in the other. Both may tell of it.
+func belowAStray(chains map[string][]string, place string) bool {
+	for i, outer := range chains[place] {
+		if !slices.Equal(chains[place][i:], chains[outer]) {
+			return true
+		}
+	}
+	return false
 }
 
 // spellOut also demands that the preview counts all that it lists, and no more.
@@ -117,7 +127,7 @@ func TestRightsAreAllDecisionsInTheCallersDomains(t *testing.T) {
 			for _, right := range rights.Items {
 				for domain, chain := range worldChains() {
 					for _, p := range right.Permissions {
-						if decided := (decision{"user:1", domain, p}); slices.Contains(chain, right.Domain.Name) {
+						if decided := (decision{"user:1", domain, p.Permission}); slices.Contains(chain, right.Domain.Name) {
 							if got[decided] {
 								t.Errorf("seed %d: %v is told twice", seed, decided)
 							}

@@ -10,10 +10,10 @@ type Rights struct {
 	Subject *Name `json:"subject"`
 }
 
-// Right is the permissions that begin to hold at a domain.
+// Right is the permissions that begin to hold at a domain. Only a stray can be an exception.
 type Right struct {
-	Domain      *Name        `json:"domain"`
-	Permissions []Permission `json:"permissions"`
+	Domain      *Name    `json:"domain"`
+	Permissions []*Shift `json:"permissions"`
 }
 
 // Rights lists each of a subject's permissions at the widest of the caller's domains where it holds.
@@ -32,28 +32,14 @@ func (e *Editor) Rights(ctx context.Context, caller, subject string, page Page) 
 		return Rights{}, err
 	}
 	rows := x.over(v.index)
-	roles, err := v.graph(ctx, []string{subject}, towardsRoles(rows))
+	roles, err := v.exactGraph(ctx, []string{subject}, v.roots(v.watch), towardsRoles(rows))
 	if err != nil {
 		return Rights{}, err
 	}
-	type gain struct {
-		domain      string
-		permissions []Permission
-	}
-	var gains []gain
-	holdings, heldAt := v.holdingsOf(rows), map[string]map[Permission]bool{}
-	for _, domain := range roles.turningPoints(subject, v.roots(v.watch)) {
-		chain := v.chains[domain]
-		if !v.watch.covers(chain) { // a stray
-			continue
-		}
-		outer, _ := nearest(heldAt, chain)
-		heldAt[domain] = holdings.of(subject, chain)
-		if more := lacking(heldAt[domain], outer); len(more) > 0 {
-			gains = append(gains, gain{domain, more})
-		}
-	}
-	list := listOf(v, gains, page, func(g gain) Right { return Right{v.domain(g.domain), g.permissions} })
-	list.TooMany = x.tooMany
+	holdings := v.holdingsOf(rows)
+	watched := kept(roles.turningPoints(subject, v.roots(v.watch)), func(place string) bool { return v.watch.covers(v.chains[place]) })
+	gains := v.differencesIn(watched, func(chain []string) (before, after map[Permission]bool) { return nil, holdings.of(subject, chain) })
+	list := listOf(v, gains, page, func(d difference) Right { return Right{v.domain(d.domain), v.shown(d.gains)} })
+	list.TooMany = union(x.tooMany, roles.unread)
 	return Rights{List: list, Subject: v.subject(subject)}, v.finish(ctx)
 }

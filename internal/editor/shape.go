@@ -8,6 +8,7 @@ import (
 	"strings"
 
 	"github.com/sekisho-go/sekisho/adapter"
+	"github.com/sekisho-go/sekisho/internal/check"
 	"github.com/sekisho-go/sekisho/internal/fault"
 	"github.com/sekisho-go/sekisho/internal/index"
 	"github.com/sekisho-go/sekisho/internal/schema"
@@ -63,12 +64,17 @@ func (e *Editor) identity(name string) bool {
 	return e.UserPrefix != "" && strings.HasPrefix(name, e.UserPrefix)
 }
 
+// tokenGroup reports whether a name is that of a group that comes with a sign-in, by its spelling.
+func (e *Editor) tokenGroup(name string) bool {
+	return e.GroupPrefix != "" && strings.HasPrefix(name, e.GroupPrefix)
+}
+
 // person tells people from roles. Without a prefix, a person is a subject that nobody holds, or can hold by a declaration.
 func (v *view) person(name string) bool {
 	if v.editor.UserPrefix != "" {
 		return v.editor.identity(name)
 	}
-	if v.editor.IsGroup != nil && v.editor.IsGroup(name) {
+	if v.editor.tokenGroup(name) || name == check.Anonymous {
 		return false
 	}
 	return !v.declaredRole(name) && (!v.standard() || empty(v.index.GrantsTo(name)))

@@ -25,6 +25,7 @@ func TestPreviewIsTheDifferenceOfAllDecisionsWithTables(t *testing.T) {
 		policy := slices.Concat(parse(rootRow), d.rows(4+d.IntN(12)), parse("g, user:1, role0, document:1"))
 		w.reset(policy)
 		w.fillTables(d)
+		chains := w.scatter(d)
 		change := d.change(policy)
 		change.Add = append(change.Add, []string{"p", pick(d, d.roles), pick(d, d.domains), "comic", "Edit"})
 		change.Remove = slices.DeleteFunc(change.Remove, func(row []string) bool { return slices.Equal(row, change.Add[len(change.Add)-1]) })
@@ -39,7 +40,7 @@ func TestPreviewIsTheDifferenceOfAllDecisionsWithTables(t *testing.T) {
 		must(t, err)
 		after := w.decided(subjects, d.permissions)
 
-		told := spellEffects(t, dry.Preview, driveChains())
+		told := spellEffects(t, dry.Preview, chains)
 		for _, subject := range subjects {
 			for place := range driveChains() {
 				for _, p := range d.permissions {
@@ -75,12 +76,16 @@ func TestRightsAndScopesAreAllDecisionsWithTables(t *testing.T) {
 		d.permissions = []Permission{{"comic", "Edit"}, {policyObject, watchAction}}
 		w.reset(slices.Concat(parse(rootRow), d.rows(14)))
 		w.fillTables(d)
+		chains := driveChains()
+		if w.sql("UPDATE folders SET workspace_id = 1 WHERE id < 4"); seed%2 == 1 {
+			chains = w.scatter(d)
+		}
 		allowed := w.decided(d.people, d.permissions)
 		for _, caller := range d.people {
 			v, err := w.open(t.Context(), caller)
 			must(t, err)
 			must(t, v.resolve(t.Context(), slices.Collect(maps.Keys(driveChains()))))
-			for place, chain := range driveChains() {
+			for place, chain := range chains {
 				want := allowed[decision{caller, place, Permission{policyObject, watchAction}}]
 				if got := v.watch.covers(chain); got != want && (got || kindOf(place) != "document") {
 					t.Fatalf("seed %d: %s watches %s: %t", seed, caller, place, got)
@@ -92,10 +97,12 @@ func TestRightsAndScopesAreAllDecisionsWithTables(t *testing.T) {
 
 			rights, err := w.Rights(t.Context(), root, caller, Page{Limit: 100})
 			must(t, err)
-			for place, chain := range driveChains() {
+			for place, chain := range chains {
 				for _, p := range d.permissions {
 					got := slices.ContainsFunc(rights.Items, func(r Right) bool {
-						return slices.Contains(chain, r.Domain.Name) && slices.Contains(r.Permissions, p)
+						return slices.Contains(chain, r.Domain.Name) && slices.ContainsFunc(r.Permissions, func(s *Shift) bool {
+							return s.Permission == p && !slices.ContainsFunc(s.Except, func(n *Name) bool { return slices.Contains(chain, n.Name) })
+						})
 					})
 					if got != allowed[decision{caller, place, p}] {
 						t.Fatalf("seed %d: the rights of %s have %v in %s: %t", seed, caller, p, place, got)

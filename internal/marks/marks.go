@@ -1,5 +1,4 @@
-// Package marks lets this module's own handlers tell the middleware that they
-// authorized a request by means that it cannot see.
+// Package marks is what this module's own handlers and the middleware tell each other, and no host needs to know.
 package marks
 
 import (
@@ -10,3 +9,14 @@ import (
 
 // Checked records that the handler of an InHandler route has made its check.
 func Checked(c *gin.Context) { hostctx.Mark(c.Request.Context()) }
+
+// Groups is embedded in a guard. Its method is unexported, so it adds nothing to the guard's API.
+type Groups struct{ prefix string }
+
+// GroupsUnder says that a token's groups get a prefix. The zero Groups says that there are none.
+func GroupsUnder(prefix string) Groups { return Groups{prefix} }
+
+func (g Groups) groupPrefix() string { return g.prefix }
+
+// GroupPrefix returns what a guard puts before a token's groups, or "" if it reads none.
+func GroupPrefix(guard interface{ groupPrefix() string }) string { return guard.groupPrefix() }

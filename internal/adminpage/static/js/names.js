@@ -3,7 +3,7 @@
 import { h, icon, joined } from "./dom.js";
 import { href } from "./router.js";
 import { session } from "./session.js";
-import { spaced, thingText } from "./words.js";
+import { number, spaced, thingText } from "./words.js";
 
 function named(text, look, title, link) {
   const linked = link && session.me.standard_model;
@@ -24,6 +24,13 @@ export function where(domain, options) {
   if (domain.name === "*") return h("span", { class: "where" }, "everywhere");
   const kind = domain.kind && domain.label !== domain.name ? `${spaced(domain.kind)} ` : "";
   return h("span", { class: "where" }, `in ${kind}`, domainName(domain, options));
+}
+
+/** Lists the domains that a permission leaves out. */
+export function exceptions({ except = [], except_count: total = 0 }, lead, options) {
+  return total > 0 && h("p", { class: "hint" },
+    lead, joined(except.map((domain) => domainName(domain, options)), ", "),
+    total > except.length && ` and ${number(total - except.length)} more`, ".");
 }
 
 export function avatar({ label, person, held_by: heldBy }) {

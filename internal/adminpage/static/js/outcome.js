@@ -1,10 +1,10 @@
 // Shows what a dry run found.
 
 import { h, icon, joined } from "./dom.js";
-import { avatar, domainName, subjectName, where } from "./names.js";
+import { avatar, exceptions, subjectName, where } from "./names.js";
 import { notice } from "./notices.js";
 import { difference, permissionName } from "./sentences.js";
-import { session } from "./session.js";
+import { mayBringGroups, session } from "./session.js";
 import { audienceText, capital, count, number, sentence } from "./words.js";
 
 // A link would leave the dialog.
@@ -81,6 +81,8 @@ function effects(preview) {
   return h("section", {},
     h("h3", {}, "Who gains and who loses"),
     preview.cut && h("p", { class: "hint" }, `The list is cut: these are the first ${number(preview.effects.length)}.`),
+    preview.effects.some(({ subject, losses }) => losses.length > 0 && mayBringGroups(subject))
+      && h("p", { class: "hint" }, "People also keep whatever the groups of their sign-in give them, which is not known here."),
     h("ul", { class: "effects" }, preview.effects.map(({ subject, domain, gains, losses }) =>
       h("li", {}, avatar(subject), h("div", { class: "grow" },
         h("p", {}, subject.held_by && [h("strong", {}, capital(audienceText(subject.held_by))), " "], subjectName(subject, unlinked), " ", where(domain, unlinked)),
@@ -96,11 +98,5 @@ function shifts(look, symbol, verb, list) {
     h("span", { class: "verb" }, verb), " ",
     h("div", { class: "chips" },
       joined(group.map((shift) => h("span", { class: "chip" }, icon(symbol), permissionName(shift))), " "),
-      exceptions(group[0], look === "gain" ? "Already held in " : "Still held in "))));
-}
-
-function exceptions({ except = [], except_count: total = 0 }, lead) {
-  return total > 0 && h("p", { class: "hint" },
-    lead, joined(except.map((domain) => domainName(domain, unlinked)), ", "),
-    total > except.length && ` and ${number(total - except.length)} more`, ".");
+      exceptions(group[0], "Except in ", unlinked))));
 }

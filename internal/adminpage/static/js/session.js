@@ -20,6 +20,16 @@ export function mayEdit() {
   return session.me.edit_everywhere || session.me.edit.length > 0;
 }
 
+/** Whether a role comes with a sign-in, so that its members are not known. */
+export function comesWithSignIn({ name }) {
+  return Boolean(session.me.group_prefix) && name.startsWith(session.me.group_prefix);
+}
+
+/** Whether someone may hold more than the API knows. It sees the groups of the caller's own sign-in only. */
+export function mayBringGroups({ name, person }) {
+  return Boolean(person && session.me.group_prefix) && name !== session.me.subject.name;
+}
+
 /** Whether a policy row can name a place. Only table grants can be on any other. */
 export function isDomain({ kind }) {
   return !session.vocabulary.kinds.some((known) => known.name === kind && !known.domain);

@@ -11,7 +11,7 @@ import { paths } from "../path.js";
 import { subjectPicker, thingPicker } from "../pickers.js";
 import { region } from "../region.js";
 import { amend } from "../router.js";
-import { isDomain, mayEdit, session } from "../session.js";
+import { isDomain, mayBringGroups, mayEdit, session } from "../session.js";
 import { capital, operationText, permissionText, sentence, thingText } from "../words.js";
 
 export default {
@@ -90,5 +90,6 @@ function answer(explanation) {
           h("p", {}, trail(around), " › ", h("bdi", {}, thingText(target))),
           h("p", { class: "hint" }, "A role granted in any domain along this chain counts.")),
         !allowed && !lacksRole && h("div", {}, h("h3", {}, "What stops it"), h("p", {}, sentence(explanation.reason))),
+        lacksRole && mayBringGroups(subject) && h("p", { class: "hint" }, "The groups of their sign-in are not known here, and may allow it."),
         lacksRole && session.me.standard_model && mayEdit() && grantButton("Grant a role", { subject, domain: chain.length > 1 ? chain.find(isDomain) : null }, ""))));
 }

@@ -11,7 +11,7 @@ import { domainPicker } from "../pickers.js";
 import { region } from "../region.js";
 import { go, href } from "../router.js";
 import { rowGift, rowSource } from "../sentences.js";
-import { domainWord } from "../session.js";
+import { comesWithSignIn, domainWord } from "../session.js";
 import { audienceText, capital, number, spaced, thingText } from "../words.js";
 
 export default {
@@ -74,7 +74,8 @@ function inherited(domain) {
 // Removing an inherited row would reach further than this view shows, so that is done where it was granted.
 function holder({ row, inherited: fromAbove, members = [], member_count: total = 0 }) {
   const others = total > members.length && ` and ${number(total - members.length)} more`;
-  const listed = total ? [joined(members.map((member) => subjectName(member)), ", "), others] : "No members here";
+  const known = total > 0 && [joined(members.map((member) => subjectName(member)), ", "), others];
+  const listed = comesWithSignIn(row.subject) ? ["Whoever signs in with this group", known && [", and ", known]] : known || "No members here";
   const group = !row.subject.person && h("small", {}, row.subject.held_by ? capital(audienceText(row.subject.held_by)) : listed);
   return line(
     h("div", { class: "holder" }, avatar(row.subject), h("div", { class: "grow" }, subjectName(row.subject), " ", group), " ", h("div", { class: "sentence" }, row.role && "has the role ", rowGift(row), rowSource(row))),

@@ -4,7 +4,7 @@ import { get, post } from "../api.js";
 import { button, h, joined } from "../dom.js";
 import { grantButton, removeButton } from "../edits.js";
 import { card, line, lines, profile, tiles, toolbar } from "../layout.js";
-import { avatar, domainName, subjectName, where } from "../names.js";
+import { avatar, domainName, exceptions, subjectName, where } from "../names.js";
 import { nothing, sampled, state } from "../notices.js";
 import { getPage, pager } from "../pager.js";
 import { subjectPicker } from "../pickers.js";
@@ -12,7 +12,7 @@ import { region } from "../region.js";
 import { review } from "../review.js";
 import { go, href } from "../router.js";
 import { rowGift, rowProblem, rowSource } from "../sentences.js";
-import { mayEdit, session } from "../session.js";
+import { comesWithSignIn, mayBringGroups, mayEdit, session } from "../session.js";
 import { audienceText, capital, objectText, permissionText, spaced } from "../words.js";
 
 export default {
@@ -62,6 +62,7 @@ async function person(parameters, signal) {
     }),
     sampled(rights, rows, members),
     h("div", { class: "columns" }, h("div", { class: "stack" }, grants(subject, rows), members && holders(subject, members)), permissions(rights)),
+    mayBringGroups(subject) && h("p", { class: "footnote" }, "The groups of their sign-in are not known here, and may give them more."),
     !session.me.watch_everywhere && h("p", { class: "footnote" }, "You see only what lies within your own domains."),
   ];
 }
@@ -92,7 +93,8 @@ function removeAll(subject) {
     const outcome = remove.length ? await post("changes", { remove, ...options }, signal) : { changed: false, warnings: [], warning_count: 0 };
     const left = [...new Set(rows.filter((row) => row.source).map((row) => row.source.table))]
       .map((table) => `They keep the roles that the table ${table} gives them. Remove those in the application.`);
-    return { ...outcome, warnings: [...outcome.warnings, ...left], warning_count: outcome.warning_count + left.length };
+    // These come first, since a long list of warnings scrolls.
+    return { ...outcome, warnings: [...left, ...outcome.warnings], warning_count: outcome.warning_count + left.length };
   });
 }
 
@@ -107,20 +109,22 @@ async function allRows(subject, signal) {
 
 function holders(role, rows) {
   const item = (row) => line(row.subject ? [subjectName(row.subject), " ", where(row.domain), rowProblem(row), rowSource(row)] : row.fields.join(", "), removeButton(row));
-  if (role.held_by && !rows.total) return card({ title: "Held by" }, nothing(`${capital(audienceText(role.held_by))}.`));
-  return card({ title: "Held by", about: role.held_by && `${capital(audienceText(role.held_by))}.`, actions: mayEdit() && grantButton("Add someone", { role }, "small") },
-    rows.total ? lines(rows.items.map(item)) : nothing("Nobody holds it yet."), pager(rows, "members"));
+  const unlisted = role.held_by ? `${capital(audienceText(role.held_by))}.` : comesWithSignIn(role) && "Whoever signs in with this group.";
+  if (role.held_by && !rows.total) return card({ title: "Held by" }, nothing(unlisted));
+  return card({ title: "Held by", about: rows.total > 0 && unlisted, actions: mayEdit() && grantButton("Add someone", { role }, "small") },
+    rows.total ? lines(rows.items.map(item)) : nothing(unlisted || "Nobody holds it yet."), pager(rows, "members"));
 }
 
 function permissions(rights) {
   const why = (domain, permission) => h("a", {
     class: "chip", "aria-label": `${permissionText(permission)}: why?`,
-    href: href("check", { subject: rights.subject.name, ...permission, target: domain.name }),
+    href: href("check", { subject: rights.subject.name, object: permission.object, action: permission.action, target: domain.name }),
   }, objectText(permission.object));
   const item = ({ domain, permissions: held }) => line([
     h("p", {}, domainName(domain), " ", domain.kind && h("small", {}, spaced(domain.kind))),
     h("dl", { class: "holdings" }, [...Map.groupBy(held, (p) => p.action)].sort(([a], [b]) => a.localeCompare(b)).map(([action, group]) =>
       [h("dt", {}, action), h("dd", { class: "chips" }, joined(group.map((p) => why(domain, p)), " "))])),
+    held.map((p) => exceptions(p, `${permissionText(p)}: except in `)),
   ]);
   return card({ title: "What they may do", about: rights.total > 0 && "Through all their roles and groups. Choose one to see why." },
     rights.total ? lines(rights.items.map(item)) : nothing("Nothing yet."), pager(rights, "rights"));
