@@ -176,15 +176,8 @@ func (r *run) authorize(ctx context.Context) (err error) {
 	}
 	what := "`Authorize` of " + report.Count(longestList) + " episodes, against " + report.Count(longList)
 	r.target(report.Ratio(what, times[0], times[1], report.AtMost(linearSlack*longestList/longList)))
-	return r.countStatements(ctx, spec, longest[0])
-}
-
-// timeCalls uses many short turns, since the time of a round trip wanders.
-func (r *run) timeCalls(name string, sides ...timing.Side) ([]float64, error) {
-	stop, err := profile(r.profiles, name)
-	if err != nil {
-		return nil, err
+	if r.database.Server != scratch.MariaDB { // only there do all sessions share one limit on statements
+		return nil
 	}
-	times, err := timing.Interleave(timing.Plan{Rounds: 2 * r.sizes.rounds, Turn: r.sizes.turn / 5}, sides...)
-	return times, errors.Join(err, stop())
+	return r.countStatements(ctx, spec, longest[0])
 }

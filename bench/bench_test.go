@@ -34,7 +34,7 @@ func must[T any](value T, err error) func(*testing.T) T {
 
 func newRun(t *testing.T) *run {
 	t.Helper()
-	r := &run{sizes: quickSizes(), database: must(scratch.SQLite())(t)}
+	r := &run{sizes: quickSizes(), database: must(scratch.Temporary())(t)}
 	t.Cleanup(func() {
 		if err := r.database.Drop(); err != nil {
 			t.Error(err)
@@ -110,6 +110,9 @@ func TestSectionsAreChosenByNameAndByServer(t *testing.T) {
 		{options{}, "peers scale memory shapes"},
 		{options{sections: "shapes,peers"}, "peers shapes"},
 		{options{sections: "peers,cores"}, "the section cores needs -mariadb"},
+		{options{sections: "authorize"}, "the section authorize needs -mariadb or -postgres"},
+		{options{sections: "authorize", postgres: "postgres://"}, "authorize"},
+		{options{sections: "cores", postgres: "postgres://"}, "the section cores needs -mariadb"},
 		{options{sections: "pears"}, `there is no section "pears": choose among ` + strings.Join(sectionNames(), ",")},
 	} {
 		chosen, err := c.chosen()

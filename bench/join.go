@@ -16,7 +16,7 @@ import (
 const (
 	// bareJoin is what a program would run to find the owners of episodes, and decide nothing.
 	bareJoin = "SELECT e.id, c.id, d.id FROM episodes e LEFT JOIN comics c ON c.id = e.comic_id " +
-		"LEFT JOIN departments d ON d.id = c.department_id WHERE e.id IN "
+		"LEFT JOIN departments d ON d.id = c.department_id WHERE e.id "
 	// queryTimeout is Sekisho's default, so that the driver has a context to watch on both sides.
 	queryTimeout = 5 * time.Second
 )
@@ -24,11 +24,21 @@ const (
 // preparedJoin returns the baseline for calls that all have the same number of IDs.
 // Its statement lasts as long as the connection.
 func preparedJoin(ctx context.Context, db *gorm.DB, calls []call) (*timing.Meter, error) {
-	statement, err := db.ConnPool.PrepareContext(ctx, bareJoin+"(?"+strings.Repeat(",?", len(calls[0].ids)-1)+")")
+	length := len(calls[0].ids)
+	filter, asArray := "IN (?"+strings.Repeat(",?", length-1)+")", false
+	if db.Name() == "postgres" {
+		if filter, asArray = "= $1", length > 1; asArray {
+			filter = "= ANY($1)"
+		}
+	}
+	statement, err := db.ConnPool.PrepareContext(ctx, bareJoin+filter)
 	if err != nil {
 		return nil, err
 	}
 	return joining(ctx, calls, 1, func(ctx context.Context, ids []int64) (*sql.Rows, error) {
+		if asArray {
+			return statement.QueryContext(ctx, ids)
+		}
 		args := make([]any, len(ids))
 		for i, id := range ids {
 			args[i] = id
@@ -40,7 +50,7 @@ func preparedJoin(ctx context.Context, db *gorm.DB, calls []call) (*timing.Meter
 // textJoin shows whether preparing really makes the faster baseline.
 func textJoin(ctx context.Context, db *gorm.DB, calls []call) *timing.Meter {
 	return joining(ctx, calls, 2, func(ctx context.Context, ids []int64) (*sql.Rows, error) {
-		text := []byte(bareJoin + "(")
+		text := []byte(bareJoin + "IN (")
 		for _, id := range ids {
 			text = append(strconv.AppendInt(text, id, 10), ',')
 		}

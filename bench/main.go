@@ -16,7 +16,6 @@ import (
 	"time"
 
 	"github.com/sekisho-go/sekisho/bench/internal/report"
-	"github.com/sekisho-go/sekisho/bench/internal/scratch"
 )
 
 func main() {
@@ -35,22 +34,35 @@ func main() {
 }
 
 type section struct {
-	name         string
-	needsMariaDB bool
-	measure      func(*run, context.Context) error
+	name    string
+	needs   need
+	measure func(*run, context.Context) error
 }
+
+// need says which databases a section runs on.
+type need string
+
+const (
+	// noServer runs once: on MariaDB if there is one, and otherwise on SQLite.
+	noServer    need = ""
+	mariaDBOnly need = "-mariadb"
+	// eachServer runs once on each server that was given, and its rows name the server.
+	eachServer need = "-mariadb or -postgres"
+)
 
 func sections() []section {
 	return []section{
-		{"peers", false, (*run).peers},
-		{"scale", false, (*run).scale},
-		{"cores", true, (*run).cores},
-		{"authorize", true, (*run).authorize},
-		{"memory", false, (*run).memory},
-		{"startup", true, (*run).startUp},
-		{"change", true, (*run).change},
-		{"outside", true, (*run).outside},
-		{"shapes", false, (*run).shapes},
+		{"peers", noServer, (*run).peers},
+		{"scale", noServer, (*run).scale},
+		{"cores", mariaDBOnly, (*run).cores},
+		{"authorize", eachServer, (*run).authorize},
+		// {"pages", eachServer, (*run).pages},
+		{"memory", noServer, (*run).memory},
+		// {"drive", eachServer, (*run).drive},
+		{"startup", mariaDBOnly, (*run).startUp},
+		{"change", mariaDBOnly, (*run).change},
+		{"outside", mariaDBOnly, (*run).outside},
+		{"shapes", noServer, (*run).shapes},
 	}
 }
 
@@ -62,24 +74,30 @@ func sectionNames() (names []string) {
 }
 
 type options struct {
-	sections, mariaDB, docs, profiles string
-	quick, keep                       bool
+	sections, mariaDB, postgres, keep, docs, profiles string
+	quick                                             bool
 }
 
 func parseFlags() (o options) {
 	flag.StringVar(&o.sections, "sections", "", "run only these, of "+strings.Join(sectionNames(), ","))
 	flag.BoolVar(&o.quick, "quick", false, "use small sizes: this shows that everything works, and its figures mean little")
 	flag.StringVar(&o.mariaDB, "mariadb", "", "`URL` of an account that may create databases, as mysql://user:password@host/name (default $SEKISHO_TEST_MYSQL)")
+	flag.StringVar(&o.postgres, "postgres", "", "the same for PostgreSQL: a `URL` as postgres://user:password@host/name (default $SEKISHO_TEST_POSTGRES)")
 	flag.StringVar(&o.docs, "docs", "../docs", "`directory` whose performance.md a whole run rewrites; empty for none")
 	flag.StringVar(&o.profiles, "cpuprofile", "", "`directory` for a CPU profile of each side")
-	flag.BoolVar(&o.keep, "keep", false, "keep the MariaDB database sekisho_bench_kept, and use it again")
+	flag.StringVar(&o.keep, "keep", "", "keep the databases sekisho_bench_`name`*, and use them again")
 	flag.Parse()
 	if flag.NArg() > 0 {
 		flag.Usage()
 		os.Exit(2)
 	}
-	if o.mariaDB == "" { // not the flag's default, which -h would print
+	given := map[string]bool{}
+	flag.Visit(func(f *flag.Flag) { given[f.Name] = true })
+	if !given["mariadb"] { // not the flag's default, which -h would print
 		o.mariaDB = os.Getenv("SEKISHO_TEST_MYSQL")
+	}
+	if !given["postgres"] {
+		o.postgres = os.Getenv("SEKISHO_TEST_POSTGRES")
 	}
 	return o
 }
@@ -98,12 +116,12 @@ func (o options) chosen() (chosen []section, err error) {
 	for _, s := range sections() {
 		switch {
 		case named != nil && !slices.Contains(named, s.name):
-		case o.mariaDB != "" || !s.needsMariaDB:
+		case s.needs == noServer, o.mariaDB != "", s.needs == eachServer && o.postgres != "":
 			chosen = append(chosen, s)
 		case named != nil:
-			return nil, fmt.Errorf("the section %s needs -mariadb", s.name)
+			return nil, fmt.Errorf("the section %s needs %s", s.name, s.needs)
 		default:
-			fmt.Fprintf(os.Stderr, "%s: skipped, since it needs -mariadb\n", s.name)
+			fmt.Fprintf(os.Stderr, "%s: skipped, since it needs %s\n", s.name, s.needs)
 		}
 	}
 	return chosen, nil
@@ -115,7 +133,7 @@ func command(ctx context.Context, o options) (err error) {
 		return err
 	}
 	// The page's figures all come from one run.
-	publish := o.docs != "" && !o.quick && o.profiles == "" && len(chosen) == len(sections())
+	publish := o.docs != "" && !o.quick && o.profiles == "" && len(chosen) == len(sections()) && o.postgres != ""
 	if publish {
 		if err := report.CheckPage(o.docs); err != nil {
 			return err
@@ -125,22 +143,17 @@ func command(ctx context.Context, o options) (err error) {
 	if o.quick {
 		r.sizes = quickSizes()
 	}
-	if o.mariaDB == "" {
-		r.database, err = scratch.SQLite()
-	} else {
-		r.database, err = scratch.MariaDB(o.mariaDB, o.keep)
-	}
-	if err != nil {
+	defer func() { err = errors.Join(err, r.dropDatabases()) }()
+	if err := r.createDatabases(o); err != nil {
 		return err
 	}
-	defer func() { err = errors.Join(err, r.database.Drop()) }()
-	if r.report.Setting, err = setting(ctx, r.database.DB); err != nil {
+	if r.report.Setting, err = setting(ctx, r.servers()); err != nil {
 		return err
 	}
 
 	for _, s := range chosen {
 		start := time.Now()
-		if err := s.measure(r, ctx); err != nil {
+		if err := r.measure(ctx, s); err != nil {
 			return fmt.Errorf("%s: %w", s.name, errors.Join(ctx.Err(), err))
 		}
 		fmt.Fprintf(os.Stderr, "%s: done in %s\n", s.name, time.Since(start).Round(time.Second))

@@ -3,9 +3,12 @@ package main
 import (
 	"context"
 	"errors"
+	"fmt"
 	"os"
 	"path/filepath"
 	"runtime/pprof"
+	"slices"
+	"strings"
 	"time"
 
 	"github.com/sekisho-go/sekisho/bench/internal/report"
@@ -15,14 +18,92 @@ import (
 
 // run is what the sections share.
 type run struct {
-	sizes    sizes
+	sizes sizes
+	// database is the one that the section is running on.
 	database *scratch.Database
+	// These are nil without their server. OpenFGA is on postgres, whichever server a section is running on.
+	mariaDB, postgres *scratch.Database
+	// label names the server in the rows of a section that runs on each.
+	label    scratch.Server
 	profiles string
 	report   report.Report
 }
 
-func (r *run) target(t report.Target) { r.report.Targets = append(r.report.Targets, t) }
-func (r *run) table(t report.Table)   { r.report.Tables = append(r.report.Tables, t) }
+func (r *run) createDatabases(o options) (err error) {
+	if o.postgres != "" {
+		if r.postgres, err = scratch.New(scratch.PostgreSQL, o.postgres, o.keep); err != nil {
+			return err
+		}
+	}
+	if o.mariaDB == "" {
+		r.database, err = scratch.Temporary()
+		return err
+	}
+	r.mariaDB, err = scratch.New(scratch.MariaDB, o.mariaDB, o.keep)
+	r.database = r.mariaDB
+	return err
+}
+
+func (r *run) dropDatabases() (err error) {
+	for _, d := range []*scratch.Database{r.database, r.postgres} {
+		if d != nil {
+			err = errors.Join(err, d.Drop())
+		}
+	}
+	return err
+}
+
+func (r *run) servers() []*scratch.Database {
+	return slices.DeleteFunc([]*scratch.Database{r.mariaDB, r.postgres}, func(d *scratch.Database) bool { return d == nil })
+}
+
+// measure runs a section on each database that it needs.
+func (r *run) measure(ctx context.Context, s section) error {
+	if s.needs != eachServer {
+		return s.measure(r, ctx)
+	}
+	usual := r.database
+	defer func() { r.database, r.label = usual, "" }()
+	for _, server := range r.servers() {
+		r.database, r.label = server, server.Server
+		if err := s.measure(r, ctx); err != nil {
+			return fmt.Errorf("on %s: %w", server.Server, err)
+		}
+	}
+	return nil
+}
+
+func (r *run) target(t report.Target) {
+	if r.label != "" {
+		t.What = string(r.label) + ": " + t.What
+	}
+	r.report.Targets = append(r.report.Targets, t)
+}
+
+// table joins the tables of one title that a section makes on each server, with a column for the server.
+func (r *run) table(t report.Table) {
+	if r.label != "" {
+		for i, row := range t.Rows {
+			t.Rows[i] = append([]string{string(r.label)}, row...)
+		}
+		t.Rows[0][0] = "server"
+	}
+	if i := slices.IndexFunc(r.report.Tables, func(other report.Table) bool { return other.Title == t.Title }); i >= 0 {
+		r.report.Tables[i].Rows = append(r.report.Tables[i].Rows, t.Rows[1:]...)
+		return
+	}
+	r.report.Tables = append(r.report.Tables, t)
+}
+
+// timeCalls times sides that share this process. It uses many short turns, since the time of a round trip wanders.
+func (r *run) timeCalls(name string, sides ...timing.Side) ([]float64, error) {
+	stop, err := profile(r.profiles, name+"-"+strings.ToLower(string(r.database.Server)))
+	if err != nil {
+		return nil, err
+	}
+	times, err := timing.Interleave(timing.Plan{Rounds: 2 * r.sizes.rounds, Turn: r.sizes.turn / 5}, sides...)
+	return times, errors.Join(err, stop())
+}
 
 // plan is for sides that must each do at least so many operations.
 func (r *run) plan(operations int) timing.Plan {

@@ -9,11 +9,11 @@ import (
 	"strings"
 	"time"
 
-	"gorm.io/gorm"
+	"github.com/sekisho-go/sekisho/bench/internal/scratch"
 )
 
 // setting describes the machine, and the versions that were built in.
-func setting(ctx context.Context, db *gorm.DB) (string, error) {
+func setting(ctx context.Context, servers []*scratch.Database) (string, error) {
 	machine := fmt.Sprintf("%d cores", runtime.NumCPU())
 	if model := procField("/proc/cpuinfo", "model name"); model != "" {
 		machine += " (" + model + ")"
@@ -34,13 +34,20 @@ func setting(ctx context.Context, db *gorm.DB) (string, error) {
 	}
 	text := fmt.Sprintf("Measured on %s: %s, %s; %s.", time.Now().UTC().Format(time.DateOnly), machine,
 		runtime.GOOS+"/"+runtime.GOARCH, strings.Join(versions, ", "))
-	if db.Name() != "mysql" {
-		return text + "\nThe database is SQLite.", nil
+	for _, server := range servers {
+		query := `SELECT CONCAT(VERSION(), ' has a buffer pool of ', @@innodb_buffer_pool_size DIV 1048576,
+			' MiB, and innodb_flush_log_at_trx_commit=', @@innodb_flush_log_at_trx_commit)`
+		if server.Server == scratch.PostgreSQL {
+			query = `SELECT CONCAT('PostgreSQL ', split_part(current_setting('server_version'), ' ', 1), ' has shared_buffers=', current_setting('shared_buffers'),
+				', work_mem=', current_setting('work_mem'), ' and jit=', current_setting('jit'))`
+		}
+		var description string
+		if err := server.DB.WithContext(ctx).Raw(query).Row().Scan(&description); err != nil {
+			return "", err
+		}
+		text += "\n" + description + "."
 	}
-	var version string
-	var bufferPool, flush int64
-	err := db.WithContext(ctx).Raw("SELECT VERSION(), @@innodb_buffer_pool_size, @@innodb_flush_log_at_trx_commit").Row().Scan(&version, &bufferPool, &flush)
-	return text + fmt.Sprintf("\nThe database is %s, with a buffer pool of %d MiB and `innodb_flush_log_at_trx_commit=%d`.", version, bufferPool>>20, flush), err
+	return text, nil
 }
 
 // procField returns the first value under a name in a file of /proc, or "" on a system without it.

@@ -32,7 +32,7 @@ func (d *Database) Policy(ctx context.Context, spec world.Spec) error {
 	if err != nil {
 		return err
 	}
-	err = d.fill(ctx, table, "ptype, v0, v1, v2, v3, v4, v5", len(w.Permissions)+len(w.Grants), func(i int) string {
+	err = d.Fill(ctx, table, "ptype, v0, v1, v2, v3, v4, v5", len(w.Permissions)+len(w.Grants), func(i int) string {
 		if i < len(w.Permissions) {
 			p := w.Permissions[i]
 			return fmt.Sprintf("'p', '%s', '%s', '%s', '%s', '', ''", p.Role, p.Domain, p.Object, p.Action)
@@ -59,19 +59,29 @@ func (d *Database) Things(ctx context.Context, w *world.World, episodes int) err
 		{"comics", "department_id", w.Comics, w.DepartmentOf},
 		{"episodes", "comic_id", episodes, func(id int) int { return ComicOf(w, id) }},
 	} {
-		create := fmt.Sprintf("CREATE TABLE IF NOT EXISTS %s (id bigint PRIMARY KEY, %s bigint, INDEX (%[2]s))", table.name, table.parent)
-		if err := d.DB.WithContext(ctx).Exec(create).Error; err != nil {
-			return err
+		for _, statement := range []string{
+			"CREATE TABLE IF NOT EXISTS %s (id bigint PRIMARY KEY, %s bigint)",
+			"CREATE INDEX IF NOT EXISTS %s_%s ON %[1]s (%[2]s)",
+		} {
+			if err := d.DB.WithContext(ctx).Exec(fmt.Sprintf(statement, table.name, table.parent)).Error; err != nil {
+				return err
+			}
 		}
-		err := d.fill(ctx, table.name, "id, "+table.parent, table.rows, func(i int) string { return fmt.Sprint(i+1, ", ", table.parentOf(i+1)) })
+		err := d.Fill(ctx, table.name, "id, "+table.parent, table.rows, func(i int) string { return fmt.Sprint(i+1, ", ", table.parentOf(i+1)) })
 		if err != nil {
 			return err
 		}
-		if err := d.DB.WithContext(ctx).Exec("ANALYZE TABLE " + table.name).Error; err != nil {
+		if err := d.Analyze(ctx, table.name); err != nil {
 			return err
 		}
 	}
 	return nil
+}
+
+// Analyze leaves a table as the server's own upkeep would in time, so that none of that falls in a measurement.
+func (d *Database) Analyze(ctx context.Context, table string) error {
+	verb := map[Server]string{MariaDB: "ANALYZE TABLE ", PostgreSQL: "VACUUM ANALYZE ", SQLite: "ANALYZE "}[d.Server]
+	return d.DB.WithContext(ctx).Exec(verb + table).Error
 }
 
 // ComicOf returns an episode's comic.
@@ -80,9 +90,9 @@ func ComicOf(w *world.World, episode int) int { return (episode-1)%w.Comics + 1 
 // EpisodeOf returns the i-th episode of a comic, counting from 0.
 func EpisodeOf(w *world.World, comic, i int) int { return comic + i*w.Comics }
 
-// fill leaves a kept table alone if it has the right number of rows.
+// Fill inserts rows, each given as SQL values. It leaves a kept table alone if it has the right number.
 // The values are the benchmark's own, and hold nothing that needs escaping.
-func (d *Database) fill(ctx context.Context, table, columns string, rows int, values func(i int) string) error {
+func (d *Database) Fill(ctx context.Context, table, columns string, rows int, values func(i int) string) error {
 	return d.DB.WithContext(ctx).Transaction(func(tx *gorm.DB) error {
 		var present int64
 		if err := tx.Table(table).Count(&present).Error; err != nil || present == int64(rows) {
