@@ -63,6 +63,7 @@ func agree[T ~int64](t *rapid.T, a asker, w *world, op *sekisho.Operation[T], re
 		explanation := must(op.Explain(a.ctx, a.authz, subject, ids...))
 		what := must(sekisho.WhatCan(a.ctx, a.authz, subject, kind, ids...))
 		filtered := must(op.Filter(a.ctx, a.authz, subject, ids...))
+		loaded := loadedIDs(a.ctx, a.authz, op, subject, ids)
 		var listed, visible []T
 		must(0, a.db.Table(kind.Name()+"s").Scopes(op.Scope(a.ctx, a.authz, subject)).Order("id").Pluck("id", &listed).Error)
 		must(0, a.authz.Visible(a.ctx, a.db, subject, op).Table(kind.Name()+"s").Order("id").Pluck("id", &visible).Error)
@@ -73,6 +74,7 @@ func agree[T ~int64](t *rapid.T, a asker, w *world, op *sekisho.Operation[T], re
 			answers := map[string]bool{
 				"Can":     must(op.Can(a.ctx, a.authz, subject, id)),
 				"Filter":  slices.Contains(filtered, id),
+				"Into":    slices.Contains(loaded, id),
 				"Scope":   slices.Contains(listed, id),
 				"Visible": slices.Contains(visible, id),
 				"WhoCan":  slices.Contains(who[id], subject),

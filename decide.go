@@ -40,7 +40,7 @@ func (op *Operation[T]) decide(ctx context.Context, authz *Authorizer, subject S
 	if op.inShadow() {
 		return op.decideInShadow(ctx, authz, subject, set, ids)
 	}
-	checker, k, err := op.caseOf(authz, subject, ids)
+	checker, k, err := op.loadingCase(ctx, authz, subject, ids)
 	if err != nil {
 		return false, err
 	}
@@ -58,7 +58,10 @@ func denial(allowed bool, err error) error {
 // Filter returns those of the IDs that the subject may do the operation to, once each and in order.
 func (op *Operation[T]) Filter(ctx context.Context, authz *Authorizer, subject Subject, ids ...T) ([]T, error) {
 	ids = distinct(ids)
-	checker, k, err := op.decidingCase(authz, subject, ids)
+	if err := op.refuseInShadow(); err != nil {
+		return nil, err
+	}
+	checker, k, err := op.loadingCase(ctx, authz, subject, ids)
 	if err != nil {
 		return nil, err
 	}

@@ -146,6 +146,7 @@ func (a driveAsker) agree(w *driveWorld, op *sekisho.Operation[int64], reference
 		explanation := must(op.Explain(a.ctx, a.authz, subject, ids...))
 		answers := map[string][]int64{
 			"Filter": must(op.Filter(a.ctx, a.authz, subject, ids...)), "Scope": listed, "Visible": page,
+			"Into":    loadedIDs(a.ctx, a.authz, op, subject, ids),
 			"Explain": slices.DeleteFunc(slices.Clone(ids), func(id int64) bool { return !explanation.Verdicts[id-1].Allowed }),
 		}
 		if op.Name() != "read" { // WhatCan knows nothing of Within

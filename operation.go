@@ -21,6 +21,8 @@ type Operation[T matcher.ID] struct {
 	declared *check.Declaration
 
 	within   []string
+	loads    bool
+	dest     any // as GORM takes it
 	shadowed bool
 	shadow   *Shadow
 	old      func(context.Context, Subject, []T) (bool, error)
@@ -50,8 +52,8 @@ func Delegate[T, U matcher.ID](name string, on *matcher.Kind[T], to *Operation[U
 	return Define(name, on).declare(func(d *check.Declaration) {
 		if d.Delegate = to.declaration(); d.Delegate == nil {
 			d.Mistakes = append(d.Mistakes, fault.Misuse("it delegates to nil"))
-		} else if to.within != nil || to.shadowed {
-			d.Mistakes = append(d.Mistakes, fault.Misuse("it delegates to a copy from Within or Shadowed; delegate to the declared operation"))
+		} else if to.within != nil || to.shadowed || to.loads {
+			d.Mistakes = append(d.Mistakes, fault.Misuse("it delegates to a copy from Within, Into or Shadowed; delegate to the declared operation"))
 		}
 	})
 }
@@ -161,6 +163,9 @@ func (op *Operation[T]) caseOf(authz *Authorizer, subject Subject, ids []T) (*ch
 	}
 	if op.shadowed && op.shadow == nil { // or Sekisho would decide before anyone had promoted it
 		return nil, check.Case{}, fault.Misuse("the operation %q was given a nil Shadow", op.Name())
+	}
+	if op.loads {
+		return nil, check.Case{}, fault.Misuse("the copy of %q from Into is for one call of Authorize, Can, AuthorizeUpdate or Filter", op.Name())
 	}
 	checker := check.Of(authz)
 	declared, err := checker.Declared(op.declared)

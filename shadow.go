@@ -49,10 +49,17 @@ func (op *Operation[T]) inShadow() bool {
 
 // decidingCase is caseOf for the answers that only Sekisho can give, and on which a program acts.
 func (op *Operation[T]) decidingCase(authz *Authorizer, subject Subject, ids []T) (*check.Checker, check.Case, error) {
-	if op.inShadow() {
-		return nil, check.Case{}, fault.Unsupported("the operation %q is in shadow mode, where only Authorize, Can and AuthorizeUpdate have an answer", op.Name())
+	if err := op.refuseInShadow(); err != nil {
+		return nil, check.Case{}, err
 	}
 	return op.caseOf(authz, subject, ids)
+}
+
+func (op *Operation[T]) refuseInShadow() error {
+	if op.inShadow() {
+		return fault.Unsupported("the operation %q is in shadow mode, where only Authorize, Can and AuthorizeUpdate have an answer", op.Name())
+	}
+	return nil
 }
 
 func (op *Operation[T]) decideInShadow(ctx context.Context, authz *Authorizer, subject Subject, set map[string]any, ids []T) (bool, error) {
@@ -73,11 +80,18 @@ func (op *Operation[T]) decideInShadow(ctx context.Context, authz *Authorizer, s
 	}
 	ctx = hostctx.Detach(ctx)
 	hostctx.Mark(ctx)
-	if err := op.compare(ctx, authz, subject, set, ids, allowed); err != nil {
+	if err := op.withoutLoading().compare(ctx, authz, subject, set, ids, allowed); err != nil {
 		op.shadow.failed.Add(1)
 		check.Of(authz).Logger().WarnContext(ctx, "sekisho: the shadow check failed", "operation", op.Name(), "error", err)
 	}
-	return allowed, nil
+	if !allowed || !op.loads {
+		return allowed, nil
+	}
+	checker, k, err := op.loadingCase(ctx, authz, subject, ids)
+	if err != nil {
+		return false, err
+	}
+	return checker.Load(ctx, k)
 }
 
 func (op *Operation[T]) compare(ctx context.Context, authz *Authorizer, subject Subject, set map[string]any, ids []T, old bool) (err error) {

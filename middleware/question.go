@@ -9,6 +9,7 @@ import (
 	"github.com/gin-gonic/gin"
 
 	"github.com/sekisho-go/sekisho"
+	"github.com/sekisho-go/sekisho/internal/check"
 	"github.com/sekisho-go/sekisho/internal/fault"
 	"github.com/sekisho-go/sekisho/internal/schema"
 	"github.com/sekisho-go/sekisho/matcher"
@@ -23,6 +24,7 @@ type question struct {
 	texts     []string         // the same IDs, spelled
 	sent      map[string]field // by column; nil if the request is no update
 	change    map[string]any
+	rows      any // a *[]M, once a rule from Load has allowed them
 	authorize func(ctx context.Context, authz *sekisho.Authorizer, subject sekisho.Subject, change map[string]any) error
 }
 
@@ -45,17 +47,27 @@ type operation interface {
 	parse(texts []string) (ask func(parents []string) *question, err error)
 }
 
-type typedOperation[T matcher.ID] struct{ *sekisho.Operation[T] }
+type typedOperation[T matcher.ID] struct {
+	*sekisho.Operation[T]
+	// newRows makes a destination for the rows, if the rule loads them.
+	newRows func() any
+}
 
 func (o typedOperation[T]) kind() matcher.AnyKind { return o.Kind() }
 
-// unknownTo also notices a copy that was changed after the authorizer got the operation.
+// unknownTo also notices a copy that was changed after the authorizer got the operation, and a model of another table.
 // With no IDs, Explain looks the declaration up and stops before any query.
 func (o typedOperation[T]) unknownTo(authz *sekisho.Authorizer) error {
 	if _, err := o.Explain(context.Background(), authz, "audit"); errors.Is(err, fault.ErrMisuse) {
 		return err
 	}
-	return nil
+	if o.newRows == nil {
+		return nil
+	}
+	checker := check.Of(authz)
+	kind, _ := checker.Kind(o.Kind().Name())
+	_, err := checker.Destination(context.Background(), kind, o.newRows())
+	return err
 }
 
 func (o typedOperation[T]) parse(texts []string) (func([]string) *question, error) {
@@ -76,13 +88,24 @@ func (o typedOperation[T]) parse(texts []string) (func([]string) *question, erro
 		for _, ref := range parents {
 			op = op.Within(ref)
 		}
-		authorize := func(ctx context.Context, authz *sekisho.Authorizer, subject sekisho.Subject, change map[string]any) error {
-			if len(change) > 0 {
-				return op.AuthorizeUpdate(ctx, authz, subject, change, ids...)
+		q := &question{operation: op.Name(), ids: ids, texts: distinct}
+		q.authorize = func(ctx context.Context, authz *sekisho.Authorizer, subject sekisho.Subject, change map[string]any) (err error) {
+			op, rows := op, any(nil)
+			if o.newRows != nil {
+				rows = o.newRows()
+				op = op.Into(rows)
 			}
-			return op.Authorize(ctx, authz, subject, ids...)
+			if len(change) > 0 {
+				err = op.AuthorizeUpdate(ctx, authz, subject, change, ids...)
+			} else {
+				err = op.Authorize(ctx, authz, subject, ids...)
+			}
+			if err == nil && rows != nil {
+				q.rows = rows
+			}
+			return err
 		}
-		return &question{operation: op.Name(), ids: ids, texts: distinct, authorize: authorize}
+		return q
 	}, nil
 }
 
@@ -196,6 +219,7 @@ func Change[T matcher.ID](c *gin.Context, op *sekisho.Operation[T]) map[string]a
 // Recheck repeats the checks that the route's rules made, through authz and for
 // whoever the caller is now. Pass the authorizer that Authorizer.Transaction
 // gives, and nothing that was checked can move before the transaction ends.
+// A rule from [Load] reads its rows again, so [Rows] then has them as they are under the locks.
 func Recheck(c *gin.Context, authz *sekisho.Authorizer) error {
 	questions := passed(c)
 	if len(questions) == 0 {

@@ -59,7 +59,7 @@ func Require[T matcher.ID](op *sekisho.Operation[T], source Source) Rule {
 	if op == nil || op.Kind() == nil {
 		return Rule{}
 	}
-	return Rule{mode: modeOperation, operation: typedOperation[T]{op}, source: source}
+	return Rule{mode: modeOperation, operation: typedOperation[T]{Operation: op}, source: source}
 }
 
 // RequireEverywhere lets a request through if the caller holds the permission

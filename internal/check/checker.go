@@ -13,6 +13,7 @@ import (
 	"github.com/sekisho-go/sekisho/adapter"
 	"github.com/sekisho-go/sekisho/internal/engine"
 	"github.com/sekisho-go/sekisho/internal/fault"
+	"github.com/sekisho-go/sekisho/internal/fill"
 	"github.com/sekisho-go/sekisho/internal/hostctx"
 	"github.com/sekisho-go/sekisho/internal/listing"
 	"github.com/sekisho-go/sekisho/internal/live"
@@ -65,8 +66,9 @@ type instance struct {
 
 	namedRoles []string // of the table grants
 
-	reaches listing.Cache
-	spares  sqltx.Spares
+	reaches  listing.Cache
+	spares   sqltx.Spares
+	replayer *fill.Replayer
 }
 
 // Holder is the public Authorizer.
@@ -107,13 +109,14 @@ func New(ctx context.Context, db *gorm.DB, config Config) (*Checker, error) {
 	if in.catalog.Wary() {
 		in.policy.Doubt() // it may have come from a standby
 	}
+	in.replayer = fill.NewReplayer()
 	return &Checker{instance: in}, nil
 }
 
 // Close ends the instance, for its copies in transactions too.
 func (c *Checker) Close() error {
 	c.policy.Close()
-	return errors.Join(c.catalog.Close(), c.spares.Close())
+	return errors.Join(c.catalog.Close(), c.spares.Close(), c.replayer.Close())
 }
 
 // Model returns the Casbin model.

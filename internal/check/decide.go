@@ -2,6 +2,7 @@ package check
 
 import (
 	"context"
+	"errors"
 	"slices"
 	"time"
 
@@ -33,22 +34,24 @@ func (o outcome) allowed() bool { return o.err == nil && o.reason == granted }
 // Can reports whether the subject may do the operation to all of the IDs.
 func (c *Checker) Can(ctx context.Context, k Case) (bool, error) {
 	start, cases := c.now(), []Case{k}
-	o := c.decideAll(ctx, cases)
-	c.report(ctx, start, cases, o)
-	return o.allowed(), o.err
+	f, o := c.decideAll(ctx, cases)
+	if c.report(ctx, start, cases, o); !o.allowed() {
+		return false, o.err
+	}
+	return f.load(&k, k.IDs)
 }
 
-func (c *Checker) decideAll(ctx context.Context, cases []Case) outcome {
+func (c *Checker) decideAll(ctx context.Context, cases []Case) (*facts, outcome) {
 	f, err := c.validateAndGather(ctx, cases)
 	if err != nil {
-		return outcome{err: err}
+		return nil, outcome{err: err}
 	}
 	for i := range cases {
 		if o := f.decide(&cases[i]); !o.allowed() {
-			return o
+			return f, o
 		}
 	}
-	return f.outcome(refusal{}, nil)
+	return f, f.outcome(refusal{}, nil)
 }
 
 func (c *Checker) validateAndGather(ctx context.Context, cases []Case) (*facts, error) {
@@ -82,7 +85,12 @@ func (c *Checker) Each(ctx context.Context, cases []Case) (answers [][]bool, err
 	answers = make([][]bool, len(cases))
 	if !slices.ContainsFunc(cases, func(k Case) bool { return len(k.IDs) > 0 }) {
 		hostctx.Mark(hostctx.Detach(ctx)) // an empty page has been filtered as well as any
-		return answers, nil
+		for _, k := range cases {
+			if k.Into != nil {
+				err = errors.Join(err, k.Into.Fill(c.replayer, nil, nil))
+			}
+		}
+		return answers, err
 	}
 	start := c.now()
 	f, err := c.validateAndGather(ctx, cases)
@@ -105,6 +113,9 @@ func (c *Checker) Each(ctx context.Context, cases []Case) (answers [][]bool, err
 			}
 		}
 		c.report(ctx, start, cases[i:i+1], f.outcome(first, nil))
+		if err := f.loadAmong(k, answers[i]); err != nil {
+			return nil, err
+		}
 	}
 	return answers, nil
 }

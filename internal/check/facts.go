@@ -7,6 +7,7 @@ import (
 
 	"github.com/sekisho-go/sekisho/internal/dialect"
 	"github.com/sekisho-go/sekisho/internal/fault"
+	"github.com/sekisho-go/sekisho/internal/fill"
 	"github.com/sekisho-go/sekisho/internal/index"
 	"github.com/sekisho-go/sekisho/internal/schema"
 )
@@ -20,6 +21,8 @@ type Case struct {
 	Within []string
 	// Set is the intended change, by column, or nil.
 	Set map[string]any
+	// Into, if not nil, gets the rows of the IDs that are allowed. They must be distinct.
+	Into *fill.Destination
 
 	update update
 }
@@ -87,6 +90,7 @@ type lookup struct {
 	plan     *schema.Plan
 	ids      []string
 	lock     dialect.Lock
+	rows     bool
 	resolved *schema.Resolved
 }
 
@@ -104,7 +108,9 @@ func (c *Checker) gather(ctx context.Context, cases []Case) (*facts, error) {
 	for i := range cases {
 		k := &cases[i]
 		targets += len(k.IDs)
-		f.want(k.Operation.plan, k.IDs, c.via.Lock)
+		if f.want(k.Operation.plan, k.IDs, c.via.Lock); k.Into != nil {
+			f.lookup(k.Operation.plan).rows = true
+		}
 		err := errors.Join(
 			f.wantDestination(ctx, k.Operation.Kind.Link, k.Operation.parents, &k.update.parent),
 			f.wantDestination(ctx, k.Operation.Kind.Nest, k.Operation.above, &k.update.above))
@@ -164,7 +170,7 @@ func (f *facts) read(ctx context.Context, q *schema.GrantQuery) (r reading, err 
 	}
 	for i := range f.lookups {
 		l := &f.lookups[i]
-		via := schema.Via{Tx: c.via.Tx, Lock: l.lock, Grants: q}
+		via := schema.Via{Tx: c.via.Tx, Lock: l.lock, Grants: q, Rows: l.rows}
 		if l.resolved, err = l.plan.Resolve(ctx, via, l.ids); err != nil {
 			return r, err
 		}

@@ -65,7 +65,7 @@ func (c *Checker) Enforce(ctx context.Context, subject string, refs []string, ob
 	cases, err := c.casesOf(subject, refs, object, action)
 	o := outcome{err: err}
 	if err == nil {
-		o = c.decideAll(ctx, cases)
+		_, o = c.decideAll(ctx, cases)
 	}
 	c.emit(ctx, start, Event{Subject: subject, Object: object, Action: action, Targets: refs}, o)
 	return o.allowed(), o.err

@@ -135,7 +135,7 @@ func (c *Catalog) run(ctx context.Context, via Via, part *part, ids []string, wi
 	list, shape := part.asked.list(ids, c.reusable(via) || c.Dialect == dialect.SQLite)
 	table, kept := part.levels[0].Table, &part.statements
 	key := c.variantOf(via, table)
-	if key.shape = shape; shape == noShape {
+	if key.shape, key.rows = shape, via.Rows; shape == noShape {
 		kept = nil
 	}
 	text := func() string {
@@ -146,6 +146,9 @@ func (c *Catalog) run(ctx context.Context, via Via, part *part, ids []string, wi
 		}
 		if c.needsAutocommit(via) {
 			columns += ", " + sqltx.AutocommitColumn
+		}
+		if via.Rows {
+			columns += ", t0.*"
 		}
 		if c.Dialect == dialect.MySQL { // a plain read would see the snapshot, not the rows just locked
 			suffix = c.Dialect.Locking(min(via.Lock, dialect.Shared))

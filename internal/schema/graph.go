@@ -45,6 +45,9 @@ func (p *Plan) graphOf(via Via, part *part, ids []string) *union {
 		p.gather(u, part, level, ids)
 		p.selectThings(u, part, level)
 	}
+	if via.Rows {
+		u.selectRows(part.levels[0], ids)
+	}
 	return u
 }
 
@@ -190,6 +193,9 @@ func (c *Catalog) readGraph(ctx context.Context, u *union, part *part, ids int, 
 	token, err := u.run(ctx, 0, func(row *unionRow) error {
 		if row.tag < 0 {
 			return grants.take(row)
+		}
+		if row.tag == rowTag {
+			return r.takeRow(part, row)
 		}
 		id, n := row.texts[idText].text(), g.nodeOf(row)
 		if twin, known := g.nodes[row.tag-1][id]; known && twin != n {

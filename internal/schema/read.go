@@ -71,6 +71,12 @@ func (p *Plan) query(ctx context.Context, via Via, part *part, ids []string, r *
 	if c.needsAutocommit(via) {
 		targets = append(targets, sqltx.Autocommit{})
 	}
+	var row rowReader
+	if via.Rows {
+		if targets, err = row.extend(rows, targets); err != nil {
+			return false, err
+		}
+	}
 	room := make([]string, 0, (len(part.levels)+1)*len(ids))
 	next := r.position(ids[0]) // rows tend to come in the order asked
 
@@ -97,7 +103,9 @@ func (p *Plan) query(ctx context.Context, via Via, part *part, ids []string, r *
 					lineage.met |= 1 << bit
 				}
 			}
-			r.lineages[at] = lineage
+			if r.lineages[at] = lineage; via.Rows {
+				row.keep(r, at)
+			}
 		}
 		next = at + 1
 	}

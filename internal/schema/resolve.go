@@ -20,6 +20,8 @@ type Via struct {
 	Lock dialect.Lock
 	// Grants, if not nil, picks table grants to read beside the chains: of those on the things found, and in "*".
 	Grants *GrantQuery
+	// Rows has the things' own rows read too.
+	Rows bool
 }
 
 // Lineage is a thing and its ancestors. Its zero value is that of a missing thing.
@@ -58,10 +60,13 @@ type Resolved struct {
 	Token int64
 	// Grants are the table grants that were asked for, and perhaps others.
 	Grants []GrantRow
+	// Columns are those of each Row.
+	Columns []string
 
 	ids       []string // distinct
 	positions map[string]int32
 	lineages  []Lineage
+	rows      [][]any
 }
 
 // Of returns an ID's lineage.
@@ -129,7 +134,7 @@ func (p *Plan) resolveFrom(ctx context.Context, via Via, first int, ids []string
 			parents = append(parents, l.IDs[top])
 		}
 	}
-	via.Lock = min(via.Lock, dialect.Shared)
+	via.Lock, via.Rows = min(via.Lock, dialect.Shared), false
 	above, err := p.resolveFrom(ctx, via, first+1, parents)
 	if err != nil {
 		return nil, err

@@ -12,6 +12,7 @@ type variant struct {
 	pool  *sql.DB
 	shape int
 	text  string // of a union, which has too many parts for a shape
+	rows  bool
 	wary  bool
 	// elsewhere means that the policy is not written to this pool, so no token there counts.
 	elsewhere bool

@@ -22,6 +22,9 @@ type union struct {
 	numbers int
 	with    []fragment
 	selects []fragment
+	// rows, if not empty, is the branch that also has every column of rowsTable.
+	rows      fragment
+	rowsTable string
 	// irregular says that the text is one of too many to keep prepared.
 	irregular bool
 }
@@ -54,6 +57,7 @@ type unionRow struct {
 	tag     int
 	texts   [4]cell
 	numbers []int64
+	rowReader
 }
 
 func (c *Catalog) newUnion(via Via, table string) *union {
@@ -84,6 +88,10 @@ func (u *union) operand(query string) string {
 
 // columns fills up a branch's row. A text may be "".
 func (u *union) columns(tag int, texts [4]string, numbers ...string) string {
+	return strings.Join(u.cells(tag, texts, numbers...), ", ")
+}
+
+func (u *union) cells(tag int, texts [4]string, numbers ...string) []string {
 	columns := append(make([]string, 0, 1+len(texts)+u.numbers), strconv.Itoa(tag))
 	for _, text := range texts {
 		switch {
@@ -95,7 +103,7 @@ func (u *union) columns(tag int, texts [4]string, numbers ...string) string {
 			columns = append(columns, "NULL")
 		}
 	}
-	return strings.Join(slices.Concat(columns, numbers, slices.Repeat([]string{"0"}, u.numbers-len(numbers))), ", ")
+	return slices.Concat(columns, numbers, slices.Repeat([]string{"0"}, u.numbers-len(numbers)))
 }
 
 func (u *union) text(v variant, limit int) (text string, args []any) {
@@ -107,7 +115,11 @@ func (u *union) text(v variant, limit int) (text string, args []any) {
 	if c.needsAutocommit(u.via) {
 		autocommit = sqltx.AutocommitColumn
 	}
-	first := "SELECT " + u.columns(0, [4]string{}, "COALESCE("+token+", 0)", autocommit)
+	cells := u.cells(0, [4]string{}, "COALESCE("+token+", 0)", autocommit)
+	for i := range cells { // withRows makes a table of the branches, whose columns need names
+		cells[i] += " AS c" + strconv.Itoa(i)
+	}
+	first := "SELECT " + strings.Join(cells, ", ")
 	if join != "" {
 		first += " FROM (SELECT 1 AS one) one" + join
 	}
@@ -117,11 +129,15 @@ func (u *union) text(v variant, limit int) (text string, args []any) {
 		all.WriteString([]string{"WITH RECURSIVE ", ", "}[min(i, 1)] + f.sql)
 		args = append(args, f.args...)
 	}
-	all.WriteString(" " + first)
+	branches := fragment{sql: first}
 	for _, f := range u.selects {
-		all.WriteString(" UNION ALL " + u.operand(f.sql))
-		args = append(args, f.args...)
+		branches = fragment{branches.sql + " UNION ALL " + u.operand(f.sql), append(branches.args, f.args...)}
 	}
+	if u.rows.sql != "" {
+		branches = u.withRows(branches)
+	}
+	all.WriteString(" " + branches.sql)
+	args = append(args, branches.args...)
 	if limit > 0 {
 		all.WriteString(" LIMIT " + strconv.Itoa(limit+1))
 	}
@@ -142,6 +158,9 @@ func (u *union) run(ctx context.Context, limit int, take func(*unionRow) error) 
 	}
 	for i := range row.numbers {
 		targets = append(targets, &row.numbers[i])
+	}
+	if u.rows.sql != "" {
+		targets, err = row.extend(rows, targets)
 	}
 	for err == nil && rows.Next() {
 		switch err = rows.Scan(targets...); {

@@ -1,0 +1,82 @@
+// Package fill has GORM put rows that were read earlier into the host's model.
+package fill
+
+import (
+	"context"
+	"fmt"
+	"reflect"
+	"strings"
+
+	"gorm.io/gorm"
+	"gorm.io/gorm/callbacks"
+
+	"github.com/sekisho-go/sekisho/internal/fault"
+)
+
+// Destination is a pointer to a model, or to a slice of them, that suits a table.
+type Destination struct{ db *gorm.DB }
+
+// Into checks dest. Its hooks will get ctx, and db's connection.
+func Into(ctx context.Context, db *gorm.DB, table string, dest any) (*Destination, error) {
+	value := reflect.ValueOf(dest)
+	if value.Kind() != reflect.Pointer || value.IsNil() || !holdsModels(value.Type().Elem()) {
+		return nil, fault.Misuse("rows are loaded into a pointer to a GORM model, or to a slice of them, and not into a %T", dest)
+	}
+	db = db.Session(&gorm.Session{NewDB: true, Initialized: true})
+	statement := db.Statement
+	statement.Context, statement.Model, statement.Dest, statement.ReflectValue = ctx, dest, dest, value.Elem()
+	if err := statement.Parse(dest); err != nil {
+		return nil, fault.Misuse("GORM cannot read the model of a %T: %w", dest, err)
+	}
+	if model := statement.Schema; !sameTable(model.Table, table) {
+		return nil, fault.Misuse("the model %s is of the table %s, but the operation's rows are in %s; a narrower model needs a TableName method", model.Name, model.Table, table)
+	}
+	return &Destination{db}, nil
+}
+
+func holdsModels(t reflect.Type) bool {
+	if t.Kind() == reflect.Slice {
+		if t = t.Elem(); t.Kind() == reflect.Pointer {
+			t = t.Elem()
+		}
+	}
+	return t.Kind() == reflect.Struct
+}
+
+// sameTable lets either name leave out the schema.
+func sameTable(a, b string) bool {
+	a, b = strings.ToLower(a), strings.ToLower(b)
+	return a == b || strings.HasSuffix(a, "."+b) || strings.HasSuffix(b, "."+a)
+}
+
+// Single reports whether the destination has room for only one row.
+func (d *Destination) Single() bool { return d.db.Statement.ReflectValue.Kind() == reflect.Struct }
+
+// Fill replaces what the destination holds by some rows, and calls their AfterFind. If that fails, it holds nothing.
+func (d *Destination) Fill(through *Replayer, columns []string, rows [][]any) error {
+	value := d.db.Statement.ReflectValue
+	value.SetZero()
+	if !d.Single() {
+		value.Set(reflect.MakeSlice(value.Type(), 0, len(rows)))
+	}
+	err := d.scan(through, columns, rows)
+	if err == nil {
+		callbacks.AfterQuery(d.db)
+		err = d.db.Error
+	}
+	if err != nil {
+		value.SetZero()
+		return fmt.Errorf("loading rows into a %s: %w", d.db.Statement.Schema.Name, err)
+	}
+	return nil
+}
+
+func (d *Destination) scan(through *Replayer, columns []string, rows [][]any) error {
+	replayed, err := through.replay(columns, rows)
+	if err != nil {
+		return err
+	}
+	defer replayed.Close()
+	gorm.Scan(replayed, d.db, 0)
+	return d.db.Error
+}

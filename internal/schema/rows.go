@@ -1,0 +1,93 @@
+package schema
+
+import (
+	"context"
+	"database/sql"
+	"slices"
+
+	"github.com/sekisho-go/sekisho/internal/fault"
+)
+
+// A check that loads selects every column of its targets after its own. The values are kept as the
+// driver gave them, so that no code of the host's meets a row before the verdict.
+
+// rowTag marks a target's own row in a union.
+const rowTag = 1000
+
+// Row returns an ID's row, in the order of Columns, or nil.
+func (r *Resolved) Row(id string) []any {
+	if i := r.position(id); i >= 0 && r.rows != nil {
+		return r.rows[i]
+	}
+	return nil
+}
+
+// rowReader takes the columns that follow a statement's own.
+type rowReader struct {
+	columns []string
+	values  []any
+}
+
+// extend adds a target for each column that has none.
+func (w *rowReader) extend(rows *sql.Rows, targets []any) ([]any, error) {
+	names, err := rows.Columns()
+	if err != nil || len(names) <= len(targets) {
+		return targets, err
+	}
+	w.columns = names[len(targets):]
+	w.values, targets = make([]any, len(w.columns)), slices.Grow(targets, len(w.columns))
+	for i := range w.values {
+		targets = append(targets, &w.values[i])
+	}
+	return targets, nil
+}
+
+// keep files the row that was last scanned.
+func (w *rowReader) keep(r *Resolved, at int) {
+	if r.rows == nil {
+		r.rows = make([][]any, len(r.ids))
+	}
+	r.Columns, r.rows[at] = w.columns, slices.Clone(w.values)
+}
+
+// selectRows has a union read the rows of some IDs too.
+func (u *union) selectRows(kind *Kind, ids []string) {
+	table := u.catalog.Dialect.Quote(kind.Table)
+	u.rows = u.among(kind.Key, "t", ids).and(kind.LikelyAlive("t")).
+		where("SELECT " + u.columns(rowTag, [4]string{idText: kind.Key.bytes("t")}) + ", t.* FROM " + table + " t")
+	u.rowsTable = table
+}
+
+// withRows puts a union's other branches below that of the rows. A join that finds
+// nothing pads them with nulls, in the number and the types that the table has now.
+func (u *union) withRows(others fragment) fragment {
+	padded := "SELECT o.*, t.* FROM (" + others.sql + ") o LEFT JOIN " + u.rowsTable + " t ON 1 = 0"
+	return fragment{u.operand(u.rows.sql) + " UNION ALL " + padded, slices.Concat(u.rows.args, others.args)}
+}
+
+// takeRow files a row of the branch that selectRows made. One that only a lax collation has found is left out.
+func (r *Resolved) takeRow(part *part, row *unionRow) error {
+	at := r.position(row.texts[idText].text())
+	if at < 0 {
+		return nil
+	}
+	if r.rows != nil && r.rows[at] != nil {
+		return errNotUnique(part)
+	}
+	row.keep(r, at)
+	return nil
+}
+
+// ReadRows reads the rows of some IDs, whatever their ancestors.
+func (p *Plan) ReadRows(ctx context.Context, via Via, ids []string) (*Resolved, error) {
+	part := p.parts[0]
+	kind, r := part.levels[0], prepare(part.asked, ids)
+	for ids := range slices.Chunk(r.ids, chunkSize) {
+		u := p.catalog.newUnion(via, kind.Table)
+		u.selectRows(kind, ids)
+		if _, err := u.run(ctx, 0, func(row *unionRow) error { return r.takeRow(part, row) }); err != nil {
+			return nil, fault.Unavailable("reading rows of kind "+kind.Name, err)
+		}
+	}
+	return r, nil
+}
