@@ -44,9 +44,7 @@ func editEpisodes() *sekisho.Operation[int64] {
 func (c catalogue) call(subject string, ids []int64) call {
 	allowed := true
 	for _, id := range ids {
-		comic := scratch.ComicOf(c.World, int(id))
-		chain := []string{world.Comic(comic), world.Department(c.DepartmentOf(comic)), world.Everything}
-		allowed = allowed && c.reference.Allows(subject, chain, "episode", "Edit")
+		allowed = allowed && c.reference.Allows(subject, c.Chain(scratch.ComicOf(c.World, int(id))), "episode", "Edit")
 	}
 	return call{sekisho.Subject(subject), ids, allowed}
 }

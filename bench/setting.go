@@ -24,7 +24,7 @@ func setting(ctx context.Context, servers []*scratch.Database) (string, error) {
 	}
 
 	versions := []string{runtime.Version()}
-	names := map[string]string{"github.com/casbin/casbin/v2": "Casbin", "github.com/cedar-policy/cedar-go": "cedar-go", "github.com/open-policy-agent/opa": "OPA"}
+	names := map[string]string{"github.com/casbin/casbin/v2": "Casbin", "github.com/cedar-policy/cedar-go": "cedar-go", "github.com/open-policy-agent/opa": "OPA", "github.com/openfga/openfga": "OpenFGA"}
 	if build, ok := debug.ReadBuildInfo(); ok {
 		for _, module := range build.Deps {
 			if name, ok := names[module.Path]; ok {

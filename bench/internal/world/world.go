@@ -65,6 +65,11 @@ func Department(n int) string { return "department:" + strconv.Itoa(n) }
 // DepartmentOf deals the comics to the departments in turn.
 func (w *World) DepartmentOf(comic int) int { return (comic-1)%w.Departments + 1 }
 
+// Chain returns a comic's domains, innermost first.
+func (w *World) Chain(comic int) []string {
+	return []string{Comic(comic), Department(w.DepartmentOf(comic)), Everything}
+}
+
 // ComicIn returns the i-th comic of a department, counting from 0.
 func (w *World) ComicIn(department, i int) int { return department + i*w.Departments }
 
