@@ -6,6 +6,7 @@ import (
 	"slices"
 
 	"github.com/sekisho-go/sekisho/internal/dialect"
+	"github.com/sekisho-go/sekisho/internal/engine"
 	"github.com/sekisho-go/sekisho/internal/fault"
 	"github.com/sekisho-go/sekisho/internal/fill"
 	"github.com/sekisho-go/sekisho/internal/index"
@@ -276,6 +277,7 @@ type verdicts struct {
 	// The targets of a list ask the same again and again, and this saves hashing it.
 	last      question
 	lastTable map[string]bool
+	asked     engine.Asked
 }
 
 func (v *verdicts) of(q question) map[string]bool {

@@ -141,7 +141,9 @@ func (f *facts) allows(subject string, d *demand) (allowed bool, err error) {
 		allowed, err = f.allows(subject, &demand{place: at.outside(), Permission: d.Permission})
 	}
 	if !allowed && err == nil {
-		allowed, err = model.Allows(policy, at.request(subject))
+		request := at.request(subject)
+		request.Asked = &f.verdicts.asked
+		allowed, err = model.Allows(policy, request)
 	}
 	if err == nil {
 		known[id] = allowed

@@ -19,6 +19,8 @@ type Request struct {
 	Chain []string
 	// Things are the target and those of its ancestors that are no domains. Only an index's further grants count on them.
 	Things []string
+	// Asked, if not nil, is shared by the requests of one decision.
+	Asked *Asked
 }
 
 // Grounds are the rows behind a verdict, as far as Casbin names them.
@@ -71,6 +73,9 @@ func (m *Model) decide(x *index.Index, request *Request, grounds *Grounds) (bool
 			return false, nil
 		}
 		return e.decideWithoutCandidates()
+	}
+	if m.standard && request.Asked != nil && grounds == nil {
+		return e.enforceOnce(request.Asked)
 	}
 	m.order(e.candidates)
 	return e.enforce(grounds)

@@ -1,0 +1,30 @@
+package engine
+
+import "slices"
+
+// Asked holds Casbin's verdicts for the length of one decision. Its zero value is ready.
+type Asked struct{ verdicts map[inputs]bool }
+
+// inputs is all that a standard matcher reads: the request's subject and chain reach it only through within and g.
+type inputs struct {
+	row            [4]string
+	object, action string
+	within, holds  bool
+}
+
+// enforceOnce is enforce for a standard model, which has a single candidate.
+func (e *evaluator) enforceOnce(asked *Asked) (bool, error) {
+	l, r, row := &e.model.layout, &e.request, [4]string(e.candidates[0].Values[:])
+	in := inputs{row, r.Object, r.Action, slices.Contains(r.Chain, row[l.Domain]), e.reaches(0, r.Subject, row[l.Subject], e.spelled)}
+	if allowed, known := asked.verdicts[in]; known {
+		return allowed, nil
+	}
+	allowed, err := e.enforce(nil)
+	if err == nil {
+		if asked.verdicts == nil {
+			asked.verdicts = map[inputs]bool{}
+		}
+		asked.verdicts[in] = allowed
+	}
+	return allowed, err
+}
