@@ -139,6 +139,22 @@ func ExampleOperation_Authorize() {
 	// the list of IDs is empty
 }
 
+func ExampleOperation_Into() {
+	ctx := context.Background()
+	_, authz, done := openExample(ctx)
+	defer done()
+	user := sekisho.User(7)
+	type document struct {
+		ID    uuid.UUID
+		Title string
+	}
+
+	var found document
+	err := ReadDocument.Into(&found).Authorize(ctx, authz, user, plan)
+	fmt.Println(found.Title, err)
+	// Output: Plan <nil>
+}
+
 func ExampleAuthorizer_In() {
 	ctx := context.Background()
 	db, authz, done := openExample(ctx)

@@ -24,6 +24,10 @@ type loadedEpisode struct {
 
 func (loadedEpisode) TableName() string { return "episodes" }
 
+type softEpisode struct{ gorm.Model }
+
+func (softEpisode) TableName() string { return "episodes" }
+
 // note has a field of each sort that GORM can fill.
 type note struct {
 	gorm.Model
@@ -261,6 +265,7 @@ func TestIntoRefusesWhatItCannotFill(t *testing.T) {
 		{load(&map[string]any{}, 11), "a pointer to a GORM model"},
 		{load(&[]int64{}, 11), "a pointer to a GORM model"},
 		{load(&driveFolder{}, 11), "is of the table folders, but the operation's rows are in episodes"},
+		{load(&softEpisode{}, 11), `hides rows by deleted_at, and the kind "episode" does not`},
 		{load(&loadedEpisode{}, 11, 12), "pass a pointer to a slice"},
 		{readFetched.Into(&loadedEpisode{}).Authorize(ctx, authz, "user:9", 1), "it has no table"},
 		{errorOf(copied.Explain(ctx, authz, "user:9", 11)), "the copy of"},

@@ -39,15 +39,15 @@ func Example() {
 	guard := middleware.New(authz, identify, middleware.Config{})
 	engine := gin.New()
 	api := guard.Routes(engine.Group("/api", signIn))
-	api.GET("/documents/:id", middleware.Require(read, middleware.Path("id")), func(c *gin.Context) {
-		c.JSON(http.StatusOK, gin.H{"id": middleware.ID(c, read)})
+	api.GET("/documents/:id", middleware.Load[Document](read, middleware.Path("id")), func(c *gin.Context) {
+		c.JSON(http.StatusOK, middleware.Row[Document](c, read))
 	})
 	orExit(guard.Audit(engine)) // names any route that has no rule
 
 	try(engine, "GET /api/documents/10", "")
 	try(engine, "GET /api/documents/20", "")
 	// Output:
-	// 200 {"id":10}
+	// 200 {"id":10,"title":"Plan"}
 	// 403 {"type":"about:blank","title":"Forbidden","status":403,"detail":"this is not permitted, or it does not exist"}
 }
 
@@ -82,6 +82,21 @@ func ExampleRequire() {
 	// 200 [11,10]
 	// 403 this is not permitted, or it does not exist
 	// 400 the JSON field "items.id" is missing or empty
+}
+
+func ExampleLoad() {
+	_, guard, engine, api := exampleService()
+	defer guard.Authorizer().Close()
+
+	api.GET("/documents", middleware.Load[Document](Read, middleware.Query("id")), func(c *gin.Context) {
+		c.JSON(http.StatusOK, middleware.Rows[Document](c, Read))
+	})
+
+	try(engine, "GET /documents?id=11&id=10", "")
+	try(engine, "GET /documents?id=10&id=20", "")
+	// Output:
+	// 200 [{"id":11,"title":"Budget"},{"id":10,"title":"Plan"}]
+	// 403 this is not permitted, or it does not exist
 }
 
 func ExampleRule_Within() {

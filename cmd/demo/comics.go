@@ -20,15 +20,6 @@ func (s *server) listComics(c *gin.Context) error {
 	return renderPage[comic](c, db)
 }
 
-func (s *server) getComic(c *gin.Context) error {
-	var found comic
-	if err := s.read(c).Take(&found, "id = ?", middleware.ID(c, ViewComic)).Error; err != nil {
-		return queryError(err)
-	}
-	c.JSON(http.StatusOK, found)
-	return nil
-}
-
 // validComicChange judges values only: the rule has already refused any other column.
 func validComicChange(c *gin.Context) error {
 	change := middleware.Change(c, UpdateComic)

@@ -26,19 +26,6 @@ func (s *server) listEpisodesOfComic(c *gin.Context) error {
 	return renderPage[episode](c, db.Where("comic_id = ?", middleware.ID(c, ListEpisodes)))
 }
 
-func (s *server) getEpisode(c *gin.Context) error {
-	return s.renderEpisode(c, middleware.ID(c, ViewEpisode))
-}
-
-func (s *server) renderEpisode(c *gin.Context, id EpisodeID) error {
-	var found episode
-	if err := s.read(c).Take(&found, "id = ?", id).Error; err != nil {
-		return queryError(err)
-	}
-	c.JSON(http.StatusOK, found)
-	return nil
-}
-
 func validEpisodeChange(c *gin.Context) error {
 	return validTitle(middleware.Change(c, UpdateEpisode))
 }

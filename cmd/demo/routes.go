@@ -9,8 +9,10 @@ import (
 
 	"github.com/gin-gonic/gin"
 
+	"github.com/sekisho-go/sekisho"
 	"github.com/sekisho-go/sekisho/admin"
 	"github.com/sekisho-go/sekisho/authzen"
+	"github.com/sekisho-go/sekisho/matcher"
 	"github.com/sekisho-go/sekisho/middleware"
 )
 
@@ -44,14 +46,14 @@ func (s *server) apiRoutes(api *middleware.Routes) {
 	id := middleware.Path("id")
 
 	api.GET("/comics", middleware.InHandler(), s.handle(s.listComics))
-	api.GET("/comics/:id", middleware.Require(ViewComic, id), s.handle(s.getComic))
+	api.GET("/comics/:id", middleware.Load[comic](ViewComic, id), show[comic](ViewComic))
 	api.PATCH("/comics/:id", middleware.Require(UpdateComic, id).Validate(validComicChange), s.handle(s.updateComic))
 	api.DELETE("/comics/:id", middleware.Require(DeleteComic, id), s.handle(s.deleteComic))
 	api.GET("/comics/:id/episodes", middleware.Require(ListEpisodes, id).Validate(validPage), s.handle(s.listEpisodesOfComic))
-	api.GET("/comics/:id/episodes/:episode", middleware.Require(ViewEpisode, middleware.Path("episode")).Within(Comic, id), s.handle(s.getEpisode))
+	api.GET("/comics/:id/episodes/:episode", middleware.Load[episode](ViewEpisode, middleware.Path("episode")).Within(Comic, id), show[episode](ViewEpisode))
 
 	api.GET("/episodes", middleware.InHandler(), s.handle(s.listEpisodes))
-	api.GET("/episodes/:id", middleware.Require(ViewEpisode, id), s.handle(s.getEpisode))
+	api.GET("/episodes/:id", middleware.Load[episode](ViewEpisode, id), show[episode](ViewEpisode))
 	api.PATCH("/episodes/:id", middleware.Require(UpdateEpisode, id).Validate(validEpisodeChange), s.handle(s.updateEpisode))
 	api.DELETE("/episodes/:id", middleware.Require(DeleteEpisode, id), s.handle(s.deleteEpisode))
 	api.GET("/episodes/:id/free-viewing-terms", middleware.Require(ListTerms, id).Validate(validPage), s.handle(s.listTermsOfEpisode))
@@ -62,7 +64,12 @@ func (s *server) apiRoutes(api *middleware.Routes) {
 	api.DELETE("/free-viewing-terms", middleware.Require(DeleteTerm, middleware.Query("id")), s.handle(s.deleteTerms))
 
 	api.GET("/shelf", middleware.InHandler().AllowAnonymous(), s.handle(s.listShelf))
-	api.GET("/shelf/:id", middleware.Require(ReadEpisode, id).AllowAnonymous(), s.handle(s.readEpisode))
+	api.GET("/shelf/:id", middleware.Load[episode](ReadEpisode, id).AllowAnonymous(), show[episode](ReadEpisode))
+}
+
+// show answers with the row that the route's rule has checked and loaded, in one statement.
+func show[Row any, ID matcher.ID](op *sekisho.Operation[ID]) gin.HandlerFunc {
+	return func(c *gin.Context) { c.JSON(http.StatusOK, middleware.Row[Row](c, op)) }
 }
 
 func withTimeout(timeout time.Duration) gin.HandlerFunc {

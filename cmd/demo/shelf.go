@@ -2,8 +2,6 @@ package main
 
 import (
 	"github.com/gin-gonic/gin"
-
-	"github.com/sekisho-go/sekisho/middleware"
 )
 
 // The shelf is the public side. Its handlers know nothing of terms or times: a table grant opens an episode.
@@ -14,8 +12,4 @@ func (s *server) listShelf(c *gin.Context) error {
 		return err
 	}
 	return renderPage[episode](c, s.authz.Visible(c, s.db, reader, ReadEpisode))
-}
-
-func (s *server) readEpisode(c *gin.Context) error {
-	return s.renderEpisode(c, middleware.ID(c, ReadEpisode))
 }

@@ -44,8 +44,7 @@ func list[Row any](s *server, c *gin.Context, folderColumn string) ([]Row, error
 }
 
 func (s *server) getDocument(c *gin.Context) (any, error) {
-	var document Document
-	return &document, s.db.WithContext(c.Request.Context()).Take(&document, middleware.ID(c, ReadDocument)).Error
+	return middleware.Row[Document](c, ReadDocument), nil
 }
 
 func (s *server) createTopFolder(c *gin.Context) (any, error) {

@@ -34,7 +34,7 @@ func routes(db *gorm.DB, authz *sekisho.Authorizer) (*gin.Engine, error) {
 	api.DELETE("/folders/:id/shares/:team", middleware.Require(ShareFolder, id), s.handle(s.unshare))
 
 	api.GET("/documents", middleware.InHandler().AllowAnonymous(), s.handle(s.listDocuments))
-	api.GET("/documents/:id", middleware.Require(ReadDocument, id).AllowAnonymous(), s.handle(s.getDocument))
+	api.GET("/documents/:id", middleware.Load[Document](ReadDocument, id).AllowAnonymous(), s.handle(s.getDocument))
 	api.PATCH("/documents/:id", middleware.Require(UpdateDocument, id).Validate(validChange(UpdateDocument)), s.handle(s.updateDocument))
 
 	return engine, s.guard.Audit(engine)

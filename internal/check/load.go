@@ -15,7 +15,11 @@ func (c *Checker) Destination(ctx context.Context, kind *schema.Kind, dest any) 
 	if kind.Table == "" {
 		return nil, fault.Misuse("things of kind %q cannot be loaded: it has no table", kind.Name)
 	}
-	return fill.Into(hostctx.Detach(ctx), cmp.Or(c.tx, c.db), kind.Table, dest)
+	into, err := fill.Into(hostctx.Detach(ctx), cmp.Or(c.tx, c.db), dest)
+	if err != nil {
+		return nil, err
+	}
+	return into, c.catalog.Suits(kind, into.Model())
 }
 
 // Load fills a case's destination with no check, for when something else has decided. It reports false if an ID has no row.

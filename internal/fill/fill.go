@@ -5,19 +5,19 @@ import (
 	"context"
 	"fmt"
 	"reflect"
-	"strings"
 
 	"gorm.io/gorm"
 	"gorm.io/gorm/callbacks"
+	"gorm.io/gorm/schema"
 
 	"github.com/sekisho-go/sekisho/internal/fault"
 )
 
-// Destination is a pointer to a model, or to a slice of them, that suits a table.
+// Destination is a pointer to a model, or to a slice of them.
 type Destination struct{ db *gorm.DB }
 
 // Into checks dest. Its hooks will get ctx, and db's connection.
-func Into(ctx context.Context, db *gorm.DB, table string, dest any) (*Destination, error) {
+func Into(ctx context.Context, db *gorm.DB, dest any) (*Destination, error) {
 	value := reflect.ValueOf(dest)
 	if value.Kind() != reflect.Pointer || value.IsNil() || !holdsModels(value.Type().Elem()) {
 		return nil, fault.Misuse("rows are loaded into a pointer to a GORM model, or to a slice of them, and not into a %T", dest)
@@ -27,9 +27,6 @@ func Into(ctx context.Context, db *gorm.DB, table string, dest any) (*Destinatio
 	statement.Context, statement.Model, statement.Dest, statement.ReflectValue = ctx, dest, dest, value.Elem()
 	if err := statement.Parse(dest); err != nil {
 		return nil, fault.Misuse("GORM cannot read the model of a %T: %w", dest, err)
-	}
-	if model := statement.Schema; !sameTable(model.Table, table) {
-		return nil, fault.Misuse("the model %s is of the table %s, but the operation's rows are in %s; a narrower model needs a TableName method", model.Name, model.Table, table)
 	}
 	return &Destination{db}, nil
 }
@@ -43,11 +40,8 @@ func holdsModels(t reflect.Type) bool {
 	return t.Kind() == reflect.Struct
 }
 
-// sameTable lets either name leave out the schema.
-func sameTable(a, b string) bool {
-	a, b = strings.ToLower(a), strings.ToLower(b)
-	return a == b || strings.HasSuffix(a, "."+b) || strings.HasSuffix(b, "."+a)
-}
+// Model returns what GORM knows of the model.
+func (d *Destination) Model() *schema.Schema { return d.db.Statement.Schema }
 
 // Single reports whether the destination has room for only one row.
 func (d *Destination) Single() bool { return d.db.Statement.ReflectValue.Kind() == reflect.Struct }
@@ -66,7 +60,7 @@ func (d *Destination) Fill(through *Replayer, columns []string, rows [][]any) er
 	}
 	if err != nil {
 		value.SetZero()
-		return fmt.Errorf("loading rows into a %s: %w", d.db.Statement.Schema.Name, err)
+		return fmt.Errorf("loading rows into a %s: %w", d.Model().Name, err)
 	}
 	return nil
 }

@@ -6,6 +6,7 @@ import (
 	"fmt"
 	"slices"
 	"strings"
+	"sync"
 
 	"gorm.io/gorm"
 
@@ -36,6 +37,7 @@ type Catalog struct {
 	settled  map[*Kind]*Kind // by declaration
 	plans    map[string]*Plan
 	unions   statements
+	suited   sync.Map // the pairings that Suits has passed
 }
 
 // Advice is a warning about a kind.

@@ -3,7 +3,11 @@ package schema
 import (
 	"context"
 	"database/sql"
+	"reflect"
 	"slices"
+	"strings"
+
+	gormschema "gorm.io/gorm/schema"
 
 	"github.com/sekisho-go/sekisho/internal/fault"
 )
@@ -19,6 +23,31 @@ func (r *Resolved) Row(id string) []any {
 	if i := r.position(id); i >= 0 && r.rows != nil {
 		return r.rows[i]
 	}
+	return nil
+}
+
+// pairing is a kind, and a model that may hold its rows.
+type pairing struct {
+	kind  *Kind
+	model *gormschema.Schema
+}
+
+// Suits says why a model must not be filled with a kind's rows, or returns nil.
+func (c *Catalog) Suits(kind *Kind, model *gormschema.Schema) error {
+	if _, known := c.suited.Load(pairing{kind, model}); known {
+		return nil
+	}
+	// Either name may leave out the schema.
+	if a, b := "."+strings.ToLower(model.Table), "."+strings.ToLower(kind.Table); !strings.HasSuffix(a, b) && !strings.HasSuffix(b, a) {
+		return fault.Misuse("the model %s is of the table %s, but the operation's rows are in %s; a narrower model needs a TableName method", model.Name, model.Table, kind.Table)
+	}
+	for _, field := range model.Fields {
+		_, hides := reflect.New(field.IndirectFieldType).Interface().(gormschema.QueryClausesInterface)
+		if hides && !slices.ContainsFunc(kind.Live, func(live Liveness) bool { return strings.EqualFold(live.Column, field.DBName) }) {
+			return fault.Misuse("the model %s hides rows by %s, and the kind %q does not; declare it with SoftDelete, or load into a model without that field", model.Name, field.DBName, kind.Name)
+		}
+	}
+	c.suited.Store(pairing{kind, model}, true)
 	return nil
 }
 

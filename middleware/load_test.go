@@ -1,0 +1,106 @@
+package middleware_test
+
+import (
+	"errors"
+	"fmt"
+	"net/http"
+	"strings"
+	"testing"
+
+	"github.com/gin-gonic/gin"
+	"gorm.io/gorm"
+
+	"github.com/sekisho-go/sekisho"
+	"github.com/sekisho-go/sekisho/internal/testdb"
+	"github.com/sekisho-go/sekisho/middleware"
+)
+
+type (
+	episodeRow struct{ ID, ComicID int64 }
+	tagRow     struct{ ID string }
+	comicRow   struct {
+		ID    int64
+		Title string
+	}
+)
+
+func (episodeRow) TableName() string { return "episodes" }
+func (tagRow) TableName() string     { return "tags" }
+func (comicRow) TableName() string   { return "comics" }
+
+func TestLoadHandsOverTheRowsInOneStatement(t *testing.T) {
+	for _, dialect := range testdb.Dialects() {
+		t.Run(dialect, func(t *testing.T) {
+			db, counter := testdb.Counted(t, testdb.URL(t, dialect))
+			w := worldOn(t, db, middleware.Config{})
+			w.routes.GET("/comics/:comic/episodes", middleware.Load[episodeRow](editEpisode, middleware.Query("id")).Within(comic, middleware.Path("comic")),
+				answer(w, func(c *gin.Context) []episodeRow { return middleware.Rows[episodeRow](c, editEpisode) }))
+			w.routes.GET("/tags/:id", middleware.Load[*tagRow](editTag, middleware.Path("id")),
+				answer(w, func(c *gin.Context) *tagRow { return middleware.Row[*tagRow](c, editTag) }))
+			must(t, w.guard.Audit(w.engine))
+
+			for _, c := range []call{
+				{line: "GET /comics/1/episodes?id=12&id=11&id=12", status: 200, want: `[{"ID":12,"ComicID":1},{"ID":11,"ComicID":1}]`},
+				{line: "GET /comics/1/episodes?id=11&id=21", status: 403, want: "not permitted"},
+				{line: "GET /comics/1/episodes?id=11&id=99", status: 403, want: "not permitted"},
+				{line: "GET /comics/2/episodes?id=11", status: 403, want: "not permitted"},
+				{line: "GET /tags/ninja", status: 200, want: `{"ID":"ninja"}`},
+				{line: "GET /tags/stars", status: 403, want: "not permitted"},
+			} {
+				counter.Reset()
+				if w.expect(t, "7", c); counter.Queries() != 1 {
+					t.Errorf("%s took %d statements", c.line, counter.Queries())
+				}
+			}
+			w.expect(t, "7", call{line: "GET /tags/NINJA", status: 403, want: "not permitted"})
+		})
+	}
+}
+
+func TestRecheckLoadsTheRowsAgain(t *testing.T) {
+	testdb.Each(t, func(t *testing.T, db *gorm.DB) {
+		w := worldOn(t, db, middleware.Config{})
+		must(t, db.Exec("UPDATE comics SET title = 'old'").Error)
+		w.routes.PATCH("/comics/:id", middleware.Load[comicRow](updateComic, middleware.Path("id")), answer(w, func(c *gin.Context) string {
+			before := middleware.Row[comicRow](c, updateComic)
+			must(t, db.Exec("UPDATE comics SET title = 'meanwhile'").Error)
+			must(t, w.authz.Transaction(c, func(_ *gorm.DB, locked *sekisho.Authorizer) error { return middleware.Recheck(c, locked) }))
+			return before.Title + ", " + middleware.Row[comicRow](c, updateComic).Title
+		}))
+		w.expect(t, "7",
+			call{"PATCH /comics/1", asJSON, `{"official": true}`, 403, "not permitted"},
+			call{"PATCH /comics/1", asJSON, `{"title": "new"}`, 200, `"old, meanwhile"`})
+	})
+}
+
+func TestTheAuditRefusesARuleThatCannotLoad(t *testing.T) {
+	id := middleware.Path("id")
+	for want, rule := range map[string]middleware.Rule{
+		"is of the table comics":    middleware.Load[comicRow](editEpisode, id),
+		"a pointer to a GORM model": middleware.Load[string](editEpisode, id),
+		"was given no operation":    middleware.Load[episodeRow, int64](nil, id),
+		"is for one call":           middleware.Require(editEpisode.Into(&episodeRow{}), id), // every request would share that row
+	} {
+		w := newWorld(t, middleware.Config{})
+		w.routes.GET("/episodes/:id", rule, w.ok())
+		if err := w.guard.Audit(w.engine); err == nil || !strings.Contains(err.Error(), want) {
+			t.Errorf("got %v, want %q", err, want)
+		}
+		w.expect(t, "7", call{line: "GET /episodes/11", status: http.StatusInternalServerError})
+	}
+}
+
+func TestRowPanicsWhereNoRuleLoadedIt(t *testing.T) {
+	w := newWorld(t, middleware.Config{})
+	row := answer(w, func(c *gin.Context) (told string) {
+		defer func() { told = fmt.Sprint(errors.Is(recover().(error), sekisho.ErrMisuse)) }()
+		return fmt.Sprint(middleware.Row[episodeRow](c, editEpisode))
+	})
+	load := middleware.Load[episodeRow](editEpisode, middleware.Path("id"))
+	w.routes.GET("/required/:id", middleware.Require(editEpisode, middleware.Path("id")), row)
+	w.routes.GET("/pointers/:id", middleware.Load[*episodeRow](editEpisode, middleware.Path("id")), row)
+	w.routes.GET("/two/:id/:other", load, w.guard.Handler(middleware.Require(editEpisode, middleware.Path("other"))), row)
+	for _, line := range []string{"GET /required/11", "GET /pointers/11", "GET /two/11/12"} {
+		w.expect(t, "7", call{line: line, status: 200, want: `"true"`})
+	}
+}
