@@ -274,18 +274,29 @@ type question struct {
 // verdicts remembers Casbin's answers for the length of one decision, by question and ID.
 type verdicts struct {
 	tables map[question]map[string]bool
-	// The targets of a list ask the same again and again, and this saves hashing it.
-	last      question
-	lastTable map[string]bool
-	asked     engine.Asked
+	// The targets of a list ask the same few again and again, and this saves hashing them.
+	first []answered
+	asked engine.Asked
+}
+
+type answered struct {
+	question
+	table map[string]bool
 }
 
 func (v *verdicts) of(q question) map[string]bool {
-	if q != v.last || v.lastTable == nil {
-		if v.tables[q] == nil {
-			v.tables[q] = map[string]bool{}
+	const few = 8
+	for i := range v.first {
+		if known := &v.first[i]; known.kind == q.kind && known.question == q {
+			return known.table
 		}
-		v.last, v.lastTable = q, v.tables[q]
 	}
-	return v.lastTable
+	table := v.tables[q]
+	if table == nil {
+		table = map[string]bool{}
+		if v.tables[q] = table; len(v.first) < few {
+			v.first = append(v.first, answered{q, table})
+		}
+	}
+	return table
 }

@@ -40,9 +40,11 @@ type demand struct {
 }
 
 func (d *demand) request(subject string) engine.Request {
-	return engine.Request{
-		Subject: subject, Target: d.ref(), Object: d.Object, Action: d.Action, Chain: schema.Chain(d.kinds, d.ids), Things: d.things(),
+	r := engine.Request{Subject: subject, Object: d.Object, Action: d.Action, Chain: schema.Chain(d.kinds, d.ids), Things: d.things()}
+	if r.Target = r.Chain[0]; d.exists() && !d.kinds[0].Domain {
+		r.Target = d.ref()
 	}
+	return r
 }
 
 // demandsOf takes steps 2 and 3 for one target, and returns what step 4 must

@@ -45,10 +45,21 @@ func (p *Plan) Meets(l Lineage, condition *Condition) bool {
 
 // Chain returns the domains among some things and their kinds, innermost first, and then "*".
 func Chain(kinds []*Kind, ids []string) []string {
+	size := 0
+	for i, id := range ids {
+		size += len(kinds[i].Name) + len(":") + len(id)
+	}
+	var refs strings.Builder // a long list makes thousands of chains, so the refs of each share a string
+	refs.Grow(size)
 	domains := make([]string, 0, len(ids)+1)
 	for i, id := range ids {
-		if kinds[i].Domain {
-			domains = append(domains, kinds[i].Ref(id))
+		if start := refs.Len(); kinds[i].Domain {
+			if name := kinds[i].Name; name != "" {
+				refs.WriteString(name)
+				refs.WriteByte(':')
+			}
+			refs.WriteString(id)
+			domains = append(domains, refs.String()[start:])
 		}
 	}
 	return append(domains, chain.Everything)
