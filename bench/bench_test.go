@@ -106,7 +106,8 @@ func TestSectionsAreChosenByNameAndByServer(t *testing.T) {
 		options
 		want string
 	}{
-		{options{mariaDB: "mysql://"}, strings.Join(sectionNames(), " ")},
+		{options{sections: "openfga", mariaDB: "mysql://"}, "the section openfga needs -postgres"},
+		{options{mariaDB: "mysql://", postgres: "postgres://"}, strings.Join(sectionNames(), " ")},
 		{options{}, "peers scale memory shapes"},
 		{options{sections: "shapes,peers"}, "peers shapes"},
 		{options{sections: "peers,cores"}, "the section cores needs -mariadb"},

@@ -37,7 +37,7 @@ func (r *run) compareChanges(ctx context.Context, what string, like world.Grant,
 
 // changeMeter adds and removes grants like the job's. What that leaves blank is
 // drawn afresh each time, so that the rows fall all over the tables' indexes.
-func changeMeter(ctx context.Context, j job) (*timing.Meter, error) {
+func changeMeter(ctx context.Context, j job) (timing.Side, error) {
 	authz, err := j.authorizer(ctx)
 	if err != nil {
 		return nil, err

@@ -5,7 +5,6 @@ import (
 	"errors"
 	"fmt"
 	"runtime"
-	"sync"
 	"time"
 
 	"github.com/sekisho-go/sekisho"
@@ -21,7 +20,8 @@ import (
 // writeEvery gives 100 changes a second.
 const writeEvery = 10 * time.Millisecond
 
-// cores times two cores against one, while this process writes as another instance would.
+// cores times two cores against one, with and without a writer that acts as another instance would.
+// All four sides take turns in one comparison: the speed of a shared machine drifts by more than they differ.
 func (r *run) cores(ctx context.Context) error {
 	spec := usual(r.sizes.middle)
 	if err := r.database.Policy(ctx, spec); err != nil {
@@ -31,70 +31,106 @@ func (r *run) cores(ctx context.Context) error {
 	if err != nil {
 		return err
 	}
-	var rate float64
-	var writeErr error
-	var writing sync.WaitGroup
-	done := make(chan struct{})
-	writing.Go(func() { rate, writeErr = write(ctx, store, done) })
-
 	on := func(cores int) job {
 		return job{Task: parallelTask, World: spec, Requests: r.sizes.requests, Cores: cores}
 	}
-	plan := r.plan(r.sizes.requests)
-	plan.Turn *= 2 // each turn starts with the changes made during the other side's
-	times, err := r.interleave(ctx, plan, on(1), on(2))
-	close(done)
-	writing.Wait()
-	if err := errors.Join(err, writeErr); err != nil {
+	one, two, oneWriting, twoWriting := new(tally), new(tally), new(tally), new(tally)
+	writer := &writer{store: store}
+	err = r.withWorkers(ctx, []job{on(1), on(2), on(1), on(2)}, func(sides []timing.Side) error {
+		one.side, two.side, oneWriting.side, twoWriting.side = sides[0], sides[1], writer.beside(ctx, sides[2]), writer.beside(ctx, sides[3])
+		plan := r.plan(r.sizes.requests)
+		plan.Rounds *= 3
+		_, err := timing.Interleave(plan, one, two, oneWriting, twoWriting)
 		return err
-	}
-	perSecond := func(time float64) string { return report.Count(int(1e6/time) * 1000) }
-	r.target(report.Target{
-		What:  "throughput on two cores against one, while a writer works",
-		From:  perSecond(times[1]) + " against " + perSecond(times[0]) + " decisions a second",
-		Value: times[0] / times[1], Unit: "×", Bound: report.AtLeast(1.7),
 	})
-	// Without this, a writer that fell behind would make the ratio look better than it is.
-	r.target(report.Target{What: "that writer's changes a second", From: "100 asked for", Value: rate, Bound: report.AtLeast(95)})
-
-	// On a machine with two cores, the writer and MariaDB have none of their own. This shows what they take.
-	alone, err := r.interleave(ctx, plan, on(1), on(2))
 	if err != nil {
 		return err
 	}
-	row := func(name string, times []float64) []string {
-		return []string{name, perSecond(times[0]), perSecond(times[1]), fmt.Sprintf("%.2f×", times[0]/times[1])}
+
+	table := report.Table{Title: "Decisions on one core and on two", Rows: [][]string{
+		{"beside", "cores", "decisions a second", "processor time for one", "cores that it got"},
+	}}
+	for _, c := range []struct {
+		what, beside string
+		one, two     *tally
+	}{{"", "nothing", one, two}, {", while a writer works", "a writer", oneWriting, twoWriting}} {
+		r.target(report.Target{
+			What:  "throughput on two cores against one" + c.what,
+			From:  c.two.rounded() + " against " + c.one.rounded() + " decisions a second",
+			Value: c.two.perSecond() / c.one.perSecond(), Unit: "×", Bound: report.AtLeast(1.7),
+		})
+		for i, t := range []*tally{c.one, c.two} {
+			table.Rows = append(table.Rows, []string{
+				c.beside, report.Count(i + 1), t.rounded(), report.Duration(nanoseconds(t.processor) / float64(t.decisions)),
+				fmt.Sprintf("%.2f", t.processor.Seconds()/t.passed.Seconds()),
+			})
+		}
 	}
-	r.table(report.Table{Title: "Decisions a second", Rows: [][]string{
-		{"beside", "one core", "two cores", "ratio"}, row("a writer", times), row("nothing", alone),
-	}})
+	// Without this, a writer that fell behind would make the ratio look better than it is.
+	rate := float64(writer.changes) / writer.passed.Seconds()
+	r.target(report.Target{What: "that writer's changes a second", From: "100 asked for", Value: rate, Bound: report.AtLeast(95)})
+	r.table(table)
 	return nil
 }
 
-// write grants and revokes until told to stop, and returns the changes that it made in a second.
-func write(ctx context.Context, store *adapter.Adapter, done <-chan struct{}) (float64, error) {
+// tally adds up a side's turns. Throughput is all the work over all the time, so that collections and waits count in full.
+type tally struct {
+	side              timing.Side
+	decisions         int
+	processor, passed time.Duration
+}
+
+func (t *tally) Turn(length time.Duration) (timing.Progress, error) {
+	p, err := t.side.Turn(length)
+	t.decisions, t.processor, t.passed = t.decisions+p.Operations, t.processor+p.Processor, t.passed+p.Passed
+	return p, err
+}
+
+func (t *tally) perSecond() float64 { return float64(t.decisions) / t.passed.Seconds() }
+func (t *tally) rounded() string    { return report.Count(int(t.perSecond()/1000) * 1000) }
+
+// writer grants and revokes during the turns of some sides.
+type writer struct {
+	store   *adapter.Adapter
+	changes int
+	passed  time.Duration
+}
+
+func (w *writer) beside(ctx context.Context, side timing.Side) timing.Side {
+	return timing.SideFunc(func(length time.Duration) (timing.Progress, error) {
+		done, failed := make(chan struct{}), make(chan error)
+		go func() { failed <- w.write(ctx, done) }()
+		progress, err := side.Turn(length)
+		close(done)
+		return progress, errors.Join(err, <-failed)
+	})
+}
+
+// write goes on until told to stop, and leaves no grant behind.
+func (w *writer) write(ctx context.Context, done <-chan struct{}) error {
 	start := time.Now()
 	for n := 0; ; n++ {
-		rows := []adapter.Row{sekisho.Grant(newcomer, "editor", world.Comic(n/2+1))}
+		time.Sleep(time.Until(start.Add(time.Duration(n) * writeEvery)))
+		rows := []adapter.Row{sekisho.Grant(newcomer, "editor", world.Comic((w.changes+n)/2+1))}
 		change := adapter.Change{Remove: rows}
 		if n%2 == 0 {
 			change = adapter.Change{Add: rows}
 			select {
 			case <-done:
-				return float64(n) / time.Since(start).Seconds(), nil
+				w.changes, w.passed = w.changes+n, w.passed+time.Since(start)
+				return nil
 			default:
 			}
 		}
-		time.Sleep(time.Until(start.Add(time.Duration(n) * writeEvery)))
-		if _, err := store.Apply(ctx, change); err != nil {
-			return 0, err
+		if _, err := w.store.Apply(ctx, change); err != nil {
+			return err
 		}
 	}
 }
 
-// parallelMeter catches up as often as the writer writes, and decides on every core in
+// parallelSide catches up as often as the writer writes, and decides on every core in
 // between. All cores wait for the catch-up, as all checks do that find the instance behind.
-func parallelMeter(ctx context.Context, j job) (*timing.Meter, error) {
+func parallelSide(ctx context.Context, j job) (timing.Side, error) {
 	w, err := world.New(j.World)
 	if err != nil {
 		return nil, err
@@ -105,33 +141,24 @@ func parallelMeter(ctx context.Context, j job) (*timing.Meter, error) {
 	}
 	requests := w.Requests(j.Requests, false)
 	decide, share := engines.Checked(engines.NewSekisho(authz, requests), requests), len(requests)/j.Cores
-	batches := make([]func() (int, error), j.Cores)
+	batches := make([]timing.Batch, j.Cores)
 	for core := range batches {
 		batches[core] = timing.Cycle(share, decisionsPerBatch/8, func(i int) error { return decide(core*share + i) })
 	}
 	runtime.GOMAXPROCS(j.Cores)
 
-	return &timing.Meter{WholeCycles: true, Batch: func() (total int, err error) {
+	deciding := timing.Together(writeEvery, batches...)
+	meter := &timing.Meter{Batch: func() (int, error) {
 		if _, err := check.Of(authz).Current(ctx); err != nil {
 			return 0, err
 		}
-		end := time.Now().Add(writeEvery)
-		counts, errs := make([]int, j.Cores), make([]error, j.Cores)
-		var deciding sync.WaitGroup
-		for core, batch := range batches {
-			deciding.Go(func() { counts[core], errs[core] = repeatUntil(end, batch) })
+		return deciding()
+	}}
+	return timing.SideFunc(func(length time.Duration) (timing.Progress, error) {
+		// What was written during the other sides' turns is not this one's cost.
+		if _, err := check.Of(authz).Current(ctx); err != nil {
+			return timing.Progress{}, err
 		}
-		deciding.Wait()
-		for _, n := range counts {
-			total += n
-		}
-		return total, errors.Join(errs...)
-	}}, nil
-}
-
-func repeatUntil(end time.Time, batch func() (int, error)) (total int, err error) {
-	for n := 0; err == nil && (total == 0 || time.Now().Before(end)); total += n {
-		n, err = batch()
-	}
-	return total, err
+		return meter.Turn(length)
+	}), nil
 }

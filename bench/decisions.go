@@ -93,7 +93,7 @@ func (r *run) scale(ctx context.Context) error {
 }
 
 // decisionMeter decides on one core, which must therefore do the collecting too.
-func decisionMeter(ctx context.Context, j job) (*timing.Meter, error) {
+func decisionMeter(ctx context.Context, j job) (timing.Side, error) {
 	w, err := world.New(j.World)
 	if err != nil {
 		return nil, err

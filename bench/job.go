@@ -84,7 +84,7 @@ func (j job) do(ctx context.Context, in *json.Decoder, out *json.Encoder) error 
 	case decideTask:
 		return j.takeTurns(ctx, in, out, decisionMeter)
 	case parallelTask:
-		return j.takeTurns(ctx, in, out, parallelMeter)
+		return j.takeTurns(ctx, in, out, parallelSide)
 	case changeTask:
 		return j.takeTurns(ctx, in, out, changeMeter)
 	case weighTask:
@@ -102,8 +102,8 @@ func (j job) do(ctx context.Context, in *json.Decoder, out *json.Encoder) error 
 	}
 }
 
-func (j job) takeTurns(ctx context.Context, in *json.Decoder, out *json.Encoder, prepare func(context.Context, job) (*timing.Meter, error)) (err error) {
-	meter, err := prepare(ctx, j)
+func (j job) takeTurns(ctx context.Context, in *json.Decoder, out *json.Encoder, prepare func(context.Context, job) (timing.Side, error)) (err error) {
+	side, err := prepare(ctx, j)
 	if err != nil {
 		return err
 	}
@@ -125,7 +125,7 @@ func (j job) takeTurns(ctx context.Context, in *json.Decoder, out *json.Encoder,
 		} else if err != nil {
 			return err
 		}
-		if progress, err = meter.Turn(length); err != nil {
+		if progress, err = side.Turn(length); err != nil {
 			return err
 		}
 	}

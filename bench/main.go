@@ -48,13 +48,22 @@ const (
 	mariaDBOnly need = "-mariadb"
 	// eachServer runs once on each server that was given, and its rows name the server.
 	eachServer need = "-mariadb or -postgres"
+	// eachServerAndPostgres is the same for a section that needs PostgreSQL for OpenFGA.
+	eachServerAndPostgres need = "-postgres"
 )
+
+func (o options) has(n need) bool {
+	mariaDB, postgres := o.mariaDB != "", o.postgres != ""
+	return map[need]bool{noServer: true, mariaDBOnly: mariaDB, eachServer: mariaDB || postgres, eachServerAndPostgres: postgres}[n]
+}
 
 func sections() []section {
 	return []section{
 		{"peers", noServer, (*run).peers},
 		{"scale", noServer, (*run).scale},
 		{"cores", mariaDBOnly, (*run).cores},
+		{"route", eachServer, (*run).route},
+		{"openfga", eachServerAndPostgres, (*run).openFGA},
 		{"authorize", eachServer, (*run).authorize},
 		// {"pages", eachServer, (*run).pages},
 		{"memory", noServer, (*run).memory},
@@ -116,7 +125,7 @@ func (o options) chosen() (chosen []section, err error) {
 	for _, s := range sections() {
 		switch {
 		case named != nil && !slices.Contains(named, s.name):
-		case s.needs == noServer, o.mariaDB != "", s.needs == eachServer && o.postgres != "":
+		case o.has(s.needs):
 			chosen = append(chosen, s)
 		case named != nil:
 			return nil, fmt.Errorf("the section %s needs %s", s.name, s.needs)

@@ -59,7 +59,7 @@ func (r *run) servers() []*scratch.Database {
 
 // measure runs a section on each database that it needs.
 func (r *run) measure(ctx context.Context, s section) error {
-	if s.needs != eachServer {
+	if s.needs != eachServer && s.needs != eachServerAndPostgres {
 		return s.measure(r, ctx)
 	}
 	usual := r.database
@@ -95,13 +95,13 @@ func (r *run) table(t report.Table) {
 	r.report.Tables = append(r.report.Tables, t)
 }
 
-// timeCalls times sides that share this process. It uses many short turns, since the time of a round trip wanders.
+// timeCalls times sides that share this process. It uses many short turns.
 func (r *run) timeCalls(name string, sides ...timing.Side) ([]float64, error) {
 	stop, err := profile(r.profiles, name+"-"+strings.ToLower(string(r.database.Server)))
 	if err != nil {
 		return nil, err
 	}
-	times, err := timing.Interleave(timing.Plan{Rounds: 2 * r.sizes.rounds, Turn: r.sizes.turn / 5}, sides...)
+	times, err := timing.Interleave(timing.Plan{Rounds: 2 * r.sizes.rounds, Turn: r.sizes.shortTurn()}, sides...)
 	return times, errors.Join(err, stop())
 }
 
@@ -112,9 +112,18 @@ func (r *run) plan(operations int) timing.Plan {
 
 // interleave runs each job in a process of its own, by turns, and returns the median times.
 func (r *run) interleave(ctx context.Context, plan timing.Plan, jobs ...job) (times []float64, err error) {
+	err = r.withWorkers(ctx, jobs, func(sides []timing.Side) (err error) {
+		times, err = timing.Interleave(plan, sides...)
+		return err
+	})
+	return times, err
+}
+
+// withWorkers starts a process for each job, and ends them when use returns.
+func (r *run) withWorkers(ctx context.Context, jobs []job, use func([]timing.Side) error) (err error) {
 	for _, j := range jobs {
 		if err := r.store(ctx, j); err != nil {
-			return nil, err
+			return err
 		}
 	}
 	var workers []*worker
@@ -126,18 +135,18 @@ func (r *run) interleave(ctx context.Context, plan timing.Plan, jobs ...job) (ti
 	for _, j := range jobs {
 		w, err := r.start(ctx, j)
 		if err != nil {
-			return nil, err
+			return err
 		}
 		workers = append(workers, w)
 	}
 	sides := make([]timing.Side, len(workers))
 	for i, w := range workers {
 		if err := w.awaitReady(); err != nil {
-			return nil, err
+			return err
 		}
 		sides[i] = w
 	}
-	return timing.Interleave(plan, sides...)
+	return use(sides)
 }
 
 // once runs a job that measures by itself in a new process, and returns its figures.

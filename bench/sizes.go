@@ -38,4 +38,7 @@ func quickSizes() sizes {
 	}
 }
 
+// shortTurn is for whatever makes round trips to a server, whose time wanders.
+func (s sizes) shortTurn() time.Duration { return s.turn / 5 }
+
 func usual(grants int) world.Spec { return world.Spec{Shape: world.Usual, Size: grants} }

@@ -41,7 +41,7 @@ func (r *run) countStatements(ctx context.Context, spec world.Spec, allowed call
 }
 
 func preparedFor(ctx context.Context, db *gorm.DB, spec world.Spec, allowed call, forbidden bool) (count int64, err error) {
-	op := editEpisodes()
+	op := editEpisodes("episodes")
 	authz, err := load(ctx, db, spec, sekisho.Config{Operations: []sekisho.AnyOperation{op}, NoPreparedStatements: forbidden})
 	if err != nil {
 		return 0, err

@@ -97,6 +97,9 @@ func Number(value float64) string {
 	return strconv.FormatFloat(value, 'f', decimals, 64)
 }
 
+// Times spells a ratio.
+func Times(ratio float64) string { return Number(ratio) + "×" }
+
 // Duration spells nanoseconds in the unit that suits them.
 func Duration(nanoseconds float64) string {
 	switch {

@@ -48,34 +48,36 @@ func (d *Database) Policy(ctx context.Context, spec world.Spec) error {
 	return err
 }
 
-// Things stores a world's departments and comics, and deals episodes to the comics in turn.
-func (d *Database) Things(ctx context.Context, w *world.World, episodes int) error {
-	for _, table := range []struct {
-		name, parent string
-		rows         int
-		parentOf     func(id int) int
-	}{
-		{"departments", "publisher_id", w.Departments, func(int) int { return 1 }},
-		{"comics", "department_id", w.Comics, w.DepartmentOf},
-		{"episodes", "comic_id", episodes, func(id int) int { return ComicOf(w, id) }},
-	} {
-		for _, statement := range []string{
-			"CREATE TABLE IF NOT EXISTS %s (id bigint PRIMARY KEY, %s bigint)",
-			"CREATE INDEX IF NOT EXISTS %s_%s ON %[1]s (%[2]s)",
-		} {
-			if err := d.DB.WithContext(ctx).Exec(fmt.Sprintf(statement, table.name, table.parent)).Error; err != nil {
-				return err
-			}
-		}
-		err := d.Fill(ctx, table.name, "id, "+table.parent, table.rows, func(i int) string { return fmt.Sprint(i+1, ", ", table.parentOf(i+1)) })
-		if err != nil {
-			return err
-		}
-		if err := d.Analyze(ctx, table.name); err != nil {
-			return err
-		}
+// Comics stores a world's departments and comics.
+func (d *Database) Comics(ctx context.Context, w *world.World) error {
+	if err := d.things(ctx, "departments", "publisher_id", w.Departments, func(int) int { return 1 }); err != nil {
+		return err
 	}
-	return nil
+	return d.things(ctx, "comics", "department_id", w.Comics, w.DepartmentOf)
+}
+
+// Episodes deals so many episodes to a world's comics in turn.
+func (d *Database) Episodes(ctx context.Context, w *world.World, episodes int) error {
+	return d.things(ctx, "episodes", "comic_id", episodes, func(id int) int { return ComicOf(w, id) })
+}
+
+func (d *Database) things(ctx context.Context, table, parent string, rows int, parentOf func(id int) int) error {
+	if d.filled[table] {
+		return nil
+	}
+	db := d.DB.WithContext(ctx)
+	if err := db.Exec(fmt.Sprintf("CREATE TABLE IF NOT EXISTS %s (id bigint PRIMARY KEY, %s bigint)", table, parent)).Error; err != nil {
+		return err
+	}
+	if err := d.Fill(ctx, table, "id, "+parent, rows, func(i int) string { return fmt.Sprint(i+1, ", ", parentOf(i+1)) }); err != nil {
+		return err
+	}
+	if err := db.Exec(fmt.Sprintf("CREATE INDEX IF NOT EXISTS %s_%s ON %[1]s (%[2]s)", table, parent)).Error; err != nil {
+		return err
+	}
+	err := d.Analyze(ctx, table)
+	d.filled[table] = err == nil
+	return err
 }
 
 // Analyze leaves a table as the server's own upkeep would in time, so that none of that falls in a measurement.

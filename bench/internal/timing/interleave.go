@@ -10,6 +10,12 @@ type Side interface {
 	Turn(length time.Duration) (Progress, error)
 }
 
+// SideFunc makes a Side of a function.
+type SideFunc func(length time.Duration) (Progress, error)
+
+// Turn calls the function.
+func (f SideFunc) Turn(length time.Duration) (Progress, error) { return f(length) }
+
 // Plan says how long a comparison runs.
 type Plan struct {
 	Rounds int

@@ -2,8 +2,10 @@
 package timing
 
 import (
+	"errors"
 	"runtime"
 	"runtime/metrics"
+	"sync"
 	"syscall"
 	"time"
 )
@@ -15,10 +17,12 @@ const (
 	longestSample = time.Minute
 )
 
+// Batch does some operations, and returns how many.
+type Batch func() (int, error)
+
 // Meter turns repeated work into samples of the time that one operation takes.
 type Meter struct {
-	// Batch does some operations, and returns how many.
-	Batch func() (int, error)
+	Batch Batch
 	// WholeCycles makes each sample run from the end of one garbage collection to the
 	// end of another, over as many turns as that takes. Otherwise a sample is a turn,
 	// and a median would leave out the few turns in which a big heap is collected.
@@ -36,6 +40,8 @@ type Meter struct {
 // Progress is what a turn yielded.
 type Progress struct {
 	Operations int
+	// Processor is the time for which all threads of the process ran, in the time that Passed.
+	Processor, Passed time.Duration
 	// Samples are in nanoseconds for one operation.
 	Samples []float64
 }
@@ -46,7 +52,7 @@ func (m *Meter) Turn(length time.Duration) (Progress, error) {
 		runtime.GC()
 		m.collected()
 	}
-	start := time.Now()
+	start, processorAtStart := time.Now(), ProcessorTime()
 	clock := func() time.Duration { return time.Since(start) }
 	if m.CPU {
 		clock = ProcessorTime
@@ -75,6 +81,7 @@ func (m *Meter) Turn(length time.Duration) (Progress, error) {
 			m.spent, m.operations = 0, 0
 		}
 	}
+	progress.Processor, progress.Passed = ProcessorTime()-processorAtStart, time.Since(start)
 	return progress, nil
 }
 
@@ -87,7 +94,7 @@ func (m *Meter) collected() bool {
 }
 
 // Cycle returns a Batch that does the next few of n operations, starting over after the last.
-func Cycle(n, perBatch int, operation func(i int) error) func() (int, error) {
+func Cycle(n, perBatch int, operation func(i int) error) Batch {
 	next := 0
 	return func() (int, error) {
 		for range perBatch {
@@ -100,6 +107,30 @@ func Cycle(n, perBatch int, operation func(i int) error) func() (int, error) {
 		}
 		return perBatch, nil
 	}
+}
+
+// Together returns a Batch that repeats each of the batches in a goroutine of its own, for about the given time.
+func Together(length time.Duration, batches ...Batch) Batch {
+	return func() (total int, err error) {
+		end := time.Now().Add(length)
+		counts, errs := make([]int, len(batches)), make([]error, len(batches))
+		var working sync.WaitGroup
+		for i, batch := range batches {
+			working.Go(func() { counts[i], errs[i] = repeatUntil(end, batch) })
+		}
+		working.Wait()
+		for _, n := range counts {
+			total += n
+		}
+		return total, errors.Join(errs...)
+	}
+}
+
+func repeatUntil(end time.Time, batch Batch) (total int, err error) {
+	for n := 0; err == nil && (total == 0 || time.Now().Before(end)); total += n {
+		n, err = batch()
+	}
+	return total, err
 }
 
 // ProcessorTime returns the time that all threads of the process have run for.

@@ -1,0 +1,170 @@
+package main
+
+import (
+	"context"
+	"encoding/json"
+	"errors"
+	"fmt"
+	"net/http"
+	"net/http/httptest"
+	"strconv"
+	"strings"
+
+	"github.com/gin-gonic/gin"
+	"gorm.io/gorm"
+
+	"github.com/sekisho-go/sekisho"
+	"github.com/sekisho-go/sekisho/bench/internal/client"
+	"github.com/sekisho-go/sekisho/bench/internal/report"
+	"github.com/sekisho-go/sekisho/bench/internal/scratch"
+	"github.com/sekisho-go/sekisho/bench/internal/timing"
+	"github.com/sekisho-go/sekisho/middleware"
+)
+
+const (
+	manyClients = 16
+
+	// The three routes that show an episode.
+	loadPath    = "/load/"
+	openPath    = "/open/"
+	requirePath = "/require/"
+)
+
+// route times a Gin route that shows one row, behind each rule and unguarded.
+func (r *run) route(ctx context.Context) error {
+	c, err := r.catalogue(ctx, r.sizes.episodes/10)
+	if err != nil {
+		return err
+	}
+	if err := r.database.FullEpisodes(ctx, c.World, c.episodes); err != nil {
+		return err
+	}
+	table := report.Table{Title: "A route that shows one row", Rows: [][]string{
+		{"requests", "unguarded", "`Load`", "ratio", "`Require`, then a query", "ratio"},
+	}}
+	for _, mode := range []struct {
+		what     string
+		clients  int
+		overHTTP bool
+	}{
+		{"1 client", 1, true},
+		{fmt.Sprint(manyClients, " clients"), manyClients, true},
+		{"calls of `ServeHTTP`", 1, false},
+	} {
+		times, err := r.timeRoutes(ctx, c, mode.clients, mode.overHTTP)
+		if err != nil {
+			return err
+		}
+		open, loading, requiring := times[0], times[1], times[2]
+		if mode.overHTTP {
+			r.target(report.Ratio("a route behind `Load`, with "+mode.what+", against the same unguarded", loading, open, report.AtMost(1.25)))
+		}
+		table.Rows = append(table.Rows, []string{
+			mode.what, report.Duration(open), report.Duration(loading), report.Times(loading / open), report.Duration(requiring), report.Times(requiring / open),
+		})
+	}
+	r.table(table)
+	return nil
+}
+
+// timeRoutes returns the time that passes for each request: unguarded, behind Load, and behind Require.
+// The routes share a server, its clients, and a pool with a connection for each client.
+func (r *run) timeRoutes(ctx context.Context, c catalogue, clients int, overHTTP bool) (_ []float64, err error) {
+	db, err := scratch.Pool(r.database.URL, clients)
+	if err != nil {
+		return nil, err
+	}
+	defer func() { err = errors.Join(err, scratch.Close(db)) }()
+	op := editEpisodes(scratch.FullEpisode{}.TableName())
+	authz, err := load(ctx, db, c.spec, sekisho.Config{Operations: []sekisho.AnyOperation{op}})
+	if err != nil {
+		return nil, err
+	}
+	defer func() { err = errors.Join(err, authz.Close()) }()
+	handler := episodeRoutes(db.Session(&gorm.Session{PrepareStmt: true}), authz, op)
+
+	senders := []client.Send{client.Direct(handler)}
+	if overHTTP {
+		server := httptest.NewServer(handler)
+		defer server.Close()
+		senders = nil
+		for range clients {
+			connection, err := client.Dial(ctx, server.Listener.Addr())
+			if err != nil {
+				return nil, err
+			}
+			defer connection.Close()
+			senders = append(senders, connection.Send)
+		}
+	}
+
+	var sides []timing.Side
+	calls := c.singles(r.sizes.requests / 4)
+	for i, path := range []string{openPath, loadPath, requirePath} {
+		share := calls[i*len(calls)/3 : (i+1)*len(calls)/3] // so that no side finds its rows warmed by another
+		allowed, denied, err := c.exchanges(path, share)
+		if err != nil {
+			return nil, err
+		}
+		if path != openPath { // a rule that let everyone in would be quick
+			if err := senders[0](denied[0]); err != nil {
+				return nil, err
+			}
+		}
+		batches, each := make([]timing.Batch, clients), len(allowed)/clients
+		for k, send := range senders {
+			batches[k] = timing.Cycle(each, 1, func(i int) error { return send(allowed[k*each+i]) })
+		}
+		sides = append(sides, &timing.Meter{Batch: timing.Together(r.sizes.shortTurn(), batches...)})
+	}
+	return r.timeCalls(fmt.Sprintf("route-%dclients-http-%t", clients, overHTTP), sides...)
+}
+
+// exchanges returns the calls as requests to a route, each with the answer that the reference expects.
+func (c catalogue) exchanges(path string, calls []call) (allowed, denied []client.Exchange, err error) {
+	for _, call := range calls {
+		e := client.Exchange{Path: path + strconv.FormatInt(call.ids[0], 10), User: string(call.subject), Status: http.StatusForbidden}
+		if !call.allowed {
+			denied = append(denied, e)
+			continue
+		}
+		e.Status = http.StatusOK
+		if e.Body, err = json.Marshal(scratch.FullEpisodeOf(c.World, int(call.ids[0]))); err != nil {
+			return nil, nil, err
+		}
+		allowed = append(allowed, e)
+	}
+	return allowed, denied, nil
+}
+
+// episodeRoutes has no other middleware, and takes the user from a header: any work common to the routes would flatter the ratio.
+func episodeRoutes(db *gorm.DB, authz *sekisho.Authorizer, op *sekisho.Operation[int64]) http.Handler {
+	show := func(c *gin.Context, id int64) {
+		var episode scratch.FullEpisode
+		if err := db.WithContext(c.Request.Context()).Take(&episode, id).Error; err != nil {
+			c.String(http.StatusInternalServerError, err.Error())
+			return
+		}
+		c.JSON(http.StatusOK, episode)
+	}
+	gin.SetMode(gin.ReleaseMode)
+	engine := gin.New()
+	engine.GET(openPath+":id", func(c *gin.Context) {
+		id, err := strconv.ParseInt(c.Param("id"), 10, 64)
+		if err != nil {
+			c.Status(http.StatusBadRequest)
+			return
+		}
+		show(c, id)
+	})
+
+	identify := func(c *gin.Context) (string, error) {
+		return strings.TrimPrefix(c.GetHeader(client.UserHeader), "user:"), nil
+	}
+	guarded := middleware.New(authz, identify, middleware.Config{}).Routes(&engine.RouterGroup)
+	guarded.GET(loadPath+":id", middleware.Load[scratch.FullEpisode](op, middleware.Path("id")), func(c *gin.Context) {
+		c.JSON(http.StatusOK, middleware.Row[scratch.FullEpisode](c, op))
+	})
+	guarded.GET(requirePath+":id", middleware.Require(op, middleware.Path("id")), func(c *gin.Context) { show(c, middleware.ID(c, op)) })
+	return engine
+}
