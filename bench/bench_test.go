@@ -129,3 +129,24 @@ func TestSectionsAreChosenByNameAndByServer(t *testing.T) {
 		}
 	}
 }
+
+func TestOnlyAFullSizeRunOnBothServersWritesThePage(t *testing.T) {
+	for _, c := range []struct {
+		change          func(*options)
+		writes, refused bool
+	}{
+		{func(*options) {}, true, false},
+		{func(o *options) { o.sections, o.renew = "route", true }, true, false},
+		{func(o *options) { o.sections = "route" }, false, false},
+		{func(o *options) { o.quick = true }, false, false},
+		{func(o *options) { o.profiles = "profiles" }, false, false},
+		{func(o *options) { o.postgres = "" }, false, false},
+		{func(o *options) { o.mariaDB, o.renew = "", true }, false, true},
+	} {
+		o := options{docs: "docs", mariaDB: "mysql://", postgres: "postgres://"}
+		c.change(&o)
+		if writes, err := o.publishes(); writes != c.writes || (err != nil) != c.refused {
+			t.Errorf("%+v: got %t, %v", o, writes, err)
+		}
+	}
+}

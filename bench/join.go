@@ -14,9 +14,9 @@ import (
 )
 
 const (
+	ancestors = " LEFT JOIN comics c ON c.id = e.comic_id LEFT JOIN departments d ON d.id = c.department_id WHERE e.id "
 	// bareJoin is what a program would run to find the owners of episodes, and decide nothing.
-	bareJoin = "SELECT e.id, c.id, d.id FROM episodes e LEFT JOIN comics c ON c.id = e.comic_id " +
-		"LEFT JOIN departments d ON d.id = c.department_id WHERE e.id "
+	bareJoin = "SELECT e.id, c.id, d.id FROM episodes e" + ancestors
 	// queryTimeout is Sekisho's default, so that the driver has a context to watch on both sides.
 	queryTimeout = 5 * time.Second
 )

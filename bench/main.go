@@ -9,7 +9,7 @@ import (
 	"fmt"
 	"os"
 	"os/signal"
-	"path/filepath"
+	"runtime/debug"
 	"slices"
 	"strings"
 	"syscall"
@@ -84,7 +84,7 @@ func sectionNames() (names []string) {
 
 type options struct {
 	sections, mariaDB, postgres, keep, docs, profiles string
-	quick                                             bool
+	quick, renew                                      bool
 }
 
 func parseFlags() (o options) {
@@ -93,6 +93,7 @@ func parseFlags() (o options) {
 	flag.StringVar(&o.mariaDB, "mariadb", "", "`URL` of an account that may create databases, as mysql://user:password@host/name (default $SEKISHO_TEST_MYSQL)")
 	flag.StringVar(&o.postgres, "postgres", "", "the same for PostgreSQL: a `URL` as postgres://user:password@host/name (default $SEKISHO_TEST_POSTGRES)")
 	flag.StringVar(&o.docs, "docs", "../docs", "`directory` whose performance.md a whole run rewrites; empty for none")
+	flag.BoolVar(&o.renew, "renew", false, "with -sections, rewrite their results in performance.md and leave the others")
 	flag.StringVar(&o.profiles, "cpuprofile", "", "`directory` for a CPU profile of each side")
 	flag.StringVar(&o.keep, "keep", "", "keep the databases sekisho_bench_`name`*, and use them again")
 	flag.Parse()
@@ -136,15 +137,27 @@ func (o options) chosen() (chosen []section, err error) {
 	return chosen, nil
 }
 
+// publishes reports whether the run writes the page, which holds only figures at full size, from both servers.
+func (o options) publishes() (bool, error) {
+	fit := o.docs != "" && !o.quick && o.profiles == "" && o.mariaDB != "" && o.postgres != ""
+	if o.renew && !fit {
+		return false, errors.New("-renew needs -docs, -mariadb and -postgres, and neither -quick nor -cpuprofile")
+	}
+	return fit && (o.sections == "" || o.renew), nil
+}
+
 func command(ctx context.Context, o options) (err error) {
 	chosen, err := o.chosen()
 	if err != nil {
 		return err
 	}
-	// The page's figures all come from one run.
-	publish := o.docs != "" && !o.quick && o.profiles == "" && len(chosen) == len(sections()) && o.postgres != ""
+	publish, err := o.publishes()
+	if err != nil {
+		return err
+	}
+	page := report.Page{Directory: o.docs, Sections: sectionNames()}
 	if publish {
-		if err := report.CheckPage(o.docs); err != nil {
+		if err := page.Check(); err != nil {
 			return err
 		}
 	}
@@ -156,21 +169,25 @@ func command(ctx context.Context, o options) (err error) {
 	if err := r.createDatabases(o); err != nil {
 		return err
 	}
-	if r.report.Setting, err = setting(ctx, r.servers()); err != nil {
+	if page.Setting, err = setting(ctx, r.servers()); err != nil {
 		return err
 	}
+	fmt.Println(page.Setting)
 
 	for _, s := range chosen {
 		start := time.Now()
+		r.report = report.Report{Section: s.name, Date: start}
 		if err := r.measure(ctx, s); err != nil {
 			return fmt.Errorf("%s: %w", s.name, errors.Join(ctx.Err(), err))
 		}
+		debug.FreeOSMemory() // or the runtime would return it during the next section's turns
+		fmt.Print("\n", r.report.Markdown(""))
 		fmt.Fprintf(os.Stderr, "%s: done in %s\n", s.name, time.Since(start).Round(time.Second))
+		if publish {
+			if err := page.Write(&r.report); err != nil {
+				return err
+			}
+		}
 	}
-	fmt.Print(r.report.Markdown(""))
-	if !publish {
-		return nil
-	}
-	fmt.Fprintln(os.Stderr, "writing", filepath.Join(o.docs, "performance.md"))
-	return r.report.Write(o.docs)
+	return nil
 }

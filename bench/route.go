@@ -2,6 +2,7 @@ package main
 
 import (
 	"context"
+	"database/sql"
 	"encoding/json"
 	"errors"
 	"fmt"
@@ -18,16 +19,18 @@ import (
 	"github.com/sekisho-go/sekisho/bench/internal/report"
 	"github.com/sekisho-go/sekisho/bench/internal/scratch"
 	"github.com/sekisho-go/sekisho/bench/internal/timing"
+	"github.com/sekisho-go/sekisho/bench/internal/world"
 	"github.com/sekisho-go/sekisho/middleware"
 )
 
 const (
 	manyClients = 16
 
-	// The three routes that show an episode.
+	// The routes that show an episode.
 	loadPath    = "/load/"
 	openPath    = "/open/"
 	requirePath = "/require/"
+	joinPath    = "/join/"
 )
 
 // route times a Gin route that shows one row, behind each rule and unguarded.
@@ -40,7 +43,7 @@ func (r *run) route(ctx context.Context) error {
 		return err
 	}
 	table := report.Table{Title: "A route that shows one row", Rows: [][]string{
-		{"requests", "unguarded", "`Load`", "ratio", "`Require`, then a query", "ratio"},
+		{"requests", "unguarded", "`Load`", "`Require`, then a query", "one join by hand, deciding nothing"},
 	}}
 	for _, mode := range []struct {
 		what     string
@@ -55,19 +58,21 @@ func (r *run) route(ctx context.Context) error {
 		if err != nil {
 			return err
 		}
-		open, loading, requiring := times[0], times[1], times[2]
+		open, loading := times[0], times[1]
 		if mode.overHTTP {
 			r.target(report.Ratio("a route behind `Load`, with "+mode.what+", against the same unguarded", loading, open, report.AtMost(1.25)))
 		}
-		table.Rows = append(table.Rows, []string{
-			mode.what, report.Duration(open), report.Duration(loading), report.Times(loading / open), report.Duration(requiring), report.Times(requiring / open),
-		})
+		row := []string{mode.what, report.Duration(open)}
+		for _, time := range times[1:] {
+			row = append(row, report.Duration(time)+", "+report.Times(time/open))
+		}
+		table.Rows = append(table.Rows, row)
 	}
 	r.table(table)
 	return nil
 }
 
-// timeRoutes returns the time that passes for each request: unguarded, behind Load, and behind Require.
+// timeRoutes returns the time that passes for each request: unguarded, behind Load, behind Require, and by a join.
 // The routes share a server, its clients, and a pool with a connection for each client.
 func (r *run) timeRoutes(ctx context.Context, c catalogue, clients int, overHTTP bool) (_ []float64, err error) {
 	db, err := scratch.Pool(r.database.URL, clients)
@@ -82,6 +87,11 @@ func (r *run) timeRoutes(ctx context.Context, c catalogue, clients int, overHTTP
 	}
 	defer func() { err = errors.Join(err, authz.Close()) }()
 	handler := episodeRoutes(db.Session(&gorm.Session{PrepareStmt: true}), authz, op)
+	joined, err := showByJoin(ctx, db, c.spec)
+	if err != nil {
+		return nil, err
+	}
+	handler.GET(joinPath+":id", joined)
 
 	senders := []client.Send{client.Direct(handler)}
 	if overHTTP {
@@ -100,13 +110,14 @@ func (r *run) timeRoutes(ctx context.Context, c catalogue, clients int, overHTTP
 
 	var sides []timing.Side
 	calls := c.singles(r.sizes.requests / 4)
-	for i, path := range []string{openPath, loadPath, requirePath} {
-		share := calls[i*len(calls)/3 : (i+1)*len(calls)/3] // so that no side finds its rows warmed by another
+	paths := []string{openPath, loadPath, requirePath, joinPath}
+	for i, path := range paths {
+		share := calls[i*len(calls)/len(paths) : (i+1)*len(calls)/len(paths)] // so that no side finds its rows warmed by another
 		allowed, denied, err := c.exchanges(path, share)
 		if err != nil {
 			return nil, err
 		}
-		if path != openPath { // a rule that let everyone in would be quick
+		if path == loadPath || path == requirePath { // a rule that let everyone in would be quick
 			if err := senders[0](denied[0]); err != nil {
 				return nil, err
 			}
@@ -138,7 +149,7 @@ func (c catalogue) exchanges(path string, calls []call) (allowed, denied []clien
 }
 
 // episodeRoutes has no other middleware, and takes the user from a header: any work common to the routes would flatter the ratio.
-func episodeRoutes(db *gorm.DB, authz *sekisho.Authorizer, op *sekisho.Operation[int64]) http.Handler {
+func episodeRoutes(db *gorm.DB, authz *sekisho.Authorizer, op *sekisho.Operation[int64]) *gin.Engine {
 	show := func(c *gin.Context, id int64) {
 		var episode scratch.FullEpisode
 		if err := db.WithContext(c.Request.Context()).Take(&episode, id).Error; err != nil {
@@ -167,4 +178,24 @@ func episodeRoutes(db *gorm.DB, authz *sekisho.Authorizer, op *sekisho.Operation
 	})
 	guarded.GET(requirePath+":id", middleware.Require(op, middleware.Path("id")), func(c *gin.Context) { show(c, middleware.ID(c, op)) })
 	return engine
+}
+
+// showByJoin reads what Load must: the row, its ancestors and the revision. It is the floor for a rule, since it decides nothing and avoids GORM.
+func showByJoin(ctx context.Context, db *gorm.DB, spec world.Spec) (gin.HandlerFunc, error) {
+	query, err := prepareByIDs(ctx, db, "SELECT e.*, c.id, d.id, (SELECT token FROM sekisho_"+scratch.Table(spec)+"_revision WHERE id = 1) FROM full_episodes e"+ancestors, 1)
+	return func(c *gin.Context) {
+		var e scratch.FullEpisode
+		id, err := strconv.ParseInt(c.Param("id"), 10, 64)
+		if err == nil {
+			err = query.each(c.Request.Context(), []int64{id}, func(rows *sql.Rows) error {
+				var comic, department, token int64
+				return rows.Scan(&e.ID, &e.ComicID, &e.Title, &e.Summary, &e.Pages, &e.PublishedAt, &comic, &department, &token)
+			})
+		}
+		if err != nil {
+			c.String(http.StatusInternalServerError, err.Error())
+			return
+		}
+		c.JSON(http.StatusOK, e)
+	}, err
 }

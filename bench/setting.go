@@ -7,7 +7,6 @@ import (
 	"runtime"
 	"runtime/debug"
 	"strings"
-	"time"
 
 	"github.com/sekisho-go/sekisho/bench/internal/scratch"
 )
@@ -32,10 +31,9 @@ func setting(ctx context.Context, servers []*scratch.Database) (string, error) {
 			}
 		}
 	}
-	text := fmt.Sprintf("Measured on %s: %s, %s; %s.", time.Now().UTC().Format(time.DateOnly), machine,
-		runtime.GOOS+"/"+runtime.GOARCH, strings.Join(versions, ", "))
+	text := fmt.Sprintf("On %s, %s/%s; %s.", machine, runtime.GOOS, runtime.GOARCH, strings.Join(versions, ", "))
 	for _, server := range servers {
-		query := `SELECT CONCAT(VERSION(), ' has a buffer pool of ', @@innodb_buffer_pool_size DIV 1048576,
+		query := `SELECT CONCAT(IF(VERSION() LIKE '%MariaDB%', 'MariaDB ', 'MySQL '), SUBSTRING_INDEX(VERSION(), '-', 1), ' has a buffer pool of ', @@innodb_buffer_pool_size DIV 1048576,
 			' MiB, and innodb_flush_log_at_trx_commit=', @@innodb_flush_log_at_trx_commit)`
 		if server.Server == scratch.PostgreSQL {
 			query = `SELECT CONCAT('PostgreSQL ', split_part(current_setting('server_version'), ' ', 1), ' has shared_buffers=', current_setting('shared_buffers'),

@@ -6,12 +6,14 @@ import (
 	"math"
 	"strconv"
 	"strings"
+	"time"
 )
 
-// Report is all that a run found.
+// Report is all that one section found.
 type Report struct {
-	// Setting says when and on what the run was made.
-	Setting string
+	// Section is the name that -sections takes.
+	Section string
+	Date    time.Time
 	Targets []Target
 	Tables  []Table
 	Chart   *Chart
@@ -63,11 +65,11 @@ type Table struct {
 // Markdown returns the targets and the tables. It links to the chart if given its path.
 func (r *Report) Markdown(chartPath string) string {
 	var out strings.Builder
-	out.WriteString(r.Setting + "\n")
+	fmt.Fprintf(&out, heading+"`%s`\n\nMeasured on %s.\n", r.Section, r.Date.UTC().Format(time.DateOnly))
 	if r.Chart != nil && chartPath != "" {
 		fmt.Fprintf(&out, "\n![%s](%s)\n", r.Chart.Title, chartPath)
 	}
-	targets := Table{"Targets", [][]string{{"what", "measured", "result", "target", "verdict"}}}
+	targets := Table{Rows: [][]string{{"what", "measured", "result", "target", "verdict"}}}
 	for _, t := range r.Targets {
 		verdict := "**missed**"
 		if t.Bound.met(t.Value) {
@@ -77,7 +79,10 @@ func (r *Report) Markdown(chartPath string) string {
 		targets.Rows = append(targets.Rows, []string{t.What, t.From, Number(t.Value) + t.Unit, t.Bound.words + " " + limit + t.Unit, verdict})
 	}
 	for _, table := range append([]Table{targets}, r.Tables...) {
-		fmt.Fprintf(&out, "\n### %s\n\n", table.Title)
+		if table.Title != "" {
+			out.WriteString("\n#### " + table.Title + "\n")
+		}
+		out.WriteString("\n")
 		for i, row := range table.Rows {
 			out.WriteString("| " + strings.Join(row, " | ") + " |\n")
 			if i == 0 {

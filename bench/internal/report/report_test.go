@@ -25,12 +25,12 @@ func TestEachTargetGetsItsVerdict(t *testing.T) {
 func TestWritingReplacesOnlyWhatIsBetweenTheMarkers(t *testing.T) {
 	directory := t.TempDir()
 	path := filepath.Join(directory, pageName)
-	report := &Report{Setting: "new", Chart: &Chart{Title: "a < b", Series: []string{"a", "b"}, Groups: []Group{{"g", []float64{1, 2}}}}}
+	report := &Report{Section: "a", Chart: &Chart{Title: "a < b", Series: []string{"a", "b"}, Groups: []Group{{"g", []float64{1, 2}}}}}
 	rewrite := func(page string) (string, error) {
 		if err := os.WriteFile(path, []byte(page), 0o600); err != nil {
 			t.Fatal(err)
 		}
-		err := report.Write(directory)
+		err := Page{directory, "new", []string{"a"}}.Write(report)
 		written, _ := os.ReadFile(path)
 		return string(written), err
 	}
@@ -55,8 +55,42 @@ func TestWritingReplacesOnlyWhatIsBetweenTheMarkers(t *testing.T) {
 	}
 }
 
+func TestASectionRenewsOnlyItsOwnReport(t *testing.T) {
+	directory := t.TempDir()
+	path := filepath.Join(directory, pageName)
+	if err := os.WriteFile(path, []byte(startMarker+endMarker), 0o600); err != nil {
+		t.Fatal(err)
+	}
+	report := func(section, cell string) *Report {
+		return &Report{Section: section, Tables: []Table{{"title", [][]string{{"head"}, {cell}}}}}
+	}
+	a1, a2, ab, b := report("a", "first"), report("a", "second"), report("ab", "x"), report("b", "y")
+	for i, step := range []struct {
+		setting string
+		write   *Report
+		want    []*Report
+	}{
+		{"here", b, []*Report{b}},
+		{"here", a1, []*Report{a1, b}},
+		{"here", ab, []*Report{ab, a1, b}},
+		{"here", a2, []*Report{ab, a2, b}},
+		{"elsewhere", a1, []*Report{a1}},
+	} {
+		if err := (Page{directory, step.setting, []string{"ab", "a", "b"}}).Write(step.write); err != nil {
+			t.Fatal(err)
+		}
+		want := startMarker + "\n" + step.setting + "\n\n"
+		for _, r := range step.want {
+			want += r.Markdown("") + "\n"
+		}
+		if got, _ := os.ReadFile(path); string(got) != want+endMarker {
+			t.Fatalf("after step %d:\n%s\nwant:\n%s", i, got, want)
+		}
+	}
+}
+
 func TestTheRealPageHasItsMarkers(t *testing.T) {
-	if err := CheckPage("../../../docs"); err != nil {
+	if err := (Page{Directory: "../../../docs"}).Check(); err != nil {
 		t.Error(err)
 	}
 }
