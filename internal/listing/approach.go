@@ -1,6 +1,11 @@
 package listing
 
-import "slices"
+import (
+	"math"
+	"slices"
+
+	"github.com/sekisho-go/sekisho/internal/dialect"
+)
 
 // approach is how the database should find the rows whose ancestors pass a test.
 // All give the same rows.
@@ -8,42 +13,53 @@ import "slices"
 // MySQL and MariaDB plan a subquery as if there were no LIMIT, and so read every
 // allowed row and sort them for a page of 50. That suits a subject who sees little.
 // For one who sees much it is hundreds of times slower than reading rows in
-// order until the page is full, so here the choice is ours.
+// order until the page is full. PostgreSQL heeds the LIMIT, but has no join that both
+// hashes the parents and keeps the rows in order. So for a page the choice is ours.
 type approach int
 
 const (
-	// planned leaves it to the database, which may start from the allowed ancestors.
+	// planned leaves it to the database.
 	planned approach = iota
+	// sought starts from the allowed parents, and finds their rows by an index. MySQL plans so by itself.
+	sought
 	// collected gathers the allowed parents once, and looks each row up among them.
 	collected
 	// probed reads each row's ancestors.
 	probed
 )
 
-// What one row costs MariaDB, in microseconds on one machine. Only the proportions matter.
+// What one row costs MariaDB, in microseconds on one machine. Only the proportions matter, and PostgreSQL's are near enough.
 const (
 	scanCost     = 0.22 // to read in order, and look up in memory
 	collectCost  = 0.5
 	probeCost    = 3.0
 	topProbeCost = 0.5 // to look up one more ancestor
 	sortCost     = 3.3 // to fetch through an index, and sort
+	// postgresSortCost is less, since every index there leads straight to the row.
+	postgresSortCost = 1.0
 )
 
-// needsSizes reports whether the filter has a long list, a subquery that narrows, or one that could gather its top level.
-func (f *Filter) needsSizes() bool {
-	return f.Reach.ids > shortList || f.Reach.everywhere && len(f.Levels) > 2 ||
+// needsStatistics reports whether the filter has a long list, or a subquery that can be written in several ways.
+func (f *Filter) needsStatistics() bool {
+	switch {
+	case f.Dialect == dialect.SQLite || f.Levels[0].InNest():
+		return false
+	case f.Reach.ids > shortList || f.Dialect == dialect.Postgres && len(f.Levels) > 1:
+		return true
+	}
+	return f.Reach.everywhere && len(f.Levels) > 2 ||
 		slices.ContainsFunc(f.Within, func(thing Thing) bool { return !f.isNear(thing.Level) }) ||
 		slices.ContainsFunc(f.Reach.terms, func(t term) bool { return !f.isNear(len(t) - 1) })
 }
 
-// share guesses what part of the table is allowed, as if all domains of a kind were of one size.
+// share guesses what part of the table is allowed.
 func (f *Filter) share() float64 {
 	total := 0.0
 	for _, t := range f.Reach.terms {
 		part := 1.0
 		for level, k := range t {
 			if k != nil {
-				part = min(part, float64(len(k.ids))/f.sizes[level])
+				part = min(part, f.shareIn(level, k.ids))
 			}
 		}
 		total += part
@@ -52,34 +68,58 @@ func (f *Filter) share() float64 {
 		total = 1
 	}
 	for _, thing := range f.Within {
-		total = min(total, 1/f.sizes[thing.Level])
+		total = min(total, f.shareIn(thing.Level, []string{thing.ID}))
 	}
 	return total
+}
+
+// shareIn guesses what part of the table lies in some things of a level, whose IDs are sorted.
+// It takes them all to be of one size, but for those that the statistics single out.
+func (f *Filter) shareIn(level int, ids []string) float64 {
+	things, count := f.tables[level].rows, float64(len(ids))
+	if level == 0 || !f.Levels[level-1].Link.ByKey() {
+		return count / things
+	}
+	common, rest := 0.0, 1.0
+	for id, share := range f.tables[level-1].common {
+		if _, found := slices.BinarySearchFunc(ids, id, compareIDs); found {
+			common, count = common+share, count-1
+		}
+		things, rest = things-1, rest-share
+	}
+	return common + count*max(rest, 0)/max(things, 1)
 }
 
 // cheapest returns the approach for a statement that wants so many rows, or all if 0.
 // It also says whether reading in order beats an index, for a test on the row itself.
 func (f *Filter) cheapest(wanted int) (best approach, scan bool) {
-	if len(f.sizes) == 0 || slices.Min(f.sizes) < 1 {
-		return planned, false
+	postgres := f.Dialect == dialect.Postgres
+	if len(f.tables) == 0 || slices.ContainsFunc(f.tables, func(t statistics) bool { return t.rows < 1 }) || postgres && wanted == 0 {
+		return planned, postgres && wanted > 0
 	}
-	share, rows := f.share(), f.sizes[0]
+	share, rows := f.share(), f.tables[0].rows
 	scanned := rows
 	if wanted > 0 {
 		scanned = min(rows, float64(wanted)/share)
 	}
 	sorting := sortCost * share * rows
+	if postgres {
+		sorting = postgresSortCost * share * rows
+	}
+	if f.tables[0].unindexed && !f.Reach.namesTargets() {
+		sorting = math.Inf(1)
+	}
 	scan = scanCost*scanned < sorting
-	if wanted == 0 || len(f.sizes) == 1 {
+	if wanted == 0 || len(f.tables) == 1 || postgres && len(f.Reach.mixed) > 0 {
 		return planned, scan
 	}
-	collecting, probing := collectCost*share*f.sizes[1]+scanCost*scanned, probeCost*scanned
+	collecting, probing := collectCost*share*f.tables[1].rows+scanCost*scanned, probeCost*scanned
 	switch min(sorting, collecting, probing) {
 	case probing:
 		return probed, scan
 	case collecting:
 		return collected, scan
 	default:
-		return planned, scan
+		return sought, scan
 	}
 }

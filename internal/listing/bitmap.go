@@ -1,7 +1,6 @@
 package listing
 
 import (
-	"encoding/hex"
 	"fmt"
 	"strconv"
 )
@@ -16,7 +15,7 @@ const (
 // parse and plan each member of a list, and next to nothing for a bit.
 type bitmap struct {
 	least, most int64
-	digits      string // hexadecimal; the lowest bit of the first byte stands for least
+	bytes       []byte // the lowest bit of the first stands for least
 }
 
 // newBitmap returns nil unless the IDs, sorted by length and then as text, suit one.
@@ -33,17 +32,24 @@ func newBitmap(ids []string) *bitmap {
 	if b.most-b.least >= min(sparsestBitmap*int64(len(ids)), largestBitmap) {
 		return nil
 	}
-	bits := make([]byte, (b.most-b.least)/8+1)
+	b.bytes = make([]byte, (b.most-b.least)/8+1)
 	for _, n := range numbers {
-		bits[(n-b.least)/8] |= 1 << ((n - b.least) % 8)
+		b.bytes[(n-b.least)/8] |= 1 << ((n - b.least) % 8)
 	}
-	b.digits = hex.EncodeToString(bits)
 	return b
 }
 
-// has is a test in MySQL's dialect. CASE keeps an unsigned column from being taken below zero, which is an error.
-func (b *bitmap) has(column string) Text {
+// hasOnMySQL tests a column. CASE keeps an unsigned column from being taken below zero, which is an error.
+func (b *bitmap) hasOnMySQL(column string) Text {
 	offset := fmt.Sprintf("(%s - %d)", column, b.least)
-	return raw(fmt.Sprintf("CASE WHEN %s BETWEEN %d AND %d THEN (ASCII(SUBSTRING(X'%s', (%s >> 3) + 1, 1)) >> (%s & 7)) & 1 END = 1",
-		column, b.least, b.most, b.digits, offset, offset))
+	return raw(fmt.Sprintf("CASE WHEN %s BETWEEN %d AND %d THEN (ASCII(SUBSTRING(X'%x', (%s >> 3) + 1, 1)) >> (%s & 7)) & 1 END = 1",
+		column, b.least, b.most, b.bytes, offset, offset))
+}
+
+// hasOnPostgres tests a column, in a text that is the same for every bitmap.
+func (b *bitmap) hasOnPostgres(column string) Text {
+	return Text{
+		"CASE WHEN " + column + " BETWEEN ?::bigint AND ?::bigint THEN get_bit(?::bytea, (" + column + " - ?::bigint)::integer) = 1 END",
+		[]any{b.least, b.most, b.bytes, b.least},
+	}
 }

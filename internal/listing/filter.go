@@ -30,8 +30,8 @@ type Filter struct {
 	// Now is the time for the windows of table grants.
 	Now time.Time
 
-	// sizes are rough numbers of rows by level, from MySQL's statistics, where they matter.
-	sizes []float64
+	// tables has the statistics of each level, where they matter.
+	tables []statistics
 }
 
 // ReadsGrants reports whether the filter's SQL may read table grants, and so must not run on a replica.
@@ -122,6 +122,9 @@ func (w *writer) write() Text {
 
 	// One union in the subquery can start from the ancestors' indexes. Only what needs no parent must stay outside.
 	anyFar := slices.ContainsFunc(w.Reach.terms, func(t term) bool { return !w.isNear(len(t) - 1) })
+	if w.Dialect == dialect.Postgres && w.Reach.ids <= shortList && (w.approach == sought || w.approach == collected) {
+		anyFar = true // or it would look up the parent of each row before it sorts them
+	}
 	var nearTerms, farTerms []term
 	for _, t := range w.Reach.terms {
 		if anyFar && len(t) > 1 {
@@ -133,6 +136,9 @@ func (w *writer) write() Text {
 	allowed := w.mixedTerms(w.Reach)
 	if len(nearTerms) > 0 {
 		allowed = slices.Insert(allowed, 0, w.union(nearTerms, false))
+	}
+	if w.Dialect == dialect.Postgres && w.approach != probed {
+		w.scan = false // the parents are gathered once, and best by an index
 	}
 	switch {
 	case w.Reach.everywhere:
@@ -157,6 +163,10 @@ func (w *writer) write() Text {
 // ancestors tests that the target's parent exists, that so does each parent named
 // from there on, and that together they pass a test, which may narrow them to some domains.
 func (w *writer) ancestors(test Text, narrowed bool) Text {
+	approach, link := w.approach, w.Levels[0].Link
+	if !narrowed && w.wanted > 0 || approach == collected && !link.Native() {
+		approach = probed // or every parent would be collected, for one page
+	}
 	joins, tests := "", []Text{w.alive(1)}
 	for level := 2; level < len(w.Levels); level++ {
 		if !narrowed && w.worthCollecting(level) {
@@ -164,23 +174,19 @@ func (w *writer) ancestors(test Text, narrowed bool) Text {
 			if all.SQL != "" {
 				all.SQL = " WHERE " + all.SQL
 			}
-			tests = append(tests, or(w.unset(level-1), raw(w.link(level-1)+" IN (SELECT "+w.named(level)+" FROM "+w.table(level)+all.SQL+")")))
+			tests = append(tests, or(w.unsetUnlessFound(level-1), raw(w.link(level-1)+" IN (SELECT "+w.named(level)+" FROM "+w.table(level)+all.SQL+")")))
 			break
 		}
 		if level > w.depth {
 			joins += " LEFT"
-			tests = append(tests, or(raw(w.named(level)+" IS NOT NULL"), w.unset(level-1)))
+			tests = append(tests, or(raw(w.named(level)+" IS NOT NULL"), w.unsetUnlessFound(level-1)))
 		}
 		joins += " JOIN " + w.table(level) + " ON " + and(w.parentOf(level-1), w.alive(level)).SQL
 	}
 	test = and(append(tests, test)...)
 	from := " FROM " + w.table(1) + joins + " WHERE "
-	parent := and(w.parentOf(0), test)
+	parent, parents := and(w.parentOf(0), test), test.between("(SELECT "+w.named(1)+from, ")")
 
-	approach, link := w.approach, w.Levels[0].Link
-	if !narrowed && w.wanted > 0 || approach == collected && !link.Native() {
-		approach = probed // or every parent would be collected, for one page
-	}
 	switch {
 	case w.Dialect == dialect.MySQL && !link.Native() && link.Reference.Lax():
 		// MariaDB remembers a subquery's results by the child's collation, and would give 'ABC' that of 'abc'. RAND stops it.
@@ -190,12 +196,17 @@ func (w *writer) ancestors(test Text, narrowed bool) Text {
 		return parent.between("(SELECT RAND(0)"+from, ") IS NOT NULL")
 	case approach == probed:
 		return parent.between("(SELECT 1"+from, ") IS NOT NULL")
+	case approach == collected && w.Dialect == dialect.Postgres:
+		return hashed(w.link(0), parents)
 	case approach == collected:
-		return test.between("("+w.link(0)+" IN (SELECT "+w.named(1)+from, ")) IS TRUE")
+		return parents.between("("+w.link(0)+" IN ", ") IS TRUE")
+	case approach == sought && w.Dialect == dialect.Postgres && link.Native() && w.share()*w.tables[1].rows > fewIDs:
+		// For more than a few parents, it thinks a pass over the table cheaper than the index.
+		return parents.between(w.link(0)+" = ANY(ARRAY", ")")
 	case w.Dialect != dialect.SQLite || !narrowed || w.Reach.namesTargets() || !link.Native():
 		return parent.between("EXISTS (SELECT 1"+from, ")")
 	case link.Target.Numeric(): // SQLite starts from an IN, but never from an EXISTS
-		return test.between(w.link(0)+" IN (SELECT "+w.named(1)+from, ")")
+		return parents.between(w.link(0)+" IN ", "")
 	default: // and would compare text by the collation of the child's column, where a check takes the parent's
 		child := *w
 		child.target = aliasPrefix + "0"
@@ -206,10 +217,23 @@ func (w *writer) ancestors(test Text, narrowed bool) Text {
 }
 
 // worthCollecting reports whether a level is the top one, need only exist, and has so few
-// rows that MySQL gathers their keys sooner than it looks one up for each row of a deep page.
+// rows that the server gathers their keys sooner than it looks one up for each row of the page.
 func (w *writer) worthCollecting(level int) bool {
-	return w.Dialect == dialect.MySQL && level == len(w.sizes)-1 && level > w.depth && w.inChild(level) &&
-		w.sizes[level] >= 1 && collectCost*w.sizes[level] < topProbeCost*float64(w.wanted)
+	if level != len(w.tables)-1 || level <= w.depth || !w.inChild(level) || w.tables[level].rows < 1 {
+		return false
+	}
+	if w.Dialect == dialect.Postgres { // which reads a small table whole for each row
+		return w.tables[level].rows < 20*float64(w.wanted)
+	}
+	return collectCost*w.tables[level].rows < topProbeCost*float64(w.wanted)
+}
+
+// unsetUnlessFound is unset, for beside a test that finds any live parent. If every parent is live, a zero needs no subquery.
+func (w *writer) unsetUnlessFound(level int) Text {
+	if link := w.Levels[level].Link; w.Dialect == dialect.SQLite || !link.Reference.Integer() || !link.Native() || w.alive(level+1).SQL != "" {
+		return w.unset(level)
+	}
+	return raw("COALESCE(" + w.link(level) + ", 0) = 0")
 }
 
 func (w *writer) meets(condition *schema.Condition, level int) Text {

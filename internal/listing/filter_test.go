@@ -120,7 +120,7 @@ func (f *forest) draw(random *rand.Rand, d dialect.Dialect) (*Filter, []index.Te
 	shapes := []int{pick(0, 1, 2, 2, 4, 8, 3, 6, 10, 7), 1 + random.IntN(15)}
 	for i := range terms {
 		terms[i] = make(index.Term, 4)
-		size := pick(1, 15, 30, shortList+44, maxPadded+76)
+		size := pick(1, 5, 15, 30, shortList+44, maxPadded+76)
 		if len(terms) > fewTerms {
 			size = pick(1, 2, 2, 2, 3, 3, 3, 3, 3, 9)
 		}
@@ -139,10 +139,17 @@ func (f *forest) draw(random *rand.Rand, d dialect.Dialect) (*Filter, []index.Te
 	if random.IntN(6) == 0 {
 		filter.Within = []Thing{{random.IntN(4), f.spell(random.IntN(rowsPerLevel))}}
 	}
-	if d == dialect.MySQL { // statistics that lead to each approach
-		filter.sizes = []float64{1e6, float64(pick(1e3, 1e5, 1e8)), float64(pick(10, 2e3, 1e8)), float64(pick(10, 2e3, 1e8))}
+	if d != dialect.SQLite && random.IntN(10) > 0 { // statistics that lead to each approach
+		filter.tables = sized(pick(1e6, 1e6, 1e3), pick(1e3, 1e5, 1e8), pick(10, 2e3, 1e8), pick(10, 2e3, 1e8))
 	}
 	return filter, terms
+}
+
+func sized(rows ...int) (tables []statistics) {
+	for _, n := range rows {
+		tables = append(tables, statistics{rows: float64(n)})
+	}
+	return tables
 }
 
 func (f *forest) expect(t *testing.T, db *gorm.DB, filter *Filter, terms []index.Term, where Text) (count int) {
@@ -174,7 +181,7 @@ func TestEverySpellingOfAFilterKeepsTheSameRows(t *testing.T) {
 		d := dialect.Dialect(db.Name())
 		unseen := map[dialect.Dialect][]string{
 			dialect.MySQL:    {"SUBSTRING(X'", "IN (SELECT", "')) IS TRUE", "CONCAT(", "_utf8mb4 X'", "(?,?", "EXISTS", ") IS NOT NULL", "RAND(0)", "IN (SELECT " + aliasPrefix + "3"},
-			dialect.Postgres: {"= ANY(", "unnest(?", "unnest(COALESCE", " || ", "E'", "EXISTS", ") IS NOT NULL"},
+			dialect.Postgres: {"= ANY(?", "= ANY(ARRAY(SELECT " + aliasPrefix, "unnest(ARRAY(SELECT " + aliasPrefix, "unnest(ARRAY(SELECT unnest", "get_bit(", "(?::bigint,?", "IN (SELECT " + aliasPrefix + "3", "unnest(?", "unnest(COALESCE", " || ", "E'", "EXISTS", ") IS NOT NULL"},
 			dialect.SQLite:   {"json_each", " || ", "CAST(X'", aliasPrefix + "0", "EXISTS", ") IS NOT NULL"},
 		}[d]
 		for _, class := range []schema.Class{schema.Signed, schema.Text} {
@@ -212,15 +219,26 @@ func TestThousandsOfTermsFitEveryDatabase(t *testing.T) {
 }
 
 func TestTheApproachFollowsHowMuchIsAllowed(t *testing.T) {
-	levels := make([]*schema.Kind, 3)
+	levels := plant(t, testdb.SQLite(t), schema.Signed).levels[:3]
 	for _, c := range []struct {
-		departments float64
-		wanted      int
-		want        approach
-	}{{3, 50, probed}, {100, 50, collected}, {10_000, 50, planned}, {3, 0, planned}, {0, 50, planned}} {
-		f := Filter{Levels: levels, Reach: NewReach(levels, []index.Term{{nil, nil, {"1"}}}, LooseDomains{}), sizes: []float64{1e6, 1e5, c.departments}}
+		departments, wanted int
+		common              map[string]float64
+		unindexed           bool
+		want                approach
+	}{
+		{departments: 3, wanted: 50, want: probed},
+		{departments: 100, wanted: 50, want: collected},
+		{departments: 10_000, wanted: 50, want: sought},
+		{departments: 3, want: planned},
+		{wanted: 50, want: planned},
+		{departments: 10_000, wanted: 50, unindexed: true, want: collected},
+		{departments: 10_000, wanted: 50, common: map[string]float64{"1": 0.5}, want: probed},
+		{departments: 3, wanted: 50, common: map[string]float64{"2": 0.9999}, want: sought},
+	} {
+		f := Filter{Levels: levels, Reach: NewReach(levels, []index.Term{{nil, nil, {"1"}}}, LooseDomains{}), tables: sized(1e6, 1e5, c.departments)}
+		f.tables[0].unindexed, f.tables[1].common = c.unindexed, c.common
 		if got, _ := f.cheapest(c.wanted); got != c.want {
-			t.Errorf("%d rows from one of %v departments: approach %d, want %d", c.wanted, c.departments, got, c.want)
+			t.Errorf("%+v: the approach is %d", c, got)
 		}
 	}
 }
@@ -249,7 +267,23 @@ func TestMySQLsStatisticsReachTheFilter(t *testing.T) {
 	filter := &Filter{Dialect: dialect.MySQL, Levels: f.levels, Reach: NewReach(f.levels, []index.Term{{nil, {"é"}}}, LooseDomains{})}
 	new(Cache).Inform(t.Context(), pool, filter)
 	where, _ := filter.where("t", 0, false)
-	if len(filter.sizes) != 4 || filter.sizes[1] != rowsPerLevel || !strings.Contains(where.SQL, "1.`id` = ?") {
-		t.Errorf("the sizes are %v, and the key's index should serve %s", filter.sizes, where.SQL)
+	if len(filter.tables) != 4 || filter.tables[1].rows != rowsPerLevel || !strings.Contains(where.SQL, "1.`id` = ?") {
+		t.Errorf("the statistics are %v, and the key's index should serve %s", filter.tables, where.SQL)
+	}
+}
+
+func TestPostgresStatisticsReachTheFilter(t *testing.T) {
+	db := testdb.Open(t, testdb.URL(t, "postgres"))
+	f := plant(t, db, schema.Text)
+	first, second := f.levels[0].Table, f.levels[1].Table
+	pool, err := db.DB()
+	if err := errors.Join(err, db.Exec("UPDATE "+first+" SET parent = ?", f.spell(1)).Error, db.Exec("CREATE INDEX ON "+second+" (parent)").Error,
+		db.Exec("ANALYZE "+first+", "+second).Error); err != nil {
+		t.Fatal(err)
+	}
+	filter := &Filter{Dialect: dialect.Postgres, Levels: f.levels, Reach: Everywhere()}
+	new(Cache).Inform(t.Context(), pool, filter)
+	if got := filter.tables; len(got) != 4 || got[1].rows != rowsPerLevel || !got[0].unindexed || got[1].unindexed || got[0].common[f.spell(1)] != 1 {
+		t.Errorf("the statistics are %v", got)
 	}
 }

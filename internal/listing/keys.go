@@ -3,6 +3,7 @@ package listing
 import (
 	"cmp"
 	"slices"
+	"strings"
 	"sync"
 
 	"github.com/sekisho-go/sekisho/internal/dialect"
@@ -12,6 +13,9 @@ import (
 const (
 	// shortList is the length up to which any way of matching a list is quick.
 	shortList = 256
+	// fewIDs is less than the ten that PostgreSQL expects in an array. It would find its plan for any
+	// array dearer than that for such a one, and so plan each page anew, which doubles the time.
+	fewIDs = 8
 	// maxPadded keeps the few lists of a regular filter within MySQL's 65,535 arguments.
 	maxPadded = 1024
 )
@@ -27,9 +31,12 @@ type keys struct {
 
 func newKeys(kind *schema.Kind, ids []string) *keys {
 	ids = slices.Clone(ids)
-	slices.SortFunc(ids, func(a, b string) int { return cmp.Or(cmp.Compare(len(a), len(b)), cmp.Compare(a, b)) })
+	slices.SortFunc(ids, compareIDs)
 	return &keys{kind, ids, sync.OnceValue(func() *bitmap { return newBitmap(ids) }), ids[0] == "0"}
 }
+
+// compareIDs puts integers that are not negative in their order.
+func compareIDs(a, b string) int { return cmp.Or(cmp.Compare(len(a), len(b)), cmp.Compare(a, b)) }
 
 // column is a column of IDs in a query.
 type column struct {
@@ -68,8 +75,17 @@ func (s *speller) in(operand string, key schema.Key, k *keys) Text {
 	short := len(k.ids) <= shortList
 	switch {
 	case s.crowded:
+	case s.dialect == dialect.Postgres && len(k.ids) == 1:
+		return test(key.Bound(k.ids, 1))
+	case s.dialect == dialect.Postgres && len(k.ids) <= fewIDs:
+		return test(key.Bound(k.ids, fewIDs))
 	case s.dialect == dialect.Postgres && short:
 		return test(key.Array(k.ids))
+	case s.dialect == dialect.Postgres && s.scan && key.Integer() && k.bits() != nil:
+		return k.bits().hasOnPostgres(operand)
+	case s.dialect == dialect.Postgres && s.scan: // as a join, it may be searched from its start for each row
+		list := key.Subquery(k.ids)
+		return hashed(operand, Text{strings.TrimPrefix(list.SQL, " IN "), list.Args})
 	case s.dialect == dialect.Postgres: // a plan made for any argument would search the whole array for each row; a subquery is hashed
 		return test(key.Subquery(k.ids))
 	case key.Numeric() && !s.reused && (short || s.dialect == dialect.MySQL):
@@ -79,14 +95,20 @@ func (s *speller) in(operand string, key schema.Key, k *keys) Text {
 		return test(key.Bound(k.ids, s.padded(len(k.ids))))
 	}
 	s.unique = true
-	switch scan := s.scan && !short; {
+	switch scan := s.scan && !short && s.dialect == dialect.MySQL; {
 	case scan && key.Integer() && k.bits() != nil:
-		return k.bits().has(operand)
+		return k.bits().hasOnMySQL(operand)
 	case scan: // MariaDB would make a join of a long list, and start from it
 		return test(key.Literals(k.ids)).between("(", ") IS TRUE")
 	default:
 		return test(key.Literals(k.ids))
 	}
+}
+
+// hashed has PostgreSQL gather a subquery, which is in parentheses, once, and look each row up in it.
+// The array hides its size: one that seems too large to hash would be searched anew for each row.
+func hashed(operand string, subquery Text) Text {
+	return subquery.between("("+operand+" IN (SELECT unnest(ARRAY", "))) IS TRUE")
 }
 
 // padded raises the length of a reused statement's list to a power of four.

@@ -27,14 +27,15 @@ func always(t Text) Text {
 
 func (t Text) between(before, after string) Text { return Text{before + t.SQL + after, t.Args} }
 
-func join(separator string, parts []Text) Text {
-	parts = slices.DeleteFunc(slices.Clone(parts), func(t Text) bool { return t.SQL == "" })
-	texts := make([]string, len(parts))
-	var args []any
-	for i, part := range parts {
-		texts[i], args = part.SQL, append(args, part.Args...)
+func join(separator string, parts []Text) (joined Text) {
+	texts := make([]string, 0, 8)
+	for _, part := range parts {
+		if part.SQL != "" {
+			texts, joined.Args = append(texts, part.SQL), append(joined.Args, part.Args...)
+		}
 	}
-	return Text{strings.Join(texts, separator), args}
+	joined.SQL = strings.Join(texts, separator)
+	return joined
 }
 
 func and(parts ...Text) Text { return join(" AND ", parts) }
