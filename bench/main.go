@@ -65,7 +65,7 @@ func sections() []section {
 		{"route", eachServer, (*run).route},
 		{"openfga", eachServerAndPostgres, (*run).openFGA},
 		{"authorize", eachServer, (*run).authorize},
-		// {"pages", eachServer, (*run).pages},
+		{"pages", eachServer, (*run).pages},
 		{"memory", noServer, (*run).memory},
 		// {"drive", eachServer, (*run).drive},
 		{"startup", mariaDBOnly, (*run).startUp},
