@@ -45,10 +45,13 @@ type Config struct {
 	Now func() time.Time
 
 	// Model is the text of a Casbin model, in place of [DefaultModel].
-	// Lists and who-can need a model that means the same as that one.
+	// Lists and who-can work under the ordinary ones: roles, domains, wildcards, super-administrators and deny rows.
 	Model string
 	// Functions are the model's own matcher functions. They are called concurrently.
 	Functions map[string]func(args ...any) (any, error)
+	// DomainMatching has, under "g" and so on, each function that your enforcer gets
+	// from AddNamedDomainMatchingFunc. Lists can use only Casbin's util.KeyMatch.
+	DomainMatching map[string]func(domain, pattern string) bool
 
 	// Adapter holds the policy. The default is the table casbin_rule in the same database.
 	Adapter *adapter.Adapter
@@ -74,7 +77,7 @@ type Config struct {
 
 // resolve fills in the defaults, and takes the types off the declarations.
 func (c Config) resolve(listeners hooks) check.Config {
-	model, err := engine.Parse(cmp.Or(c.Model, defaultModel), foreign(c.Functions))
+	model, err := engine.Parse(cmp.Or(c.Model, defaultModel), engine.Host{Functions: foreign(c.Functions), DomainMatching: c.DomainMatching})
 	resolved := check.Config{
 		Model: model, Adapter: c.Adapter, NoPreparedStatements: c.NoPreparedStatements,
 		Everyone: c.Everyone, SignedIn: c.SignedIn, Now: c.Now,

@@ -65,7 +65,7 @@ func (s *server) roleTest(ctx context.Context) (func(name string) bool, error) {
 	if err != nil {
 		return nil, err
 	}
-	if s.checker.Model().Standard() {
+	if s.checker.Model().Ordinary() == nil {
 		return func(name string) bool {
 			for range now.Index.GrantsTo(name) {
 				return true

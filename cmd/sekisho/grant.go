@@ -39,7 +39,7 @@ func (a *app) grantCommand() *cobra.Command {
 			return err
 		}
 		for _, row := range rows {
-			if err := m.CheckRow(row); err != nil {
+			if err := m.CheckNew(row); err != nil {
 				if *admin {
 					return fmt.Errorf("--admin makes rows of Sekisho's own shape; under this model, add them with --type p: %w", err)
 				}

@@ -66,7 +66,7 @@ func (a *app) readFile(ctx context.Context, path, encoding string, m *engine.Mod
 	done := make(chan error, 1)
 	go func() {
 		var err error
-		file, err = policyfile.Read(input, policyfile.Options{Encoding: encoding, Check: m.CheckRow, Model: m})
+		file, err = policyfile.Read(input, policyfile.Options{Encoding: encoding, Check: m.CheckNew, Model: m})
 		done <- err
 	}()
 	select {

@@ -2,18 +2,20 @@ package check
 
 import (
 	"context"
+	"fmt"
 	"maps"
 	"slices"
+	"strings"
 
-	"github.com/sekisho-go/sekisho/internal/fault"
 	"github.com/sekisho-go/sekisho/internal/index"
 )
 
-// CandidateActions returns, sorted, the actions on an object for which some role of the case's subject
-// has a permission, in any domain. The roles are those that it holds on the case's one ID. It decides nothing.
+// CandidateActions returns, sorted, the actions on an object that some permission spells, and that the case's subject
+// might have on its one ID. Where a row can stand for several, it has those that any row or operation spells. It decides nothing.
 func (c *Checker) CandidateActions(ctx context.Context, k Case, object string) ([]string, error) {
-	if !c.Model().Standard() {
-		return nil, fault.Unsupported("only the standard model can list bare actions")
+	model := c.Model()
+	if err := model.Ordinary(); err != nil {
+		return nil, fmt.Errorf("bare actions cannot be listed under this model: %w", err)
 	}
 	f, err := c.validateAndGather(ctx, []Case{k})
 	if err != nil {
@@ -23,12 +25,28 @@ func (c *Checker) CandidateActions(ctx context.Context, k Case, object string) (
 	if refused.refused() {
 		return nil, nil
 	}
-	request, policy, actions := demands[0].request(k.Subject), f.policyOf(k.Subject), map[string]bool{}
-	for _, role := range policy.Reached([]string{k.Subject}, index.Domains{List: request.Chain, Things: request.Things}) {
-		for permission := range policy.PermissionsOf(role) {
-			if permission.Object == object {
-				actions[permission.Action] = true
+	policy, actions := f.policyOf(k.Subject), map[string]bool{}
+	literalObjects, literalActions := model.Literal()
+	take := func(p index.Permission) {
+		if p.Action != "" && (p.Object == object || !literalObjects) && (literalActions || !strings.ContainsAny(p.Action, "*|^$")) {
+			actions[p.Action] = true
+		}
+	}
+	if literalActions && len(model.Supers()) == 0 {
+		roles, err := model.Roles(policy, demands[0].request(k.Subject))
+		for _, role := range roles {
+			for p := range policy.PermissionsOf(role) {
+				take(p)
 			}
+		}
+		return slices.Sorted(maps.Keys(actions)), err
+	}
+	for p := range policy.Permissions() {
+		take(p)
+	}
+	for _, op := range c.operations {
+		for _, needed := range op.Needs {
+			take(index.Permission{Object: needed.Object, Action: needed.Action})
 		}
 	}
 	return slices.Sorted(maps.Keys(actions)), nil

@@ -32,7 +32,7 @@ func (c *Checker) Apply(ctx context.Context, change adapter.Change, guard Guard)
 		return adapter.Entry{}, fault.Unsupported("a change cannot join this transaction: the policy is on another connection pool")
 	}
 	for _, row := range change.Add {
-		if err := c.Model().CheckRow(row); err != nil {
+		if err := c.Model().CheckNew(row); err != nil {
 			return adapter.Entry{}, fmt.Errorf("cannot add %s: %w", row, err)
 		}
 	}

@@ -106,6 +106,10 @@ func New(ctx context.Context, db *gorm.DB, config Config) (*Checker, error) {
 	if in.policy, err = live.Open(ctx, in.config.Adapter, config.Model, config.Live); err != nil {
 		return nil, err
 	}
+	if err := in.checkAncestorsSeen(in.policy.Held().Index); err != nil {
+		in.policy.Close()
+		return nil, errors.Join(err, in.catalog.Close())
+	}
 	if in.catalog.Wary() {
 		in.policy.Doubt() // it may have come from a standby
 	}

@@ -1,12 +1,14 @@
 package check
 
 import (
+	"cmp"
 	"context"
 	"fmt"
 	"slices"
 	"strings"
 
 	"github.com/sekisho-go/sekisho/adapter"
+	"github.com/sekisho-go/sekisho/internal/chain"
 	"github.com/sekisho-go/sekisho/internal/engine"
 	"github.com/sekisho-go/sekisho/internal/index"
 	"github.com/sekisho-go/sekisho/internal/schema"
@@ -96,13 +98,16 @@ func (f *facts) explain(k *Case, id string) (Verdict, error) {
 		}
 		switch {
 		case i == 0 || !allowed:
-			verdict.Chain, verdict.Grants, verdict.Permission = request.Chain, grounds.Grants, grounds.Permission
+			verdict.Chain, verdict.Grants, verdict.Permission = f.checker.Model().Counting(request), grounds.Grants, grounds.Permission
 			verdict.Also, verdict.Sources = nil, f.sources(nil, k.Subject, grounds)
 		case i < len(k.Operation.Needs):
 			verdict.Also, verdict.Sources = append(verdict.Also, grounds), f.sources(verdict.Sources, k.Subject, grounds)
 		}
 		if !allowed {
 			verdict.Step, verdict.Detail = d.otherwise.step, d.otherwise.sentence(d, false)
+			if grounds.Permission.Type != "" {
+				verdict.Detail += ", since a row denies it"
+			}
 			return verdict, nil
 		}
 	}
@@ -123,7 +128,7 @@ func (f *facts) sources(known map[adapter.Row]Source, subject string, grounds Gr
 		}
 	}
 	for _, row := range grounds.Grants {
-		grant := index.Grant{Subject: row.Values[0], Role: row.Values[1], Domain: row.Values[2]}
+		grant := index.Grant{Subject: row.Values[0], Role: row.Values[1], Domain: cmp.Or(row.Values[2], chain.Everything)}
 		var extras []Extra
 		if a := f.askers[subject]; a != nil {
 			extras = slices.Clip(a.brought)

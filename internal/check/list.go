@@ -3,6 +3,7 @@ package check
 import (
 	"context"
 	"database/sql"
+	"fmt"
 	"slices"
 	"strings"
 
@@ -70,8 +71,8 @@ func (c *Checker) filter(ctx context.Context, k Case) (*listing.Filter, error) {
 	if err := checkSubject(k.Subject); err != nil {
 		return nil, err
 	}
-	if !c.Model().Standard() {
-		return nil, fault.Unsupported("a list needs the standard model: this one's matcher or effect cannot be put in SQL")
+	if err := c.Model().Ordinary(); err != nil {
+		return nil, fmt.Errorf("a list is not possible under this model: %w", err)
 	}
 	filter, err := c.admitted(k.Operation)
 	if err != nil {
@@ -92,8 +93,15 @@ func (c *Checker) filter(ctx context.Context, k Case) (*listing.Filter, error) {
 	op := k.Operation
 	reaches := make([]*listing.Reach, len(op.Needs))
 	for i, needed := range op.Needs {
-		if reaches[i], err = c.reachOf(ctx, &held, op, needed); err != nil {
+		if reaches[i], err = c.reachOf(ctx, &held, op, needed, false); err != nil {
 			return nil, err
+		}
+		if c.Model().Denies() {
+			denied, err := c.reachOf(ctx, &held, op, needed, true)
+			if err != nil {
+				return nil, err
+			}
+			filter.Except = append(filter.Except, denied)
 		}
 	}
 	filter.Reach, filter.Also = reaches[0], reaches[1:]

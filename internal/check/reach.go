@@ -10,6 +10,7 @@ import (
 	"strings"
 
 	"github.com/sekisho-go/sekisho/internal/chain"
+	"github.com/sekisho-go/sekisho/internal/engine"
 	"github.com/sekisho-go/sekisho/internal/fault"
 	"github.com/sekisho-go/sekisho/internal/index"
 	"github.com/sekisho-go/sekisho/internal/listing"
@@ -60,39 +61,70 @@ func (h *holdings) digest(grants []*schema.TableGrant) (sum [sha256.Size]byte) {
 	return sha256.Sum256(text)
 }
 
-// reachOf returns where the subject holds one of an operation's permissions.
-func (c *Checker) reachOf(ctx context.Context, h *holdings, op *Operation, needed Permission) (*listing.Reach, error) {
-	question := listing.Question{
-		Token: h.snapshot.Revision.Token, Extras: h.digest(c.catalog.Grants), Kind: op.Kind, Anchor: op.Anchor,
-		Subject: h.subject, Object: needed.Object, Action: needed.Action,
-	}
-	return c.reaches.Reach(question, func() (*listing.Reach, error) {
+// reachOf returns where a row allows the subject one of an operation's permissions; or with deny, where a row denies it.
+func (c *Checker) reachOf(ctx context.Context, h *holdings, op *Operation, needed Permission, deny bool) (*listing.Reach, error) {
+	work := func() (*listing.Reach, error) {
 		levels := op.plan.Levels
 		x, loose := c.withPlaceholders(h, levels, op.Anchor)
-		terms, err := x.Reach(ctx, index.ReachQuery{
-			Subject: h.subject, Object: needed.Object, Action: needed.Action, Levels: len(levels), Loose: len(loose) > 0 || op.Kind.InNest(),
-			Place: func(domain string) (int, string, bool) {
-				if number, ok := strings.CutPrefix(domain, placeholder); ok {
-					return len(levels), number, true
-				}
-				level, id, ok := c.place(levels, domain)
-				if ok = ok && level >= op.Anchor && levels[level].Domain; !ok || levels[level].Nest == nil {
-					return level, id, ok
-				}
-				loose = append(loose, listing.Loose{Level: level, ID: id})
-				return len(levels), strconv.Itoa(len(loose) - 1), true
-			},
+		p := placer{checker: c, levels: levels, anchor: op.Anchor, loose: loose, numbers: map[listing.Loose]int{}}
+		terms, err := c.Model().Reach(ctx, x, engine.ReachQuery{
+			Subject: h.subject, Object: needed.Object, Action: needed.Action, Deny: deny,
+			Prefix: levels[op.Anchor].Ref(""), Levels: len(levels), Loose: len(loose) > 0 || op.Kind.InNest(), Place: p.place,
 		})
-		if err == nil {
-			reach := listing.NewReach(levels, terms, listing.LooseDomains{All: loose, Grants: c.catalog.Grants})
-			if !reach.Tangled(op.Kind.InNest()) {
+		switch {
+		case err == nil:
+			reach := listing.NewReach(levels, terms, listing.LooseDomains{All: p.loose, Grants: c.catalog.Grants})
+			if !reach.Tangled(op.Kind.InNest() || deny) {
 				return reach, nil
 			}
-		} else if !errors.Is(err, index.ErrTangled) {
+		case errors.Is(err, fault.ErrUnsupported):
+			return nil, fmt.Errorf("a list is not possible under this model: %w", err)
+		case !errors.Is(err, index.ErrTangled):
 			return nil, fault.Unavailable("following the subject's grants", err)
 		}
 		return nil, fault.Unsupported("things of kind %q cannot be listed in one statement: %w; check the IDs with Filter", op.Kind.Name, index.ErrTangled)
-	})
+	}
+	if !c.Model().Steady() {
+		return work()
+	}
+	return c.reaches.Reach(listing.Question{
+		Token: h.snapshot.Revision.Token, Extras: h.digest(c.catalog.Grants), Kind: op.Kind, Anchor: op.Anchor,
+		Subject: h.subject, Object: needed.Object, Action: needed.Action, Deny: deny,
+	}, work)
+}
+
+// placer says where domains stand in the chains of one operation, and numbers the loose ones.
+type placer struct {
+	checker *Checker
+	levels  []*schema.Kind
+	anchor  int
+	loose   []listing.Loose
+	numbers map[listing.Loose]int
+}
+
+func (p *placer) place(domain string, asTarget bool) index.Spot {
+	var at listing.Loose
+	var counts bool
+	if number, isPlaceholder := strings.CutPrefix(domain, placeholder); isPlaceholder {
+		n, _ := strconv.Atoi(number)
+		at, counts = p.loose[n], true
+	} else if at.Level, at.ID, counts = p.checker.place(p.levels, domain); counts {
+		counts = at.Level >= p.anchor && (asTarget || p.levels[at.Level].Domain)
+	}
+	if !counts || asTarget && at.Level != p.anchor {
+		return index.Spot{Level: index.InNoChain}
+	}
+	nests := p.levels[at.Level].Nest != nil
+	if at.Grant == nil && !nests {
+		return index.Spot{Level: at.Level, ID: at.ID}
+	}
+	at.Alone = asTarget && nests
+	number, known := p.numbers[at]
+	if !known {
+		number, p.loose = len(p.loose), append(p.loose, at)
+		p.numbers[at] = number
+	}
+	return index.Spot{Level: len(p.levels), ID: strconv.Itoa(number)}
 }
 
 // placeholder starts a domain that stands for wherever a table has some row. Its number among the loose domains follows.

@@ -2,10 +2,10 @@ package check
 
 import (
 	"context"
+	"fmt"
 	"maps"
 	"slices"
 
-	"github.com/sekisho-go/sekisho/internal/fault"
 	"github.com/sekisho-go/sekisho/internal/index"
 	"github.com/sekisho-go/sekisho/internal/schema"
 )
@@ -16,10 +16,10 @@ func (c *Checker) WhoCan(ctx context.Context, op *Operation, id string, set map[
 }
 
 // WhoCanCase returns, sorted, every subject that the case would allow on its one ID.
-// Where the role of everyone, or of all who are signed in, is among them, it stands for those who need no other.
+// Where the role of everyone, or of all who are signed in, is among them, it stands for those who need no other and whom no row denies.
 func (c *Checker) WhoCanCase(ctx context.Context, k Case) ([]string, error) {
-	if !c.Model().Standard() {
-		return nil, fault.Unsupported("who-can needs the standard model: this one's matcher or effect cannot be run backwards")
+	if err := c.Model().Ordinary(); err != nil {
+		return nil, fmt.Errorf("who-can is not possible under this model: %w", err)
 	}
 	ctx, cancel := c.bounded(ctx)
 	defer cancel()
@@ -32,57 +32,65 @@ func (c *Checker) WhoCanCase(ctx context.Context, k Case) ([]string, error) {
 		return nil, err
 	}
 	demands, _ := f.demandsOf(&k, k.IDs[0])
-	all, named := make([]holders, len(demands)), map[string]bool{}
+	allowed, denied, named := make([]holders, len(demands)), make([]holders, len(demands)), map[string]bool{}
 	for i := range demands {
-		if all[i], err = c.holdersOf(ctx, f.snapshot.Index, &demands[i]); err != nil {
+		if allowed[i], err = c.holdersOf(ctx, f.snapshot.Index, &demands[i], false); err == nil && c.Model().Denies() {
+			denied[i], err = c.holdersOf(ctx, f.snapshot.Index, &demands[i], true)
+		}
+		if err != nil {
 			return nil, err
 		}
-		maps.Copy(named, all[i].names)
+		maps.Copy(named, allowed[i].names)
 	}
 	maps.DeleteFunc(named, func(name string, _ bool) bool {
-		return slices.ContainsFunc(all, func(h holders) bool {
-			return !h.names[name] && !h.everyone && (!h.signedIn || name == c.config.Everyone)
-		})
+		among := func(h holders) bool { return h.names[name] || h.everyone || h.signedIn && name != c.config.Everyone }
+		return slices.ContainsFunc(denied, among) || slices.ContainsFunc(allowed, func(h holders) bool { return !among(h) })
 	})
 	return slices.Sorted(maps.Keys(named)), nil
 }
 
-// holders are those who meet one demand.
+// holders are those whom the rows of one effect match, for one demand.
 type holders struct {
 	names              map[string]bool
 	everyone, signedIn bool
 }
 
+// A subject is one grant further from the permission than the role of everyone is, which may be one too many.
+// So these hold nothing but that role, and that of those signed in.
+const (
+	justAnyone   = Anonymous
+	justSignedIn = "\x00signed in"
+)
+
 // holdersOf goes back from the permission, and reads only the table grants of the roles on the way.
-func (c *Checker) holdersOf(ctx context.Context, x *index.Index, d *demand) (h holders, err error) {
+func (c *Checker) holdersOf(ctx context.Context, x *index.Index, d *demand, deny bool) (holders, error) {
+	for subject, role := range map[string]string{justAnyone: c.config.Everyone, justSignedIn: c.config.SignedIn} {
+		if role != "" {
+			x = x.With([]index.Grant{broughtGrant(subject, role, "").Grant})
+		}
+	}
 	request := d.request("")
 	domains, asked, room := slices.Concat(request.Chain, request.Things), map[string]bool{}, schema.MaxGrantRows
 	for {
-		names := x.Holders(request.Chain, d.Object, d.Action, request.Things...)
-		h.names = setOf(names)
+		names, err := c.Model().Holders(x, request, deny)
+		if err != nil {
+			return holders{}, err
+		}
+		h := holders{names: setOf(names)}
+		h.everyone, h.signedIn = h.names[justAnyone], h.names[justSignedIn]
+		delete(h.names, justAnyone)
+		delete(h.names, justSignedIn)
 		roles := slices.DeleteFunc(names, func(name string) bool {
-			return asked[name] || !slices.ContainsFunc(c.catalog.Grants, func(g *schema.TableGrant) bool { return g.Gives(name) })
+			return asked[name] || !h.names[name] || !slices.ContainsFunc(c.catalog.Grants, func(g *schema.TableGrant) bool { return g.Gives(name) })
 		})
 		if len(roles) == 0 {
-			break
+			return h, nil
 		}
 		extras, err := c.TableGrants(ctx, GrantQuery{Roles: roles, Domains: domains, Limit: max(room, 1)})
 		if err != nil {
-			return h, err
+			return holders{}, err
 		}
 		maps.Copy(asked, setOf(roles))
 		x, room = x.With(GrantsIn(extras)), room-len(extras)
 	}
-
-	// A subject is one grant further from the permission than these roles are, which may be one too many.
-	stands := func(role string) (bool, error) {
-		if !h.names[role] {
-			return false, nil
-		}
-		return c.Model().Allows(x.With([]index.Grant{broughtGrant(Anonymous, role, "").Grant}), d.request(Anonymous))
-	}
-	if h.everyone, err = stands(c.config.Everyone); err == nil {
-		h.signedIn, err = stands(c.config.SignedIn)
-	}
-	return h, err
 }

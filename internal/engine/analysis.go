@@ -16,11 +16,11 @@ type analysis struct {
 	grantType    int      // of the g call that ties a permission to the subject, or index.Free for ==
 	grantDomains scope    // that call's third argument
 	rowDomains   scope    // where a permission's domain must lie
-	globDomains  bool     // Casbin matches the domains of grants by keyMatch
 	unread       []bool   // the columns of a permission that nothing reads
 	roleTypes    []string // the types of grant that are asked about the request's subject
 	intake       intake
 	byChain      bool
+	resolves     bool // it calls domainOf
 	monotonic    bool
 	standard     bool
 }
@@ -32,6 +32,9 @@ const (
 	noDomain scope = iota
 	targetOnly
 	wholeChain
+	matchingTarget // the patterns that keyMatch finds the target in
+	oneDomain      // a constant, or the row's own
+	someOfThose    // all that any clause asks for
 )
 
 func (m *Model) analyse(matcher words) error {
@@ -45,8 +48,7 @@ func (m *Model) analyse(matcher words) error {
 		return fault.Misuse("the model's matcher may call domainOf only on the request's domain")
 	}
 	for _, word := range rest {
-		isField := strings.HasPrefix(word, "r_") || strings.HasPrefix(word, "p_")
-		if isField && !slices.Contains(request[:], word) && !slices.Contains(m.columns, word) && m.functions[word] == nil {
+		if isField(word) && !slices.Contains(request[:], word) && !slices.Contains(m.columns, word) && m.functions[word] == nil {
 			return fault.Misuse("the model's matcher uses %s, which is not defined", strings.Replace(word, "_", ".", 1))
 		}
 	}
@@ -69,13 +71,18 @@ func (m *Model) analyse(matcher words) error {
 
 	evaluates := slices.Contains(matcher, "eval") // a row's own rule may say anything
 	allowsOnly := m.effect == constant.AllowOverrideEffect
-	m.globDomains = strings.Contains(m.casbin["m"]["m"].Value, "keyMatch(r_dom, p_dom)")
+	m.resolves = slices.Contains(matcher, "domainOf")
+	if err := m.settleDomainMatching(); err != nil {
+		return err
+	}
 	m.intake = m.readIntake(rest, request)
 	m.byChain = !evaluates && !slices.Contains(rest, request[domainField])
 	m.monotonic = allowsOnly && !evaluates && !m.mayNegateGrants(matcher)
 	m.standard = allowsOnly && len(required) == 4 && len(m.columns) == 4 && m.priority == index.Free &&
 		!slices.Contains(m.columns, effectColumn) && [4]int{l.Subject, l.Domain, l.Object, l.Action} == [4]int{0, 1, 2, 3} &&
 		len(l.GrantTypes) == 1 && m.grantType == 0 && m.grantDomains == wholeChain && m.rowDomains == wholeChain
+	m.readForm(matcher, request, scopes)
+	m.readDoubts(matcher, request)
 	return nil
 }
 

@@ -11,7 +11,7 @@ func TestCasbinIsAskedOnceForEachPermissionRow(t *testing.T) {
 	parse := func() *Model {
 		m, err := Parse("[request_definition]\nr = sub, dom, obj, act\n[policy_definition]\np = sub, dom, obj, act\n[role_definition]\ng = _, _, _\n"+
 			"[policy_effect]\ne = some(where (p.eft == allow))\n[matchers]\n"+
-			"m = r.obj == p.obj && r.act == p.act && within(domainOf(r.dom), p.dom) && g(r.sub, p.sub, domainOf(r.dom))", nil)
+			"m = r.obj == p.obj && r.act == p.act && within(domainOf(r.dom), p.dom) && g(r.sub, p.sub, domainOf(r.dom))", Host{})
 		if err != nil {
 			t.Fatal(err)
 		}

@@ -9,7 +9,7 @@ import (
 
 // BenchmarkAllow is Casbin's share of an allow, with an index too small to matter.
 func BenchmarkAllow(b *testing.B) {
-	m, err := engine.Parse(withMatcher(standard), nil)
+	m, err := engine.Parse(withMatcher(standard), engine.Host{})
 	if err != nil {
 		b.Fatal(err)
 	}

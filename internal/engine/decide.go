@@ -66,8 +66,19 @@ func (m *Model) decide(x *index.Index, request *Request, grounds *Grounds) (bool
 	}
 	defer e.release()
 	e.begin(x, request)
+	allowed, err := e.decide(grounds)
+	if e.failed != nil {
+		return false, e.failed
+	}
+	return allowed, err
+}
 
-	e.candidates = x.Candidates(e.candidates[:0], e.query(grounds == nil))
+func (e *evaluator) decide(grounds *Grounds) (bool, error) {
+	m, request := e.model, &e.request
+	e.candidates = e.index.Candidates(e.candidates[:0], e.query(grounds == nil))
+	if len(m.supers) > 0 {
+		e.addForSupers()
+	}
 	if len(e.candidates) == 0 {
 		if m.standard {
 			return false, nil
@@ -114,13 +125,16 @@ func (e *evaluator) decideWithoutCandidates() (bool, error) {
 	if allowed, err := e.enforce(nil); !allowed || err != nil {
 		return false, err
 	}
-	var unmatchable index.Candidate
-	for i, column := range e.model.columns {
-		unmatchable.Values[i] = "\x00"
+	e.candidates = append(e.candidates, index.Candidate{Values: e.model.unmatchable()})
+	return e.enforce(nil)
+}
+
+func (m *Model) unmatchable() (values [6]string) {
+	for i, column := range m.columns {
+		values[i] = "\x00"
 		if column == effectColumn {
-			unmatchable.Values[i] = "allow"
+			values[i] = allowEffect
 		}
 	}
-	e.candidates = append(e.candidates, unmatchable)
-	return e.enforce(nil)
+	return values
 }

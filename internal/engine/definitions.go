@@ -19,6 +19,12 @@ const (
 	priorityColumn = "p_priority"
 )
 
+// The values of an effect that Casbin knows.
+const (
+	allowEffect = "allow"
+	denyEffect  = "deny"
+)
+
 // checkLines refuses a text of which Casbin would drop a part without a word. It
 // takes any line with "=" for a definition, keeps the last of each name, and
 // never looks at a name that it does not know.

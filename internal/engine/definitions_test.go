@@ -58,7 +58,7 @@ func TestAModelThatWouldMisreadRowsIsRefused(t *testing.T) {
 		"two matchers":           {listModel(three, allowEffect, sameRight+"\nm = r.sub == p.sub"), "alice other write", "defines m twice"},
 	} {
 		t.Run(name, func(t *testing.T) {
-			m, err := engine.Parse(c.model, nil)
+			m, err := engine.Parse(c.model, engine.Host{})
 			if err == nil {
 				t.Fatalf("it is accepted, and whether alice may read is %v", aliceMayRead(t, m, c.rows))
 			}

@@ -37,7 +37,7 @@ func withMatcher(matcher string) string {
 
 func parse(t *testing.T, text string) *engine.Model {
 	t.Helper()
-	m, err := engine.Parse(text, nil)
+	m, err := engine.Parse(text, engine.Host{})
 	if err != nil {
 		t.Fatal(err)
 	}
@@ -162,17 +162,17 @@ func TestAModelThatCannotBeRunIsRefused(t *testing.T) {
 		withMatcher("unknown(r.sub)"):                                       "unknown",
 		withMatcher("r.sub == p.who"):                                       "p.who",
 		withMatcher("within(domainOf(p.dom), r.dom)"):                       "only on the request's domain",
-		modelText("sub, obj", four, "", allowEffect, "true"):                "has 2 fields",
+		modelText("who, obj", four, "", allowEffect, "true"):                "has 2 fields",
 		modelText(four, four, "g = _, _, (_, _)", allowEffect, "true"):      "role definition",
 		modelText(four, four, "", "subjectPriority(p.eft) || deny", "true"): "effect",
 		modelText(four, four, "", "maybe", "true"):                          "effect",
 	} {
-		if _, err := engine.Parse(text, nil); !errors.Is(err, fault.ErrMisuse) || !strings.Contains(err.Error(), want) {
+		if _, err := engine.Parse(text, engine.Host{}); !errors.Is(err, fault.ErrMisuse) || !strings.Contains(err.Error(), want) {
 			t.Errorf("%s\nwant %q, got %v", text, want, err)
 		}
 	}
 	own := engine.Functions{"keyMatch": func(...any) (any, error) { return true, nil }}
-	if _, err := engine.Parse(withMatcher(standard), own); !errors.Is(err, fault.ErrMisuse) {
+	if _, err := engine.Parse(withMatcher(standard), engine.Host{Functions: own}); !errors.Is(err, fault.ErrMisuse) {
 		t.Errorf("Casbin would ignore this function, but got %v", err)
 	}
 	if _, err := engine.Inspect(withMatcher(`unknown(r.sub) && r.act in ("a", "b")`)); err != nil {

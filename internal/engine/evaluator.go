@@ -5,7 +5,6 @@ import (
 
 	"github.com/casbin/casbin/v2"
 	"github.com/casbin/casbin/v2/model"
-	"github.com/casbin/casbin/v2/util"
 
 	"github.com/sekisho-go/sekisho/adapter"
 	"github.com/sekisho-go/sekisho/internal/chain"
@@ -20,6 +19,7 @@ type evaluator struct {
 	model       *Model
 	enforcer    *casbin.Enforcer
 	permissions *model.Assertion
+	matcher     *model.Assertion
 
 	index      *index.Index
 	request    Request
@@ -29,6 +29,7 @@ type evaluator struct {
 	other      index.Walk // for any other g call
 	candidates []index.Candidate
 	values     []any
+	failed     error // in the host's domain matching
 }
 
 func (m *Model) evaluator() (*evaluator, error) {
@@ -40,7 +41,7 @@ func (m *Model) evaluator() (*evaluator, error) {
 	if err != nil {
 		return nil, fault.Misuse("Casbin refused the model: %w", err)
 	}
-	e := &evaluator{model: m, enforcer: enforcer, permissions: own["p"]["p"], values: make([]any, len(m.passed))}
+	e := &evaluator{model: m, enforcer: enforcer, permissions: own["p"]["p"], matcher: own["m"]["m"], values: make([]any, len(m.passed))}
 	if m.standard { // Casbin copies its table of functions for every request, so add no others
 		enforcer.AddFunction(boundWithin, e.inChain)
 		enforcer.AddFunction(boundHolds, e.holdsInChain)
@@ -65,13 +66,16 @@ func (e *evaluator) begin(x *index.Index, request *Request) {
 	if !e.model.standard {
 		e.spelled = chain.Spell(request.Chain)
 	}
-	if m := e.model; m.grantType != index.Free {
-		e.roles.Start(x, m.grantType, request.Subject, e.grantDomains(e.argument(m.grantDomains)))
+	switch m := e.model; {
+	case m.grantDomains == someOfThose:
+		e.roles.Start(x, m.grantType, request.Subject, e.askedByAnyClause())
+	case m.grantType != index.Free:
+		e.roles.Start(x, m.grantType, request.Subject, e.grantDomains(m.grantType, e.argument(m.grantDomains)))
 	}
 }
 
 func (e *evaluator) release() {
-	e.index, e.request = nil, Request{}
+	e.index, e.request, e.failed = nil, Request{}, nil
 	e.roles.Release()
 	e.other.Release()
 	e.model.evaluators.Put(e)
@@ -90,17 +94,18 @@ func (e *evaluator) argument(s scope) string {
 }
 
 // grantDomains returns the domains whose grants count for the third argument of a g call.
-func (e *evaluator) grantDomains(argument string) index.Domains {
-	switch {
-	case argument == e.spelled:
+func (e *evaluator) grantDomains(grantType int, argument string) index.Domains {
+	if argument == e.spelled {
 		return index.Domains{List: e.request.Chain, Things: e.request.Things}
-	case argument == "": // grants without a domain, among which a further one has "*"
-		return index.Domains{List: []string{""}, Things: []string{chain.Everything}}
-	case e.model.globDomains:
-		return index.Domains{Match: func(domain string) bool { return util.KeyMatch(argument, domain) }}
-	default:
-		return index.Domains{List: []string{argument}}
 	}
+	name := e.model.layout.GrantTypes[grantType]
+	if e.model.widths[name] == 2 {
+		return index.Domains{List: []string{chain.Everything}}
+	}
+	if match := e.model.matching[name]; match != nil {
+		return index.Domains{Match: func(pattern string) bool { return pattern == argument || e.matches(match, argument, pattern) }}
+	}
+	return index.Domains{List: []string{argument}}
 }
 
 func (e *evaluator) query(anyWillDo bool) index.Query {
@@ -136,7 +141,9 @@ func (e *evaluator) enforce(grounds *Grounds) (allowed bool, err error) {
 	} else {
 		var deciding []string
 		allowed, deciding, err = e.enforcer.EnforceEx(e.values...)
-		*grounds = e.groundsOf(deciding)
+		if err == nil {
+			*grounds, err = e.groundsOf(deciding)
+		}
 	}
 	if err != nil {
 		return false, fault.Unavailable("evaluating the matcher", err)
@@ -144,19 +151,29 @@ func (e *evaluator) enforce(grounds *Grounds) (allowed bool, err error) {
 	return allowed, nil
 }
 
-func (e *evaluator) groundsOf(permission []string) (grounds Grounds) {
+func (e *evaluator) groundsOf(permission []string) (grounds Grounds, err error) {
 	if len(permission) == 0 {
-		return grounds
+		return grounds, nil
 	}
 	grounds.Permission.Type = "p"
 	copy(grounds.Permission.Values[:], permission)
-	if m := e.model; m.grantType != index.Free {
-		for _, g := range e.roles.Path(permission[m.layout.Subject]) {
-			row := adapter.Row{Type: m.layout.GrantTypes[m.grantType], Values: [6]string{g.Subject, g.Role, g.Domain}}
-			grounds.Grants = append(grounds.Grants, row)
-		}
+	m := e.model
+	switch {
+	case m.unordinary == nil:
+		return e.groundsByClause(grounds.Permission)
+	case m.grantType != index.Free:
+		grounds.Grants = m.rowsOf(m.grantType, e.roles.Path(permission[m.layout.Subject]))
 	}
-	return grounds
+	return grounds, nil
+}
+
+func (m *Model) rowsOf(grantType int, path []index.Grant) (rows []adapter.Row) {
+	for _, g := range path {
+		row := adapter.Row{Type: m.layout.GrantTypes[grantType], Values: [6]string{g.Subject, g.Role, g.Domain}}
+		clear(row.Values[m.widths[row.Type]:])
+		rows = append(rows, row)
+	}
+	return rows
 }
 
 func (e *evaluator) domainOf(args ...any) (any, error) {
@@ -180,9 +197,15 @@ func (e *evaluator) holds(grantType, width int, args []any) (any, error) {
 }
 
 func (e *evaluator) reaches(grantType int, subject, role, domains string) bool {
-	if m := e.model; grantType == m.grantType && subject == e.request.Subject && domains == e.argument(m.grantDomains) {
-		return e.roles.Reaches(role)
+	return e.walk(grantType, subject, domains).Reaches(role)
+}
+
+// walk is valid until the next call.
+func (e *evaluator) walk(grantType int, subject, domains string) *index.Walk {
+	m := e.model
+	if grantType == m.grantType && subject == e.request.Subject && m.grantDomains != someOfThose && domains == e.argument(m.grantDomains) {
+		return &e.roles
 	}
-	e.other.Start(e.index, grantType, subject, e.grantDomains(domains))
-	return e.other.Reaches(role)
+	e.other.Start(e.index, grantType, subject, e.grantDomains(grantType, domains))
+	return &e.other
 }

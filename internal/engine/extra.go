@@ -37,7 +37,7 @@ func (m *Model) readIntake(matcher words, request [4]string) intake {
 		case m.widths["g"] == 2:
 			in.local = `its grants have no domain; make its role definition "_, _, _", and call ` + chainCall
 		case len(call) > 7 && call[5:8].String() == ", chain )":
-		case len(call) > 7 && call[5:8].String() == ", "+request[domainField]+" )" && !m.globDomains:
+		case len(call) > 7 && call[5:8].String() == ", "+request[domainField]+" )" && m.matching["g"] == nil:
 			in.global = `its matcher looks for grants in the request's domain alone, and never in "*"; call ` + chainCall
 		default:
 			in.never = "its matcher looks for grants in other domains than the target's; call " + chainCall

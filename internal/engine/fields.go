@@ -39,7 +39,7 @@ func (m *Model) Fields() map[string][]Field {
 	for _, rowType := range m.layout.GrantTypes {
 		all[rowType] = GrantFields()[:m.widths[rowType]]
 	}
-	compared := map[int]Meaning{m.layout.Subject: Subject, m.layout.Domain: Domain, m.layout.Object: Object, m.layout.Action: Action}
+	compared := map[int]Meaning{m.places[subjectField]: Subject, m.places[domainField]: Domain, m.places[objectField]: Object, m.places[actionField]: Action}
 	for rowType, definition := range m.casbin["p"] {
 		for i, token := range definition.Tokens {
 			f := Field{Name: strings.TrimPrefix(token, rowType+"_")}
@@ -69,16 +69,16 @@ func (m *Model) IgnoredEffect(row adapter.Row) string {
 	at := slices.Index(m.columns, effectColumn)
 	if at < 0 {
 		for i, column := range m.columns {
-			if m.unread[i] && spells(i, "deny") {
+			if m.unread[i] && spells(i, denyEffect) {
 				return fmt.Sprintf("the row says %q, but allows; the model's field %s must be named eft", row.Values[i], strings.TrimPrefix(column, "p_"))
 			}
 		}
 		return ""
 	}
 	switch effect := row.Values[at]; {
-	case effect != "allow" && effect != "deny":
+	case effect != allowEffect && effect != denyEffect:
 		return fmt.Sprintf("the effect %q neither allows nor denies; write allow or deny", effect)
-	case effect == "deny" && m.effect == constant.AllowOverrideEffect:
+	case effect == denyEffect && m.effect == constant.AllowOverrideEffect:
 		return "the row denies nothing, since the model's effect looks only for rows that allow"
 	}
 	return ""

@@ -21,11 +21,19 @@ import (
 // Functions are a host's own matcher functions, in Casbin's signature.
 type Functions = map[string]func(...any) (any, error)
 
+// Host is what the host gives a model in code.
+type Host struct {
+	Functions Functions
+	// DomainMatching has, by role definition, what Casbin's AddNamedDomainMatchingFunc takes.
+	DomainMatching map[string]func(domain, pattern string) bool
+}
+
 // Model is a Casbin model, and what is known to follow from it.
 type Model struct {
 	casbin    model.Model // without role definitions: the index stands in for them
 	running   model.Model // the same, as the evaluators get it
 	functions Functions
+	matching  map[string]func(domain, pattern string) bool
 	effect    string
 	request   []field        // the request's fields, in the model's order
 	passed    []field        // those that the running model takes
@@ -34,6 +42,8 @@ type Model struct {
 	priority  int            // the column, or index.Free
 	layout    index.Layout
 	analysis
+	form
+	doubts
 	evaluators sync.Pool
 }
 
@@ -46,8 +56,8 @@ const (
 	actionField
 )
 
-// Parse reads a model whose matcher may call the given functions.
-func Parse(text string, functions Functions) (*Model, error) {
+// Parse reads a model.
+func Parse(text string, host Host) (*Model, error) {
 	source, err := model.NewModelFromString(text)
 	if err != nil {
 		return nil, fault.Misuse("the model cannot be read: %w", err)
@@ -55,7 +65,8 @@ func Parse(text string, functions Functions) (*Model, error) {
 	if err := checkLines(text); err != nil {
 		return nil, err
 	}
-	m := &Model{casbin: source, functions: maps.Clone(functions), effect: source["e"]["e"].Value, widths: map[string]int{}}
+	m := &Model{casbin: source, functions: maps.Clone(host.Functions), effect: source["e"]["e"].Value, widths: map[string]int{}}
+	m.matching = maps.Collect(maps.All(host.DomainMatching))
 	if err := m.readDefinitions(); err != nil {
 		return nil, err
 	}
@@ -91,7 +102,7 @@ func Parse(text string, functions Functions) (*Model, error) {
 func Inspect(text string) (*Model, error) {
 	source, err := model.NewModelFromString(text)
 	if err != nil {
-		return Parse(text, nil)
+		return Parse(text, Host{})
 	}
 	reserved := reservedFunctions(source)
 	absent := Functions{}
@@ -100,7 +111,7 @@ func Inspect(text string) (*Model, error) {
 			absent[name] = func(...any) (any, error) { return nil, fault.Misuse("the host's function %s is not here", name) }
 		}
 	}
-	return Parse(text, absent)
+	return Parse(text, Host{Functions: absent})
 }
 
 func (m *Model) readDefinitions() error {
@@ -122,25 +133,24 @@ func (m *Model) readDefinitions() error {
 	}
 	m.columns = m.casbin["p"]["p"].Tokens
 	m.priority = slices.Index(m.columns, priorityColumn)
-	m.layout.Check = m.CheckRow
+	m.layout.Check, m.layout.Doubt, m.layout.Read, m.layout.Domainless = m.CheckRow, m.IgnoredPattern, m.readPermission, m.widths["g"] == 2
 	return m.readRequest(m.casbin["r"]["r"].Tokens)
 }
 
 // readRequest takes the fields by Casbin's usual names, or else by their usual order.
 func (m *Model) readRequest(tokens []string) error {
-	switch len(tokens) {
-	case 4:
-		m.request = []field{subjectField, domainField, objectField, actionField}
-	case 3:
-		m.request = []field{subjectField, objectField, actionField}
-	default:
-		return fault.Misuse("the model's request must be sub, dom, obj, act or sub, obj, act, but has %d fields", len(tokens))
-	}
 	usual := []string{"r_sub", "r_dom", "r_obj", "r_act"}
-	unnamed := slices.DeleteFunc(slices.Clone(m.request), func(f field) bool { return slices.Contains(tokens, usual[f]) })
-	if len(tokens) == 3 && slices.Contains(tokens, usual[domainField]) {
-		return fault.Misuse("the model's request has a domain but only three fields; it must be sub, dom, obj, act")
+	var unnamed []field
+	switch {
+	case len(tokens) == 4:
+		unnamed = []field{subjectField, domainField, objectField, actionField}
+	case len(tokens) == 3 && !slices.Contains(tokens, usual[domainField]):
+		unnamed = []field{subjectField, objectField, actionField}
+	case slices.ContainsFunc(tokens, func(token string) bool { return !slices.Contains(usual, token) }):
+		return fault.Misuse("the model's request has %d fields, and nothing says what each is; name them among sub, dom, obj and act", len(tokens))
 	}
+	unnamed = slices.DeleteFunc(unnamed, func(f field) bool { return slices.Contains(tokens, usual[f]) })
+	m.request = make([]field, len(tokens))
 	for i, token := range tokens {
 		if slices.Index(tokens, token) != i {
 			return fault.Misuse("the model's request has the field %s twice", token)
@@ -176,6 +186,11 @@ func (m *Model) functionNames() ([]string, error) {
 
 // Standard reports whether the model means what the shipped one does.
 func (m *Model) Standard() bool { return m.standard }
+
+// Asks reports whether a request has a subject, an object and an action. Without one of them, two rights can be the same.
+func (m *Model) Asks() bool {
+	return slices.Contains(m.request, subjectField) && slices.Contains(m.request, objectField) && slices.Contains(m.request, actionField)
+}
 
 // CanSkipBadRows reports whether leaving a row out can only narrow access.
 func (m *Model) CanSkipBadRows() bool { return m.monotonic }

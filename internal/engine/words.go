@@ -1,17 +1,85 @@
 package engine
 
 import (
+	"encoding/hex"
 	"fmt"
 	"regexp"
 	"slices"
+	"strconv"
 	"strings"
+	"time"
+	"unicode"
 
 	"github.com/casbin/govaluate"
 )
 
 // words is a matcher, or a part of one, as Casbin's own lexer splits it.
-// Constants are all the word "literal", so that none can pass for anything else.
+// A constant is a NUL and its spelling in hexadecimal, so that none can pass for anything else.
 type words []string
+
+const constantMark = "\x00"
+
+var quoteEscapes = strings.NewReplacer(`\`, `\\`, `"`, `\"`, `'`, `\'`)
+
+func constantWord(value any) string {
+	spelled := fmt.Sprint(value)
+	switch value := value.(type) {
+	case string, *regexp.Regexp:
+		spelled = `"` + quoteEscapes.Replace(spelled) + `"`
+	case time.Time:
+		spelled = "'" + value.Format(time.RFC3339Nano) + "'"
+	case float64:
+		spelled = strconv.FormatFloat(value, 'f', -1, 64)
+	}
+	return constantMark + hex.EncodeToString([]byte(spelled))
+}
+
+// spelling returns a word as a matcher has it.
+func spelling(word string) string {
+	if digits, isConstant := strings.CutPrefix(word, constantMark); isConstant {
+		spelled, _ := hex.DecodeString(digits)
+		return string(spelled)
+	}
+	return word
+}
+
+var quoteUnescapes = strings.NewReplacer(`\\`, `\`, `\"`, `"`, `\'`, `'`)
+
+// textIn returns the value of a word that is a string.
+func textIn(word string) (text string, ok bool) {
+	spelled := spelling(word)
+	if spelled == word || spelled[0] != '"' {
+		return "", false
+	}
+	return quoteUnescapes.Replace(spelled[1 : len(spelled)-1]), true
+}
+
+// source returns the words as Casbin evaluates them.
+func (w words) source() string {
+	spelled := make([]string, len(w))
+	for i, word := range w {
+		spelled[i] = spelling(word)
+	}
+	return strings.Join(spelled, " ")
+}
+
+// written returns the words much as their author wrote them.
+func (w words) written() string {
+	var text strings.Builder
+	for i, word := range w {
+		if i > 0 && word != ")" && word != "," && w[i-1] != "(" && w[i-1] != "!" && (word != "(" || !isName(w[i-1])) {
+			text.WriteByte(' ')
+		}
+		if isField(word) {
+			word = strings.Replace(word, "_", ".", 1)
+		}
+		text.WriteString(spelling(word))
+	}
+	return text.String()
+}
+
+func isName(word string) bool  { return word != "" && word != "in" && unicode.IsLetter(rune(word[0])) }
+func isField(word string) bool { return strings.HasPrefix(word, "r_") || strings.HasPrefix(word, "p_") }
 
 func wordsOf(matcher string, functionNames []string) (words, error) {
 	// A token holds a function but not its name, so these return theirs.
@@ -25,7 +93,7 @@ func wordsOf(matcher string, functionNames []string) (words, error) {
 	}
 	var all words
 	for _, token := range expression.Tokens() {
-		word := "literal"
+		var word string
 		switch token.Kind {
 		case govaluate.CLAUSE:
 			word = "("
@@ -35,14 +103,21 @@ func wordsOf(matcher string, functionNames []string) (words, error) {
 			name, _ := token.Value.(govaluate.ExpressionFunction)()
 			word = fmt.Sprint(name)
 		case govaluate.ACCESSOR:
-			return nil, fmt.Errorf("%v reads a field, but requests and rows are strings", token.Value)
+			return nil, fmt.Errorf("%s reads a field, but requests and rows are strings; a function in Config.Functions can look it up", accessed(token.Value))
 		case govaluate.VARIABLE, govaluate.SEPARATOR, govaluate.COMPARATOR, govaluate.LOGICALOP,
 			govaluate.MODIFIER, govaluate.PREFIX, govaluate.TERNARY:
 			word = fmt.Sprint(token.Value)
+		default:
+			word = constantWord(token.Value)
 		}
 		all = append(all, word)
 	}
 	return all, nil
+}
+
+func accessed(path any) string {
+	parts, _ := path.([]string)
+	return words{strings.Join(parts, ".")}.written()
 }
 
 func calledNames(matcher string) []string {

@@ -59,6 +59,12 @@ func (b *Batch) edit(stored adapter.StoredRow, remove bool) {
 	if pick := b.base.layout.Bridge; pick != nil && at.set == firstGrants && pick(stored.Row.Values[0], stored.Row.Values[1]) {
 		b.push(bridgeGrants, e)
 	}
+	if doubt := b.base.layout.Doubt; doubt != nil && at.plain() && doubt(stored.Row) != "" {
+		quoted := quote(stored.Row)
+		e.hash, e.start, e.length = b.base.hash(quoted), b.keys.Len(), uint32(len(quoted))
+		b.keys.WriteString(quoted)
+		b.push(doubtedRows, e)
+	}
 }
 
 // push quadruples a full slice. Append's gentler growth would copy a million edits

@@ -23,12 +23,7 @@ type Query struct {
 // Candidates appends the permissions that meet the query, in no order.
 func (x *Index) Candidates(dst []Candidate, q Query) []Candidate {
 	l := x.layout
-	if l.Object == Free {
-		q.Object = ""
-	}
-	if l.Action == Free {
-		q.Action = ""
-	}
+	q.Object, q.Action = l.pinned(q.Object, q.Action)
 	if l.Domain == Free {
 		q.Domains = []string{""}
 	}

@@ -4,8 +4,6 @@ import (
 	"cmp"
 	"iter"
 	"slices"
-
-	"github.com/sekisho-go/sekisho/adapter"
 )
 
 // extras are grants of the first type that are no policy rows. Each list is sorted by domain.
@@ -59,11 +57,6 @@ func inDomain(grants []Grant, domain string) []Grant {
 		end++
 	}
 	return grants[start:end]
-}
-
-// Row returns the grant as the default model stores it.
-func (g Grant) Row() adapter.Row {
-	return adapter.Row{Type: "g", Values: [6]string{g.Subject, g.Role, g.Domain}}
 }
 
 // Names reports whether a stored grant or permission may have the name as its subject. It errs towards true.

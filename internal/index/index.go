@@ -8,6 +8,7 @@ package index
 
 import (
 	"cmp"
+	"errors"
 	"hash/maphash"
 	"iter"
 	"slices"
@@ -32,6 +33,12 @@ type Layout struct {
 	Check func(adapter.Row) error
 	// Bridge picks the grants of the first type that Bridges yields. It may be nil.
 	Bridge func(subject, role string) bool
+	// Doubt says why a usable row hardly does what its author meant, or returns "". It may be nil.
+	Doubt func(adapter.Row) string
+	// Read gives a permission's meaning, or false if it neither allows nor denies.
+	Read func(values [6]string) (Permission, bool)
+	// Domainless says that grants of the first type have no domain.
+	Domainless bool
 }
 
 // Index is the set of rows of one revision.
@@ -47,6 +54,7 @@ const (
 	badRows      = iota
 	unusedRows   // p2 and the like, which only another matcher would read
 	bridgeGrants // a second copy of some grants
+	doubtedRows  // a second copy of some rows
 	permissionsBySubject
 	permissionsByAction
 	firstGrants
@@ -60,7 +68,7 @@ type BadRow struct {
 
 // New returns an index without rows.
 func New(layout Layout) *Index {
-	return &Index{layout: &layout, seed: maphash.MakeSeed(), sets: make([]node, firstGrants+2*len(layout.GrantTypes))}
+	return &Index{layout: &layout, seed: maphash.MakeSeed(), sets: make([]node, firstGrants+2*max(1, len(layout.GrantTypes)))}
 }
 
 // Apply returns the index after the removals and then the additions.
@@ -115,18 +123,30 @@ func (x *Index) quoted(set int, yield func(adapter.StoredRow) bool) bool {
 func (x *Index) HasBad() bool { return x.sets[badRows].size > 0 }
 
 // SameBad reports whether y came from x by changes that touched no bad row.
-func (x *Index) SameBad(y *Index) bool {
-	a, b := &x.sets[badRows], &y.sets[badRows]
+func (x *Index) SameBad(y *Index) bool { return x.same(y, badRows) }
+
+// SameDoubted is SameBad, for the rows that Layout.Doubt picks.
+func (x *Index) SameDoubted(y *Index) bool { return x.same(y, doubtedRows) }
+
+func (x *Index) same(y *Index, set int) bool {
+	a, b := &x.sets[set], &y.sets[set]
 	return a.children == b.children && a.text == b.text
 }
 
 // Bad returns the bad rows in ID order.
-func (x *Index) Bad() []BadRow {
-	var bad []BadRow
-	x.quoted(badRows, func(stored adapter.StoredRow) bool {
-		bad = append(bad, BadRow{stored, x.layout.Check(stored.Row)})
+func (x *Index) Bad() []BadRow { return x.faulted(badRows, x.layout.Check) }
+
+// Doubted returns the rows that Layout.Doubt picks, in ID order. They count like any other.
+func (x *Index) Doubted() []BadRow {
+	return x.faulted(doubtedRows, func(row adapter.Row) error { return errors.New(x.layout.Doubt(row)) })
+}
+
+func (x *Index) faulted(set int, why func(adapter.Row) error) []BadRow {
+	var rows []BadRow
+	x.quoted(set, func(stored adapter.StoredRow) bool {
+		rows = append(rows, BadRow{stored, why(stored.Row)})
 		return true
 	})
-	slices.SortFunc(bad, func(a, b BadRow) int { return cmp.Compare(a.Stored.ID, b.Stored.ID) })
-	return bad
+	slices.SortFunc(rows, func(a, b BadRow) int { return cmp.Compare(a.Stored.ID, b.Stored.ID) })
+	return rows
 }

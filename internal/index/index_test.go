@@ -13,7 +13,7 @@ import (
 )
 
 func emptyIndex() *Index {
-	return New(Layout{GrantTypes: []string{"g"}, Domain: 1, Object: 2, Action: 3, Check: func(row adapter.Row) error {
+	return New(Layout{GrantTypes: []string{"g"}, Domain: 1, Object: 2, Action: 3, Read: ReadStandard, Check: func(row adapter.Row) error {
 		if row.Type == "" || strings.Contains(row.Values[0], "\x00") {
 			return errors.New("bad")
 		}
@@ -150,4 +150,8 @@ func TestAWideWalkVisitsEachRoleOnce(t *testing.T) {
 	if !w.Reaches("editor") || w.Reaches("chief") || w.Reaches("chief") || len(w.Path("editor")) != 2 {
 		t.Errorf("the walk is wrong: %v", w.Path("editor"))
 	}
+}
+
+func ReadStandard(v [6]string) (Permission, bool) {
+	return Permission{Subject: v[0], Domain: v[1], Object: v[2], Action: v[3], Values: v}, true
 }

@@ -1,12 +1,14 @@
 package index
 
 import (
+	"cmp"
 	"hash/maphash"
 	"slices"
 	"strconv"
 	"strings"
 
 	"github.com/sekisho-go/sekisho/adapter"
+	"github.com/sekisho-go/sekisho/internal/chain"
 )
 
 // A set's hash is made of three fields' hashes. The first two take this many
@@ -66,7 +68,7 @@ func (x *Index) placeOf(row *adapter.Row) place {
 		return place{set: badRows}
 	}
 	if i := slices.Index(l.GrantTypes, row.Type); i >= 0 {
-		subject, role, domain := x.hash(values[0]), x.hash(values[1]), x.hash(values[2])
+		subject, role, domain := x.hash(values[0]), x.hash(values[1]), x.hash(cmp.Or(values[2], chain.Everything))
 		return place{firstGrants + 2*i, compose(subject, domain, role), compose(role, domain, subject)}
 	}
 	if row.Type != "p" {
@@ -95,7 +97,9 @@ func valuesOf(key string) (values [6]string) {
 
 func grantOf(key string) (g Grant) {
 	g.Subject, key = cut(key)
-	g.Role, g.Domain = cut(key)
+	if g.Role, g.Domain = cut(key); g.Domain == "" {
+		g.Domain = chain.Everything
+	}
 	return g
 }
 

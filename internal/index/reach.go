@@ -3,21 +3,38 @@ package index
 import (
 	"context"
 	"errors"
-
-	"github.com/sekisho-go/sekisho/internal/chain"
 )
 
-// ReachQuery asks where, under the standard model, a subject may do an action to an object.
+// ReachQuery asks in which chains a subject comes to a permission.
 type ReachQuery struct {
-	Subject, Object, Action string
+	Subject string
 	// Levels is the number of places in a chain, "*" aside.
 	Levels int
-	// Place says at which level of a chain a domain can stand, and under which ID.
-	// A domain that it refuses is in no chain.
-	Place func(domain string) (level int, id string, ok bool)
-	// Loose lets Place answer with the level Levels, for a domain of which one chain may have several.
+	// Loose lets a Spot have the level Levels, for a domain of which one chain may have several.
 	Loose bool
+	// Any one of the routes will do.
+	Routes []Route
 }
+
+// Route is one way from a subject to permissions.
+type Route struct {
+	// Granted says where a grant in a domain counts. If it is nil, none does.
+	Granted func(domain string) Spot
+	// Permitted says where a name has the permission itself.
+	Permitted func(name string) []Spot
+}
+
+// Spot stands for the chains that have an ID at a level.
+type Spot struct {
+	Level int
+	ID    string
+}
+
+// The levels of spots that have no ID.
+const (
+	InEveryChain = -1
+	InNoChain    = -2
+)
 
 // maxTerms bounds the work on paths through loose domains, which do not exclude one another.
 const maxTerms = 20_000
@@ -29,19 +46,43 @@ var ErrTangled = errors.New("the subject's grants combine in too many ways")
 // lists any, and one of each list of loose domains, which come after the levels. The IDs are distinct and in no order. Terms may share their lists.
 type Term [][]string
 
-// Reach returns terms whose union is exactly the chains in which the subject is allowed.
+// Reach returns terms whose union is exactly the chains in which some route leads to a permission.
 //
 // The index does not know which domain lies in which. So a path of grants that
 // names domains at several levels yields a term with them all, and the database
 // finds out whether any chain has them together.
 func (x *Index) Reach(ctx context.Context, q ReachQuery) ([]Term, error) {
-	r := reach{index: x, query: q, width: q.Levels, sets: newSets(q.Levels), places: map[string]placed{}, links: map[string]*links{}}
+	r := reach{index: x, query: q, width: q.Levels, sets: newSets(q.Levels), numbers: map[string]int32{}}
 	if q.Loose {
 		r.width += MaxDepth + 1 // for each grant of a path, and its permission
 	}
 	var allowed region
-	held := map[string]region{}
-	arriving := map[string]region{q.Subject: {make(term, r.width)}}
+	for _, route := range q.Routes {
+		found, err := r.follow(ctx, route)
+		if err != nil {
+			return nil, err
+		}
+		if found.everywhere() {
+			return []Term{make(Term, q.Levels)}, nil
+		}
+		allowed = append(allowed, found...)
+	}
+	return r.spell(r.sets.simplify(allowed)), nil
+}
+
+// reach is the memory of one call. IDs are numbered as they are met.
+type reach struct {
+	index   *Index
+	query   ReachQuery
+	width   int // of a term
+	sets    *sets
+	ids     []string
+	numbers map[string]int32
+}
+
+func (r *reach) follow(ctx context.Context, route Route) (allowed region, _ error) {
+	held, known := map[string]region{}, map[string]*links{}
+	arriving := map[string]region{r.query.Subject: {make(term, r.width)}}
 	for depth := 0; len(arriving) > 0; depth++ {
 		next := map[string]region{}
 		for name, where := range arriving {
@@ -53,17 +94,19 @@ func (x *Index) Reach(ctx context.Context, q ReachQuery) ([]Term, error) {
 				continue
 			}
 			held[name] = r.sets.simplify(append(held[name], where...))
-			from := r.linksOf(name)
-			permitted := r.sets.intersect(where, from.permitted)
+			if known[name] == nil {
+				known[name] = r.linksOf(name, route)
+			}
+			permitted := r.sets.intersect(where, known[name].permitted)
 			if permitted.everywhere() {
-				return []Term{make(Term, q.Levels)}, nil
+				return permitted, nil
 			}
 			allowed = append(allowed, permitted...)
 			if depth == MaxDepth {
 				continue
 			}
-			for role, granted := range from.roles {
-				if next[role] = append(next[role], r.sets.intersect(where, granted)...); len(next[role]) > maxTerms && q.Loose {
+			for role, granted := range known[name].roles {
+				if next[role] = append(next[role], r.sets.intersect(where, granted)...); len(next[role]) > maxTerms && r.query.Loose {
 					if next[role] = r.sets.simplify(next[role]); len(next[role]) > maxTerms/2 {
 						return nil, ErrTangled
 					}
@@ -72,30 +115,8 @@ func (x *Index) Reach(ctx context.Context, q ReachQuery) ([]Term, error) {
 		}
 		arriving = next
 	}
-	return r.spell(r.sets.simplify(allowed)), nil
+	return allowed, nil
 }
-
-// reach is the memory of one call. IDs are numbered as they are met.
-type reach struct {
-	index  *Index
-	query  ReachQuery
-	width  int // of a term
-	sets   *sets
-	ids    []string
-	places map[string]placed
-	links  map[string]*links
-}
-
-type placed struct {
-	level  int
-	number int32
-}
-
-// The levels of domains that have none.
-const (
-	inEveryChain = -1
-	inNoChain    = -2
-)
 
 // links is where one name holds the permission itself, and where it holds each role.
 type links struct {
@@ -103,57 +124,41 @@ type links struct {
 	roles     map[string]region
 }
 
-func (r *reach) linksOf(name string) *links {
-	if known := r.links[name]; known != nil {
-		return known
+func (r *reach) linksOf(name string, route Route) *links {
+	granted := map[string][]Spot{}
+	if route.Granted != nil {
+		for g := range r.index.GrantsOf(name) {
+			granted[g.Role] = append(granted[g.Role], route.Granted(g.Domain))
+		}
 	}
-	x, q := r.index, r.query
-	var permitted []placed
-	for p := range x.permissions(permissionsBySubject, compose(x.hash(name), x.right(q.Object, q.Action), 0), twoFields, func(p Permission) bool {
-		return p.Subject == name && p.Object == q.Object && p.Action == q.Action
-	}) {
-		permitted = append(permitted, r.place(p.Domain))
+	found := &links{permitted: r.regionOf(route.Permitted(name)), roles: make(map[string]region, len(granted))}
+	for role, spots := range granted {
+		found.roles[role] = r.regionOf(spots)
 	}
-	granted := map[string][]placed{}
-	for g := range x.GrantsOf(name) {
-		granted[g.Role] = append(granted[g.Role], r.place(g.Domain))
-	}
-
-	found := &links{permitted: r.regionOf(permitted), roles: make(map[string]region, len(granted))}
-	for role, domains := range granted {
-		found.roles[role] = r.regionOf(domains)
-	}
-	r.links[name] = found
 	return found
 }
 
-func (r *reach) place(domain string) placed {
-	if domain == chain.Everything {
-		return placed{level: inEveryChain}
-	}
-	at, known := r.places[domain]
+func (r *reach) number(id string) int32 {
+	number, known := r.numbers[id]
 	if !known {
-		at = placed{level: inNoChain}
-		if level, id, ok := r.query.Place(domain); ok {
-			at, r.ids = placed{level, int32(len(r.ids))}, append(r.ids, id)
-		}
-		r.places[domain] = at
+		number, r.ids = int32(len(r.ids)), append(r.ids, id)
+		r.numbers[id] = number
 	}
-	return at
+	return number
 }
 
-// regionOf returns the chains that have any of the domains: at most one term for each level.
-func (r *reach) regionOf(domains []placed) region {
-	if len(domains) == 0 {
+// regionOf returns the chains that have any of the spots: at most one term for each level.
+func (r *reach) regionOf(spots []Spot) region {
+	if len(spots) == 0 {
 		return nil
 	}
 	numbers := make([][]int32, r.width)
-	for _, at := range domains {
-		if at.level == inEveryChain {
+	for _, at := range spots {
+		if at.Level == InEveryChain {
 			return region{make(term, len(numbers))}
 		}
-		if at.level != inNoChain {
-			numbers[at.level] = append(numbers[at.level], at.number)
+		if at.Level != InNoChain {
+			numbers[at.Level] = append(numbers[at.Level], r.number(at.ID))
 		}
 	}
 	var union region

@@ -23,15 +23,24 @@ func (p *reachPolicy) add(rowType string, values ...string) {
 }
 
 func (p reachPolicy) index() *index.Index {
-	layout := index.Layout{GrantTypes: []string{"g"}, Domain: 1, Object: 2, Action: 3, Check: func(adapter.Row) error { return nil }}
+	layout := index.Layout{GrantTypes: []string{"g"}, Domain: 1, Object: 2, Action: 3, Read: index.ReadStandard, Check: func(adapter.Row) error { return nil }}
 	return index.New(layout).Apply(nil, p)
 }
 
-func reachQuery(subject string) index.ReachQuery {
-	return index.ReachQuery{Subject: subject, Object: "doc", Action: "read", Levels: 3, Place: func(domain string) (int, string, bool) {
-		level := strings.IndexByte("abc", domain[0])
-		return level, domain[2:], level >= 0
-	}}
+func reachOf(ctx context.Context, x *index.Index, subject string) ([]index.Term, error) {
+	spot := func(domain string) index.Spot {
+		if level := strings.IndexByte("abc", domain[0]); level >= 0 {
+			return index.Spot{Level: level, ID: domain[2:]}
+		}
+		return index.Spot{Level: map[bool]int{true: index.InEveryChain, false: index.InNoChain}[domain == "*"]}
+	}
+	permitted := func(name string) (spots []index.Spot) {
+		for p := range x.PermissionsOfFor(name, "doc", "read") {
+			spots = append(spots, spot(p.Domain))
+		}
+		return spots
+	}
+	return x.Reach(ctx, index.ReachQuery{Subject: subject, Levels: 3, Routes: []index.Route{{Granted: spot, Permitted: permitted}}})
 }
 
 func TestReachIsWhereTheWalkFindsAPermission(t *testing.T) {
@@ -66,7 +75,7 @@ func TestReachIsWhereTheWalkFindsAPermission(t *testing.T) {
 		}
 
 		x := policy.index()
-		terms, err := x.Reach(t.Context(), reachQuery("n0"))
+		terms, err := reachOf(t.Context(), x, "n0")
 		if err != nil {
 			t.Fatal(err)
 		}
@@ -151,7 +160,7 @@ func TestLargePoliciesGiveFewTerms(t *testing.T) {
 	for _, c := range largeReaches() {
 		var policy reachPolicy
 		c.write(&policy)
-		terms, err := policy.index().Reach(t.Context(), reachQuery("user"))
+		terms, err := reachOf(t.Context(), policy.index(), "user")
 		ids := 0
 		for _, term := range terms {
 			ids += len(slices.Concat(term...))
@@ -165,7 +174,7 @@ func TestLargePoliciesGiveFewTerms(t *testing.T) {
 func TestReachEndsWithItsContext(t *testing.T) {
 	ctx, cancel := context.WithCancel(t.Context())
 	cancel()
-	if _, err := (reachPolicy{}).index().Reach(ctx, reachQuery("user")); !errors.Is(err, context.Canceled) {
+	if _, err := reachOf(ctx, reachPolicy{}.index(), "user"); !errors.Is(err, context.Canceled) {
 		t.Errorf("got %v", err)
 	}
 }
@@ -177,7 +186,7 @@ func BenchmarkReach(b *testing.B) {
 		x := policy.index()
 		b.Run(c.name, func(b *testing.B) {
 			for b.Loop() {
-				if _, err := x.Reach(b.Context(), reachQuery("user")); err != nil {
+				if _, err := reachOf(b.Context(), x, "user"); err != nil {
 					b.Fatal(err)
 				}
 			}

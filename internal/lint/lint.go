@@ -20,6 +20,7 @@ const (
 	PersonAsRole  = "person-as-role"
 	Swapped       = "swapped-values"
 	IgnoredEffect = "ignored-effect"
+	Pattern       = "ignored-pattern"
 	Cycle         = "cycle"
 	EmptyRole     = "role-without-permissions"
 	NearName      = "near-miss"
@@ -29,7 +30,7 @@ const (
 
 // Codes lists the codes, in the order in which Run returns findings.
 func Codes() []string {
-	return []string{BadRow, TooDeep, PersonAsRole, Swapped, IgnoredEffect, Cycle, EmptyRole, NearName, Redundant, Unfinished}
+	return []string{BadRow, TooDeep, PersonAsRole, Swapped, IgnoredEffect, Pattern, Cycle, EmptyRole, NearName, Redundant, Unfinished}
 }
 
 // Severity says how sure a finding is to be a mistake.

@@ -25,7 +25,7 @@ func standard(t testing.TB) *engine.Model {
 
 func modelOf(t testing.TB, text string) *engine.Model {
 	t.Helper()
-	m, err := engine.Parse(text, nil)
+	m, err := engine.Parse(text, engine.Host{})
 	if err != nil {
 		t.Fatal(err)
 	}

@@ -99,6 +99,9 @@ func (u *Usage) Judge(row adapter.Row) (Slip, bool) {
 	case row.Type == "p":
 		slip = u.judgePermission(row)
 	}
+	if reason := u.model.IgnoredPattern(row); reason != "" && slip.Code == "" {
+		slip = Slip{Code: Pattern, Reason: reason}
+	}
 	return slip, slip.Code != ""
 }
 

@@ -30,6 +30,7 @@ type Question struct {
 	Kind                    *schema.Kind
 	Anchor                  int
 	Subject, Object, Action string
+	Deny                    bool
 }
 
 // Reach returns the remembered answer, or else that of work.

@@ -27,6 +27,8 @@ type Filter struct {
 	Reach  *Reach
 	// Also has the reach of each further permission.
 	Also []*Reach
+	// Except has, for each permission, where a row denies it.
+	Except []*Reach
 	// Now is the time for the windows of table grants.
 	Now time.Time
 
@@ -49,13 +51,14 @@ type Thing struct {
 // It wants so many rows, or all if 0. If reused, the text is as far as possible the same for other IDs; unique says that it is not.
 func (f *Filter) where(alias string, wanted int, reused bool) (condition Text, unique bool) {
 	reaches := append([]*Reach{f.Reach}, f.Also...)
-	if slices.ContainsFunc(reaches, (*Reach).nowhere) {
+	if slices.ContainsFunc(reaches, (*Reach).nowhere) || slices.ContainsFunc(f.Except, func(r *Reach) bool { return r.everywhere }) {
 		return never(), false
 	}
+	excepted, unique := f.excepted(alias, wanted, reused)
 	if f.Levels[0].InNest() {
 		w := f.writer(alias, wanted, reused)
-		condition = always(w.writeNested())
-		return condition, w.unique
+		condition = always(and(w.writeNested(), excepted))
+		return condition, unique || w.unique
 	}
 	for i, reach := range reaches {
 		if i > 0 && reach.everywhere {
@@ -69,16 +72,21 @@ func (f *Filter) where(alias string, wanted int, reused bool) (condition Text, u
 		condition = and(condition, w.write())
 		unique = unique || w.unique
 	}
-	return always(condition), unique
+	return always(and(condition, excepted)), unique
+}
+
+// lists counts the filter's lists of IDs.
+func (f *Filter) lists() int {
+	lists := f.Reach.lists + len(f.Within)
+	for _, reach := range slices.Concat(f.Also, f.Except) {
+		lists += reach.lists
+	}
+	return lists
 }
 
 func (f *Filter) writer(alias string, wanted int, reused bool) *writer {
 	w := &writer{Filter: f, target: alias, wanted: wanted, depth: f.Anchor}
-	lists := f.Reach.lists + len(f.Within)
-	for _, reach := range f.Also {
-		lists += reach.lists
-	}
-	w.speller = speller{dialect: f.Dialect, reused: reused, crowded: lists > regularLists}
+	w.speller = speller{dialect: f.Dialect, reused: reused, crowded: f.lists() > regularLists}
 	for _, condition := range f.Conditions {
 		w.depth = max(w.depth, slices.Index(f.Levels, condition.Kind))
 	}

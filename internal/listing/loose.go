@@ -18,6 +18,8 @@ type Loose struct {
 	ID            string
 	Grant         *schema.TableGrant
 	Subject, Role string
+	// Alone leaves out what lies under it in its nest.
+	Alone bool
 }
 
 // mixedTerm is a term, which may be empty, with further demands. Each is met by any one of its choices.
@@ -32,6 +34,7 @@ type choice struct {
 	ids   *keys
 	grant *schema.TableGrant
 	rows  []grantRows
+	alone bool
 }
 
 // grantRows are those that give any of the subjects any of the roles. A constant subject has no keys.
@@ -41,8 +44,13 @@ type grantRows struct {
 }
 
 // choicesOf gathers loose domains into as few lists as it can, in an order that depends on them alone.
-func (r *Reach) choicesOf(levels []*schema.Kind, members []Loose, grants []*schema.TableGrant) (choices []choice) {
+func (r *Reach) choicesOf(levels []*schema.Kind, members []Loose, grants []*schema.TableGrant) []choice {
 	slices.SortFunc(members, func(a, b Loose) int { return cmp.Compare(a.Role, b.Role) })
+	return append(r.choicesAmong(levels, members, grants, false), r.choicesAmong(levels, members, grants, true)...)
+}
+
+func (r *Reach) choicesAmong(levels []*schema.Kind, members []Loose, grants []*schema.TableGrant, alone bool) (choices []choice) {
+	members = slices.DeleteFunc(slices.Clone(members), func(m Loose) bool { return m.Alone != alone })
 	for level, kind := range levels {
 		var ids []string
 		for _, m := range members {
@@ -55,11 +63,11 @@ func (r *Reach) choicesOf(levels []*schema.Kind, members []Loose, grants []*sche
 				continue
 			}
 			if rows := r.rowsOf(g, members); len(rows) > 0 {
-				choices = append(choices, choice{level: level, grant: g, rows: rows})
+				choices = append(choices, choice{level: level, grant: g, rows: rows, alone: alone})
 			}
 		}
 		if len(ids) > 0 {
-			choices = append(choices, choice{level: level, ids: r.keys(kind, ids)})
+			choices = append(choices, choice{level: level, ids: r.keys(kind, ids), alone: alone})
 		}
 	}
 	return choices
@@ -119,12 +127,15 @@ func (w *writer) mixed(t mixedTerm) Text {
 func (w *writer) chosen(choices ...choice) Text {
 	var tests []Text
 	for len(choices) > 0 {
-		level, n := choices[0].level, 1
-		for n < len(choices) && choices[n].level == level {
+		level, alone, n := choices[0].level, choices[0].alone, 1
+		for n < len(choices) && choices[n].level == level && choices[n].alone == alone {
 			n++
 		}
 		here := choices[:n]
 		tests = append(tests, w.through(0, w.target, level, func(alias string) Text {
+			if alone {
+				return w.isOneOf(here, alias)
+			}
 			return w.atOrUnder(level, alias, func(alias string) Text { return w.isOneOf(here, alias) })
 		}))
 		choices = choices[n:]

@@ -30,18 +30,23 @@ func (w *writer) freshAlias() string {
 func (w *writer) writeNested() Text {
 	tests := []Text{w.alive(0)}
 	for _, reach := range append([]*Reach{w.Reach}, w.Also...) {
-		allowed := w.mixedTerms(reach)
-		for _, t := range reach.terms {
-			allowed = append(allowed, w.mixed(mixedTerm{term: t}))
-		}
 		if !reach.everywhere {
-			tests = append(tests, or(allowed...))
+			tests = append(tests, w.byLevels(reach))
 		}
 	}
 	for _, thing := range w.Within {
 		tests = append(tests, w.chosen(choice{level: thing.Level, ids: newKeys(w.Levels[thing.Level], []string{thing.ID})}))
 	}
 	return and(append(tests, w.admitted(0, w.target, w.wanted > 0 && w.wanted <= longestProbedPage))...)
+}
+
+// byLevels tests for a reach that is not everywhere.
+func (w *writer) byLevels(reach *Reach) Text {
+	tests := w.mixedTerms(reach)
+	for _, t := range reach.terms {
+		tests = append(tests, w.mixed(mixedTerm{term: t}))
+	}
+	return or(tests...)
 }
 
 // through tests the nearest thing of a later level, in the chain of a row.

@@ -165,20 +165,25 @@ func (p *Policy) install(old, next *Snapshot) bool {
 const maxReported = 20
 
 func (p *Policy) reportBadRows(old, next *Snapshot) {
-	if !next.Index.HasBad() || old != nil && old.Index.SameBad(next.Index) {
-		return
+	if next.Index.HasBad() && (old == nil || !old.Index.SameBad(next.Index)) {
+		p.reportNew(old, next.Index.Bad(), "a policy row is bad and grants nothing", "more policy rows are bad")
 	}
+	if old == nil || !old.Index.SameDoubted(next.Index) {
+		p.reportNew(old, next.Index.Doubted(), "a policy row looks like a pattern, and is none", "more policy rows look like patterns")
+	}
+}
+
+func (p *Policy) reportNew(old *Snapshot, rows []index.BadRow, one, more string) {
 	fresh := 0
-	for _, bad := range next.Index.Bad() {
+	for _, bad := range rows {
 		if old != nil && old.Index.Has(bad.Stored.Row) {
 			continue
 		}
 		if fresh++; fresh <= maxReported {
-			p.config.Logger.Warn("sekisho: a policy row is bad and grants nothing",
-				"id", bad.Stored.ID, "row", bad.Stored.Row.String(), "error", bad.Err)
+			p.config.Logger.Warn("sekisho: "+one, "id", bad.Stored.ID, "row", bad.Stored.Row.String(), "error", bad.Err)
 		}
 	}
 	if fresh > maxReported {
-		p.config.Logger.Warn("sekisho: more policy rows are bad; `sekisho lint` lists them", "count", fresh-maxReported)
+		p.config.Logger.Warn("sekisho: "+more+"; `sekisho lint` lists them", "count", fresh-maxReported)
 	}
 }

@@ -17,7 +17,7 @@ func defaultModelWith(t *testing.T, pairs ...string) *engine.Model {
 	if err != nil {
 		t.Fatal(err)
 	}
-	m, err := engine.Parse(strings.NewReplacer(pairs...).Replace(string(text)), nil)
+	m, err := engine.Parse(strings.NewReplacer(pairs...).Replace(string(text)), engine.Host{})
 	if err != nil {
 		t.Fatal(err)
 	}

@@ -1,0 +1,46 @@
+package engine
+
+import (
+	"fmt"
+	"reflect"
+	"slices"
+	"strings"
+
+	"github.com/casbin/casbin/v2/util"
+
+	"github.com/sekisho-go/sekisho/internal/fault"
+)
+
+// settleDomainMatching adds the function that Casbin sets by itself, and refuses those that could not count.
+func (m *Model) settleDomainMatching() error {
+	for name, match := range m.matching {
+		switch {
+		case match == nil:
+			return fault.Misuse("the domain matching function of %s is nil", name)
+		case !slices.Contains(m.layout.GrantTypes, name) || m.widths[name] != 3:
+			return fault.Misuse(`there is a domain matching function for %s, but the model has no role definition "%s = _, _, _"`, name, name)
+		case m.resolves:
+			return fault.Misuse("there is a domain matching function for %s, but the model calls domainOf, whose chain says which domains count; keep one of the two", name)
+		}
+	}
+	for _, name := range m.layout.GrantTypes {
+		if m.matching[name] == nil && m.widths[name] == 3 && strings.Contains(m.casbin["m"]["m"].Value, "keyMatch(r_dom, p_dom)") {
+			m.matching[name] = util.KeyMatch
+		}
+	}
+	return nil
+}
+
+// matches calls the host's function. Casbin's own panic on a pattern that they cannot read.
+func (e *evaluator) matches(match func(domain, pattern string) bool, domain, pattern string) bool {
+	defer func() {
+		if problem := recover(); problem != nil {
+			e.failed = fault.Unavailable("matching domains", fmt.Errorf("the function failed on the pattern %q: %v", pattern, problem))
+		}
+	}()
+	return match(domain, pattern)
+}
+
+func isKeyMatch(match func(domain, pattern string) bool) bool {
+	return reflect.ValueOf(match).Pointer() == reflect.ValueOf(util.KeyMatch).Pointer()
+}
