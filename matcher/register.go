@@ -3,7 +3,7 @@ package matcher
 import (
 	"context"
 	"reflect"
-	"strings"
+	"regexp"
 	"time"
 
 	"github.com/casbin/casbin/v2"
@@ -21,6 +21,10 @@ const lookupTimeout = 5 * time.Second
 // that it can run Sekisho's model: e.Enforce("user:7", "document:11", "document", "read").
 // An ID that does not resolve is in no domain, not even "*". With no kinds, a
 // domain is an opaque name and db may be nil. ctx covers only the start-up checks.
+//
+// If the matcher calls domainOf, a grant counts in all that its domain contains. That
+// replaces any domain matching function, and the enforcer's role manager may be wrapped
+// in one of another type. Under any other matcher, both stay as they are.
 //
 // Such an enforcer queries once for each call of domainOf, and knows nothing of
 // conditions, table grants or revisions.
@@ -49,9 +53,12 @@ func Register(ctx context.Context, e *casbin.Enforcer, db *gorm.DB, kinds ...Any
 	e.AddFunction("domainOf", r.domainOf)
 	e.AddFunction("within", chain.WithinFunction)
 	// A model that resolves nothing keeps whatever domain matching it has.
-	if strings.Contains(e.GetModel()["m"]["m"].Value, "domainOf") {
-		for grantType := range e.GetModel()["g"] {
-			e.AddNamedDomainMatchingFunc(grantType, "within", chain.Within)
+	if !regexp.MustCompile(`\bdomainOf\s*\(`).MatchString(e.GetModel()["m"]["m"].Value) {
+		return nil
+	}
+	for grantType := range e.GetModel()["g"] {
+		if err := followChains(e, grantType); err != nil {
+			return err
 		}
 	}
 	return nil
