@@ -11,7 +11,6 @@ import (
 	"github.com/casbin/casbin/v2/constant"
 	"github.com/casbin/casbin/v2/model"
 	"github.com/casbin/casbin/v2/persist"
-	gormadapter "github.com/casbin/gorm-adapter/v3"
 
 	"github.com/sekisho-go/sekisho/internal/fault"
 )
@@ -19,10 +18,6 @@ import (
 var (
 	_ persist.BatchAdapter     = (*Adapter)(nil)
 	_ persist.UpdatableAdapter = (*Adapter)(nil)
-
-	// If this line fails to compile, gorm-adapter was upgraded to a version for casbin/v3.
-	// Go back with: go get github.com/casbin/gorm-adapter/v3@v3.39.0
-	_ persist.Adapter = (*gormadapter.Adapter)(nil)
 )
 
 // casbinAuthor stands in the history for Casbin's calls, which name nobody.

@@ -5,11 +5,12 @@ import (
 	"regexp"
 	"strings"
 
-	gormadapter "github.com/casbin/gorm-adapter/v3"
-
 	"github.com/sekisho-go/sekisho/internal/dialect"
 	"github.com/sekisho-go/sekisho/internal/fault"
 )
+
+// defaultTable is gorm-adapter's too.
+const defaultTable = "casbin_rule"
 
 // maxTableName leaves room for our prefix and suffixes within PostgreSQL's 63 bytes.
 const maxTableName = 38
@@ -40,13 +41,12 @@ func nameTables(dialectName, table string) (*tables, error) {
 		return nil, fault.Unsupported("the database %q is not supported: use sqlite, mysql or postgres", dialectName)
 	}
 	t := &tables{dialect: d, prefix: "sekisho_"}
-	standard := gormadapter.CasbinRule{}.TableName()
-	parts := regexp.MustCompile(`^(?:([\w-]+)\.)?([\w-]+)$`).FindStringSubmatch(cmp.Or(table, standard))
+	parts := regexp.MustCompile(`^(?:([\w-]+)\.)?([\w-]+)$`).FindStringSubmatch(cmp.Or(table, defaultTable))
 	if parts == nil || len(parts[2]) > maxTableName {
 		return nil, fault.Misuse("the table %q must be name or schema.name, in letters, digits, _ and -, with a name of at most %d characters", table, maxTableName)
 	}
 	t.schema, t.base = parts[1], parts[2]
-	if t.base != standard {
+	if t.base != defaultTable {
 		t.prefix += t.base + "_"
 	}
 	t.place(t.schema, t.schema)

@@ -107,6 +107,32 @@ func TestInstall(t *testing.T) {
 	})
 }
 
+// Each of these programs has a module that cannot be linked with gorm-adapter v3.39.0.
+// They point at the checkout, as the README says to, and fetch what the module cache lacks.
+func TestInstallBesideOtherModules(t *testing.T) {
+	checkout, err := filepath.Abs(root)
+	if err != nil {
+		t.Fatal(err)
+	}
+	for program, modules := range map[string][]string{
+		"casbin3": {"github.com/casbin/gorm-adapter/v3@v3.41.0"},
+		"modernc": {"modernc.org/sqlite@v1.55.0", "gorm.io/driver/sqlite@v1.6.0"},
+	} {
+		t.Run(program, func(t *testing.T) {
+			user := shell{t, t.TempDir(), []string{"GOWORK=off", "CGO_ENABLED=0"}}
+			user.write("main.go", shell{t: t, dir: "testdata/" + program}.read("main.go"))
+			user.run("go", "mod", "init", "example.com/"+program)
+			user.run("go", "mod", "edit", "-require", modulePath+"@v0.0.0", "-replace", modulePath+"="+checkout)
+			for _, required := range modules {
+				user.run("go", "mod", "edit", "-require", required)
+			}
+			if got := user.run("go", "run", "-mod=mod", "."); got != "true\nfalse" {
+				t.Errorf("the allowed and the denied request gave %q", got)
+			}
+		})
+	}
+}
+
 // use builds a program in a new module, installs both commands, and runs all three.
 func use(t *testing.T, version string, env ...string) {
 	bin := t.TempDir()
