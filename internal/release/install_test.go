@@ -140,6 +140,7 @@ func use(t *testing.T, version string, env ...string) {
 	user.write("main.go", shell{t: t, dir: "testdata/consumer"}.read("main.go"))
 	user.run("go", "mod", "init", "example.com/consumer")
 	user.run("go", "get", modulePath+"@"+version, modulePath+"/middleware@"+version)
+	user.run("go", "get", ".") // the driver is the program's own dependency
 	if got := user.run("go", "run", "."); got != "200\n403" {
 		t.Errorf("the allowed and the denied request gave %q", got)
 	}
