@@ -161,9 +161,8 @@ func (a driveAsker) agree(w *driveWorld, op *sekisho.Operation[int64], reference
 		if got := must(op.Can(a.ctx, a.authz, subject, one)); got != slices.Contains(want, one) {
 			a.t.Fatalf("may %s %s %d: Can says %v", subject, op.Name(), one, got)
 		}
-		named := slices.Contains(who, subject) || slices.Contains(who, sekisho.Subject(w.everyone)) ||
-			subject != sekisho.Anonymous && slices.Contains(who, sekisho.Subject(w.signedIn))
-		if named != reference(name, false, w.lineage(kind.Name(), one)) {
+		meant := slices.Contains(who, sekisho.Subject(w.everyone)) || subject != sekisho.Anonymous && slices.Contains(who, sekisho.Subject(w.signedIn))
+		if may := reference(name, false, w.lineage(kind.Name(), one)); may && !meant && !slices.Contains(who, subject) || !may && meant && !w.denies {
 			a.t.Fatalf("may %s %s %d: WhoCan says %v", subject, op.Name(), one, who)
 		}
 		for _, v := range explanation.Verdicts {
@@ -179,9 +178,9 @@ func (a driveAsker) checkSources(w *driveWorld, subject string, v sekisho.Verdic
 		if source, extra := v.Sources[grant]; extra && source.Table != "" {
 			rows = w.written
 		} else if extra {
-			rows = w.rowsFor(subject, true)
+			rows = w.broughtRows(subject, true)
 		}
-		if !slices.ContainsFunc(rows, func(row []string) bool { return slices.Equal(row, grant.Fields()) }) {
+		if !slices.ContainsFunc(rows, func(row []string) bool { return slices.Equal(row[:min(len(row), len(grant.Fields()))], grant.Fields()) }) {
 			a.t.Fatalf("%v does not belong in %+v", grant, v)
 		}
 	}

@@ -35,6 +35,9 @@ type driveWorld struct {
 	written [][]string
 	// brought has the roles that user:2 brings.
 	brought []string
+
+	// What the model does: it may take no grants from outside the policy in a domain, or in "*", and it may deny.
+	noLocal, noGlobal, denies bool
 }
 
 var (
@@ -49,6 +52,11 @@ var (
 
 func drawDrive(t *rapid.T, vary func(*rapid.T, []string) []string) *driveWorld {
 	w := &driveWorld{}
+	w.draw(t, vary)
+	return w
+}
+
+func (w *driveWorld) draw(t *rapid.T, vary func(*rapid.T, []string) []string) {
 	w.drawTables(t)
 	w.drawDeclarations(t)
 	add := func(row ...string) {
@@ -72,7 +80,6 @@ func drawDrive(t *rapid.T, vary func(*rapid.T, []string) []string) *driveWorld {
 		right := among(t, driveRights...)
 		add("p", among(t, "reader", "writer", "author", name(), name()), among(t, driveDomains...), right[0], right[1])
 	}
-	return w
 }
 
 // among draws evenly, from fair bits. Rapid's own choice would favour the first.
@@ -136,6 +143,9 @@ func (w *driveWorld) drawDeclarations(t *rapid.T) {
 	w.nests, w.folderIsDomain = among(t, true, true, false), among(t, true, true, false)
 	w.everyone, w.signedIn = among(t, "anyone", "anyone", ""), among(t, "users", "")
 	w.brought = among(t, nil, []string{"team:2"}, []string{"unit:1", "reader"})
+	if w.noGlobal {
+		w.everyone, w.signedIn, w.brought = "", "", nil
+	}
 	if w.folder = matcher.Resource[int64]("folder", "folders"); w.folderIsDomain {
 		w.folder = matcher.Domain[int64]("folder", "folders")
 	}
@@ -146,7 +156,7 @@ func (w *driveWorld) drawDeclarations(t *rapid.T) {
 
 	// declare takes a table grant or leaves it, with the subject, role and domain of each of its rows.
 	declare := func(grant matcher.TableGrant, rows int, row func(i int) [3]string) {
-		if among(t, true, false) {
+		if global := row(0)[2] == "*"; among(t, true, false) || global && w.noGlobal || !global && w.noLocal {
 			return
 		}
 		w.grants = append(w.grants, grant)
@@ -226,6 +236,10 @@ func (w *driveWorld) rowsFor(subject string, brings bool) [][]string {
 		kind, _, _ := strings.Cut(row[map[string]int{"p": 2, "g": 3}[row[0]]], ":")
 		return kind == "document" || kind == "folder" && !w.folderIsDomain
 	})
+	return slices.Concat(rows, w.broughtRows(subject, brings), w.written)
+}
+
+func (w *driveWorld) broughtRows(subject string, brings bool) (rows [][]string) {
 	roles := []string{w.everyone}
 	if subject != string(sekisho.Anonymous) && subject != w.everyone {
 		roles = append(roles, w.signedIn)
@@ -238,7 +252,7 @@ func (w *driveWorld) rowsFor(subject string, brings bool) [][]string {
 			rows = append(rows, []string{"g", subject, role, "*"})
 		}
 	}
-	return append(rows, w.written...)
+	return rows
 }
 
 // lineage returns the ref and its ancestors, or nil if it counts as missing.

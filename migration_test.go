@@ -2,11 +2,16 @@ package sekisho_test
 
 import (
 	"context"
+	"errors"
+	"log/slog"
+	"slices"
+	"strings"
 	"testing"
 	"time"
 
 	"github.com/casbin/casbin/v2"
 	"github.com/casbin/casbin/v2/model"
+	"github.com/casbin/casbin/v2/util"
 	gormadapter "github.com/casbin/gorm-adapter/v3"
 	"gorm.io/gorm"
 
@@ -67,18 +72,113 @@ func TestAnExistingTableAndModelKeepTheirMeaning(t *testing.T) {
 	})
 }
 
-func TestWhatDiffersUnderTheDefaultModel(t *testing.T) {
+// Each case is a row of the guide's table of differences, with the old enforcer's side first.
+func TestWhatDiffersFromPlainCasbin(t *testing.T) {
+	type sides struct {
+		db    *gorm.DB
+		plain *casbin.SyncedEnforcer
+		log   *strings.Builder
+		open  func(sekisho.Config) *sekisho.Authorizer
+	}
+	ctx := t.Context()
+	plainAllows := func(s sides, subject, domain string) bool {
+		return must(s.plain.Enforce(subject, domain, "episode", "Edit"))
+	}
+	allows := func(authz *sekisho.Authorizer, subject, domain string) bool {
+		return must(authz.Enforce(ctx, subject, domain, "episode", "Edit"))
+	}
+	withKinds := sekisho.Config{Operations: mangaOperations}
+
+	for name, differs := range map[string]func(s sides) []bool{
+		"* as a domain": func(s sides) []bool {
+			return []bool{!plainAllows(s, "bob", "comic:1"), allows(s.open(sekisho.Config{}), "bob", "comic:1")}
+		},
+		"other domains": func(s sides) []bool {
+			must(s.plain.AddPolicy("alice", "north", "episode", "Edit"))
+			authz := s.open(withKinds)
+			_, asking := authz.Enforce(ctx, "alice", "north", "episode", "Edit")
+			_, adding := authz.Apply(ctx, sekisho.Change{Add: rowsOf("p, alice, south, episode, Edit")})
+			return []bool{plainAllows(s, "alice", "north"), errors.Is(asking, sekisho.ErrInvalid), errors.Is(adding, sekisho.ErrInvalid), !allows(authz, "alice", "comic:2")}
+		},
+		"subjects": func(s sides) []bool {
+			authz := s.open(sekisho.Config{})
+			return []bool{plainAllows(s, "admin", "comic:1"), !allows(authz, string(sekisho.User("admin")), "comic:1"), !allows(authz, string(sekisho.User("alice")), "comic:1")}
+		},
+		"an empty list": func(s sides) []bool {
+			verdicts := must(s.plain.BatchEnforce(nil))
+			allowed, err := s.open(sekisho.Config{}).EnforceAll(ctx, "alice", nil, "episode", "Edit")
+			return []bool{!slices.Contains(verdicts, false), !allowed, errors.Is(err, sekisho.ErrInvalid)}
+		},
+		"an ID that does not exist": func(s sides) []bool {
+			must(s.plain.AddPolicies([][]string{{"alice", "comic:99", "episode", "Edit"}, {"alice", "*", "episode", "Edit"}}))
+			authz := s.open(withKinds)
+			return []bool{plainAllows(s, "alice", "comic:99"), !allows(authz, "alice", "comic:99"), allows(authz, "alice", "comic:2")}
+		},
+		"a blank in the request": func(s sides) []bool {
+			holds, authz := []bool{!plainAllows(s, "", "comic:1")}, s.open(sekisho.Config{})
+			for i := range 4 {
+				q := []string{"alice", "comic:1", "episode", "Edit"}
+				q[i] = ""
+				_, err := authz.Enforce(ctx, q[0], q[1], q[2], q[3])
+				holds = append(holds, errors.Is(err, sekisho.ErrInvalid))
+			}
+			return holds
+		},
+		"no p rows at all": func(s sides) []bool {
+			must(s.plain.RemoveFilteredPolicy(0, "admin"))
+			const patterns = "regexMatch(r.sub, p.sub) && regexMatch(r.obj, p.obj)"
+			before, _, _ := strings.Cut(rbacWithDomains, "m = ")
+			authz := s.open(sekisho.Config{Model: before + "m = " + patterns + ` || r.sub == "root"`})
+			return []bool{must(s.plain.EnforceWithMatcher(patterns, "eve", "d", "o", "a")), !allows(authz, "eve", "d"), allows(authz, "root", "d")}
+		},
+		"a row with a blank or a surplus field": func(s sides) []bool {
+			execAll(t, s.db, "INSERT INTO casbin_rule (ptype, v0, v1, v2, v3, v4, v5) VALUES ('p', 'eve', 'comic:1', 'episode', 'Edit', 'more', ''), ('p', 'eve', '', 'episode', 'Edit', '', '')")
+			authz := s.open(sekisho.Config{})
+			return []bool{s.plain.LoadPolicy() != nil, !allows(authz, "eve", "comic:1"), allows(authz, "alice", "comic:1"), strings.Count(s.log.String(), "is bad") == 2}
+		},
+		"a function for names": func(s sides) []bool {
+			s.plain.AddNamedMatchingFunc("g", "KeyMatch", util.KeyMatch)
+			must(s.plain.AddGroupingPolicy("temp-*", "admin", "comic:1"))
+			authz := s.open(sekisho.Config{Model: rbacWithDomains})
+			return []bool{plainAllows(s, "temp-1", "comic:1"), !allows(authz, "temp-1", "comic:1"), strings.Contains(s.log.String(), "temp-*")}
+		},
+	} {
+		t.Run(name, func(t *testing.T) {
+			db, log := testdb.SQLite(t), new(strings.Builder)
+			execAll(t, db, mangaTables+";"+mangaRows)
+			holds := differs(sides{db, oldEnforcer(db), log, func(config sekisho.Config) *sekisho.Authorizer {
+				config.Logger = slog.New(slog.NewTextHandler(log, nil))
+				return start(t, db, config)
+			}})
+			if slices.Contains(holds, false) {
+				t.Errorf("not every claim holds: %v", holds)
+			}
+		})
+	}
+}
+
+func TestListsAndWhoCanWorkUnderTheOldModel(t *testing.T) {
 	db, ctx := testdb.SQLite(t), t.Context()
-	enforcer := oldEnforcer(db)
-	authz := start(t, db, sekisho.Config{})
-	if must(enforcer.Enforce("bob", "comic:1", "episode", "Edit")) || !must(authz.Enforce(ctx, "bob", "comic:1", "episode", "Edit")) {
-		t.Error("* is one more name to the old model, and everything to the default one")
+	oldEnforcer(db)
+	execAll(t, db, mangaTables+";"+mangaRows)
+	oldModel, subject := rbacWithDomains, sekisho.Subject("alice")
+
+	Comic := matcher.Domain[comicID]("comic", "comics")
+	AddEpisode := sekisho.Define("episode.add", Comic).Needs("episode", "Edit")
+	authz, err := sekisho.New(ctx, db, sekisho.Config{
+		Model:          oldModel,
+		DomainMatching: map[string]func(domain, pattern string) bool{"g": util.KeyMatch},
+		Operations:     []sekisho.AnyOperation{AddEpisode},
+	})
+	if err != nil {
+		t.Fatal(err)
 	}
-	if must(authz.Enforce(ctx, string(sekisho.User("alice")), "comic:1", "episode", "Edit")) {
-		t.Error("user:alice is not alice")
-	}
-	if allowed, err := authz.EnforceAll(ctx, "alice", nil, "episode", "Edit"); allowed || err == nil {
-		t.Error("an empty list must be an error")
+	defer authz.Close()
+
+	var ids []comicID
+	err = authz.Visible(ctx, db, subject, AddEpisode).Table("comics").Pluck("id", &ids).Error
+	if who := must(AddEpisode.WhoCan(ctx, authz, 2)); err != nil || !slices.Equal(ids, []comicID{1}) || !slices.Equal(who, []sekisho.Subject{"admin", "bob"}) {
+		t.Errorf("listed %v (%v), and who can is %v", ids, err, who)
 	}
 }
 

@@ -1,0 +1,255 @@
+package sekisho_test
+
+import (
+	"errors"
+	"log/slog"
+	"slices"
+	"strings"
+	"sync/atomic"
+	"testing"
+
+	"github.com/casbin/casbin/v2/util"
+	"gorm.io/gorm"
+
+	"github.com/sekisho-go/sekisho"
+	"github.com/sekisho-go/sekisho/adapter"
+	"github.com/sekisho-go/sekisho/internal/testdb"
+	"github.com/sekisho-go/sekisho/matcher"
+)
+
+func listedComics(t *testing.T, db *gorm.DB, authz *sekisho.Authorizer, subject sekisho.Subject) (ids []comicID, err error) {
+	t.Helper()
+	err = db.Table("comics").Scopes(editComic.Scope(t.Context(), authz, subject)).Order("id").Pluck("id", &ids).Error
+	return ids, err
+}
+
+func expectComics(t *testing.T, db *gorm.DB, authz *sekisho.Authorizer, subject sekisho.Subject, want ...comicID) {
+	t.Helper()
+	got := must(listedComics(t, db, authz, subject))
+	if checked := must(editComic.Filter(t.Context(), authz, subject, 1, 2, 3, 4, 5, 6)); !slices.Equal(got, want) || !slices.Equal(checked, want) {
+		t.Errorf("%s: the list has %v, checks allow %v, want %v", subject, got, checked, want)
+	}
+}
+
+// comicsUnder starts an instance for editComic alone, with a policy.
+func comicsUnder(t *testing.T, db *gorm.DB, config sekisho.Config, policy string) *sekisho.Authorizer {
+	t.Helper()
+	execAll(t, db, mangaTables+";"+mangaRows)
+	config.Operations = []sekisho.AnyOperation{editComic}
+	authz := start(t, db, config)
+	apply(t, authz, sekisho.Change{Add: rowsOf(policy)})
+	return authz
+}
+
+func TestATableOfBansHidesRowsFromLists(t *testing.T) {
+	testdb.Each(t, func(t *testing.T, db *gorm.DB) {
+		execAll(t, db, "CREATE TABLE bans (user_id BIGINT, department_id BIGINT); INSERT INTO bans VALUES (7, 1), (7, NULL), (NULL, 2)")
+		bans := matcher.Table("bans").User("user_id").Role("banned").On(department, "department_id")
+		authz := comicsUnder(t, db, sekisho.Config{Model: denyModel, TableGrants: []matcher.TableGrant{bans}}, `
+			p, editor, *, comic, Edit, allow
+			p, banned, *, comic, Edit, deny
+			p, user:8, department:2, comic, Edit, deny
+			g, user:7, editor, *
+			g, user:8, editor, *`)
+		// Comic 4 has no department, so no ban on one reaches it.
+		expectComics(t, db, authz, "user:7", 2, 4)
+		expectComics(t, db, authz, "user:8", 1, 3, 4)
+		if who := must(editComic.WhoCan(t.Context(), authz, 1)); !slices.Equal(who, []sekisho.Subject{"editor", "user:8"}) {
+			t.Errorf("who can: %v", who)
+		}
+		verdict := must(editComic.Explain(t.Context(), authz, "user:7", 1)).Verdicts[0]
+		if !strings.Contains(verdict.Detail, "a row denies it") || verdict.Sources[verdict.Grants[0]].Table != "bans" {
+			t.Errorf("the explanation does not lead to the ban: %+v", verdict)
+		}
+		execAll(t, db, "UPDATE bans SET department_id = 2 WHERE department_id = 1")
+		expectComics(t, db, authz, "user:7", 1, 3, 4)
+	})
+}
+
+func TestAModelThatCannotBeListedNamesWhatIsInTheWay(t *testing.T) {
+	const inChain = "within(domainOf(r.dom), p.dom)"
+	for want, config := range map[string]sekisho.Config{
+		`r.sub != "user:9"`:          {Model: modelWith("m = ", `m = r.sub != "user:9" && `)},
+		"regexMatch(r.dom, p.dom)":   {Model: modelWith(inChain, "regexMatch(r.dom, p.dom)")},
+		`!g(r.sub, "banned", "*")`:   {Model: modelWith("m = ", `m = !g(r.sub, "banned", "*") && `)},
+		"a second demand on the sub": {Model: modelWith("m = ", `m = g(r.sub, "staff", "*") && `)},
+		"a second demand on the dom": {Model: modelWith("m = ", `m = r.dom == p.dom && `)},
+		`r.act == "Watch" holds for`: {Model: modelWith("m = ", `m = r.act == "Watch" || `)},
+		"from a second field":        {Model: modelWith("m = ", `m = r.sub == p.obj || `)},
+		"eval(p.obj)":                {Model: modelWith("r.obj == p.obj", "eval(p.obj)")},
+		"too many ways":              {Model: modelWith("m = ", "m = "+strings.Repeat(`(r.sub == "a" || r.act == "b") && `, 7))},
+		"priority(p.eft)":            {Model: priorityModel},
+		"only Casbin's util.KeyMatch": {
+			Model: rbacWithDomains, DomainMatching: map[string]func(string, string) bool{"g": util.KeyMatch2},
+		},
+	} {
+		db := testdb.SQLite(t)
+		if _, err := listedComics(t, db, comicsUnder(t, db, config, ""), "user:7"); !errors.Is(err, sekisho.ErrUnsupported) || !strings.Contains(err.Error(), want) {
+			t.Errorf("want %q, got %v", want, err)
+		}
+	}
+
+	db := testdb.SQLite(t)
+	authz := comicsUnder(t, db, sekisho.Config{Model: strings.Replace(rbacWithDomains, "r.dom == p.dom", "keyMatch(r.dom, p.dom)", 1)}, `
+		p, user:7, comic:1*, comic, Edit
+		p, user:8, comic:*, comic, Edit`)
+	expectComics(t, db, authz, "user:8", 1, 2, 3, 4)
+	if _, err := listedComics(t, db, authz, "user:7"); !errors.Is(err, sekisho.ErrUnsupported) || !strings.Contains(err.Error(), `"comic:1*"`) {
+		t.Errorf("got %v", err)
+	}
+}
+
+func TestAListAsksTheHostsFunctionAnew(t *testing.T) {
+	db := testdb.SQLite(t)
+	var frozen atomic.Bool
+	authz := comicsUnder(t, db, sekisho.Config{
+		Model:     modelWith("m = ", "m = open(r.act) && "),
+		Functions: map[string]func(...any) (any, error){"open": func(...any) (any, error) { return !frozen.Load(), nil }},
+	}, "p, user:7, comic:2, comic, Edit")
+	expectComics(t, db, authz, "user:7", 2)
+	frozen.Store(true)
+	expectComics(t, db, authz, "user:7")
+}
+
+func TestASuperAdministrator(t *testing.T) {
+	ctx, db := t.Context(), testdb.SQLite(t)
+	authz := comicsUnder(t, db, sekisho.Config{Model: modelWith("m = ", `m = g(r.sub, "root", "*") || `)}, "g, user:1, root, *")
+	for range 2 { // with no permission at all, and with one
+		expectComics(t, db, authz, "user:1", 1, 2, 3, 4)
+		if who := must(editComic.WhoCan(ctx, authz, 1)); !slices.Equal(who, []sekisho.Subject{"root", "user:1"}) {
+			t.Errorf("who can: %v", who)
+		}
+		apply(t, authz, sekisho.Change{Add: rowsOf("p, user:2, comic:2, comic, Edit")})
+	}
+	verdict := must(editComic.Explain(ctx, authz, "user:1", 1)).Verdicts[0]
+	if !slices.Equal(verdict.Grants, rowsOf("g, user:1, root, *")) || verdict.Permission != (sekisho.Row{}) {
+		t.Errorf("someone else's permission is no ground: %+v", verdict)
+	}
+
+	// To Casbin every row matches such a subject, and so does one that denies something else to someone else.
+	for super, want := range map[string][]comicID{`r.sub == "user:1"`: nil, `r.sub == "user:1" && p.eft == "allow"`: {1, 2, 3, 4}} {
+		db := testdb.SQLite(t)
+		authz := comicsUnder(t, db, sekisho.Config{Model: strings.Replace(denyModel, "m = ", "m = "+super+" || ", 1)}, `
+			p, user:2, *, comic, Edit, allow
+			p, user:2, comic:2, episode, Edit, deny`)
+		expectComics(t, db, authz, "user:1", want...)
+	}
+}
+
+func TestADomainMatchingFunctionCounts(t *testing.T) {
+	ctx, db := t.Context(), testdb.SQLite(t)
+	model := strings.NewReplacer(plainRows, plainRows+", eft", allowEffect, "!some(where (p.eft == deny))").Replace(rbacWithDomains)
+	matching := func(rowType string, match func(string, string) bool) sekisho.Config {
+		return sekisho.Config{Model: model, DomainMatching: map[string]func(string, string) bool{rowType: match}, Logger: quiet}
+	}
+	var heard, unheard strings.Builder
+	config := matching("g", util.KeyMatch)
+	config.Logger = slog.New(slog.NewTextHandler(&unheard, nil))
+	authz := start(t, db, config)
+	apply(t, authz, sekisho.Change{Add: rowsOf("p, bob, d1, doc, read, allow\np, banned, d1, doc, read, deny\ng, bob, banned, *")})
+	if must(authz.Enforce(ctx, "bob", "d1", "doc", "read")) || unheard.Len() > 0 {
+		t.Errorf("bob is banned everywhere, and that needs no warning: %s", &unheard)
+	}
+	start(t, db, sekisho.Config{Model: model, Logger: slog.New(slog.NewTextHandler(&heard, nil))})
+	if !strings.Contains(heard.String(), "Config.DomainMatching") {
+		t.Errorf("without the function the row draws no warning: %s", &heard)
+	}
+
+	// A function that fails must not pass for one that found no ban.
+	failing := start(t, db, matching("g", util.RegexMatch))
+	if allowed, err := failing.Enforce(ctx, "bob", "d1", "doc", "read"); allowed || !errors.Is(err, sekisho.ErrUnavailable) {
+		t.Errorf("got %v, %v", allowed, err)
+	}
+
+	resolving := matching("g", util.KeyMatch)
+	resolving.Model = ""
+	for want, config := range map[string]sekisho.Config{"is nil": matching("g", nil), "g2": matching("g2", util.KeyMatch), "domainOf": resolving} {
+		if _, err := sekisho.New(ctx, db, config); !errors.Is(err, sekisho.ErrMisuse) || !strings.Contains(err.Error(), want) {
+			t.Errorf("want %q, got %v", want, err)
+		}
+	}
+}
+
+func TestAModelThatNeverLooksAtAncestorsSaysSo(t *testing.T) {
+	ctx, db := t.Context(), testdb.SQLite(t)
+	execAll(t, db, mangaTables+";"+mangaRows)
+	var heard strings.Builder
+	config := sekisho.Config{Model: rbacWithDomains, Operations: []sekisho.AnyOperation{editEpisode}, Logger: slog.New(slog.NewTextHandler(&heard, nil))}
+	if _, err := sekisho.New(ctx, db, config); !errors.Is(err, sekisho.ErrMisuse) || !strings.Contains(err.Error(), "delegate to an operation on a comic") {
+		t.Fatalf("got %v", err)
+	}
+
+	// The remedy works, and so does a policy with rows on the episodes themselves.
+	inComic := sekisho.Define("episodes.edit", comic).Needs("episode", "Edit")
+	delegating := sekisho.Delegate("episode.edit", episode, inComic)
+	authz := start(t, db, sekisho.Config{Model: rbacWithDomains, Operations: []sekisho.AnyOperation{delegating}})
+	apply(t, authz, sekisho.Change{Add: rowsOf("p, alice, comic:1, episode, Edit\np, bob, episode:21, episode, Edit")})
+	expect(t, allow, delegating, authz, "alice", 11, 12)
+	authz = start(t, db, config)
+	expect(t, allow, editEpisode, authz, "bob", 21)
+	verdict := must(editEpisode.Explain(ctx, authz, "alice", 11)).Verdicts[0]
+	if !strings.Contains(heard.String(), "no row in its comic counts") || !slices.Equal(verdict.Chain, []string{"episode:11"}) {
+		t.Errorf("the log has %q, and the explanation %+v", &heard, verdict)
+	}
+}
+
+func TestARequestMayLackFields(t *testing.T) {
+	for fields, c := range map[string]struct{ matcher, row string }{
+		"sub, act":      {"r.sub == p.sub && r.act == p.act", "p, alice, read"},
+		"obj, act":      {"r.obj == p.obj && r.act == p.act", "p, doc, read"},
+		"act, dom, sub": {"r.sub == p.sub && r.dom == p.dom && r.act == p.act", "p, read, d1, alice"},
+	} {
+		authz := start(t, testdb.SQLite(t), sekisho.Config{Model: "[request_definition]\nr = " + fields + "\n[policy_definition]\np = " + fields +
+			"\n[policy_effect]\ne = " + allowEffect + "\n[matchers]\nm = " + c.matcher})
+		apply(t, authz, sekisho.Change{Add: rowsOf(c.row)})
+		for i, field := range []string{"sub", "dom", "obj", "act", "none"} {
+			q := []string{"alice", "d1", "doc", "read", ""}
+			q[i] = "other"
+			if got := must(authz.Enforce(t.Context(), q[0], q[1], q[2], q[3])); got == strings.Contains(fields, field) {
+				t.Errorf("r = %s: %v gives %v", fields, q, got)
+			}
+		}
+	}
+}
+
+func TestARuleThatCannotBeEvaluatedIsNotAdded(t *testing.T) {
+	ctx, db := t.Context(), testdb.SQLite(t)
+	config := sekisho.Config{Model: "[request_definition]\nr = sub, obj, act\n[policy_definition]\np = rule, obj, act\n[policy_effect]\ne = " +
+		allowEffect + "\n[matchers]\nm = r.obj == p.obj && r.act == p.act && eval(p.rule)"}
+	authz := start(t, db, config)
+	rule := func(text, object string) []sekisho.Row {
+		return []sekisho.Row{must(adapter.NewRow("p", text, object, "read"))}
+	}
+	for text, want := range map[string]string{"r.sub.Age > 18": "r.sub.Age reads a field", "r.who == 'a'": "r.who is not defined", "adult(r.sub)": "adult", "(r.sub": "parenthesis"} {
+		if _, err := authz.Apply(ctx, sekisho.Change{Add: rule(text, "/data1")}); !errors.Is(err, sekisho.ErrInvalid) || !strings.Contains(err.Error(), want) {
+			t.Errorf("want %q, got %v", want, err)
+		}
+	}
+	apply(t, authz, sekisho.Change{Add: rule("keyMatch(r.sub, 'a*') && r.act in ('read', 'write') && true", "/data2")})
+
+	// One that is stored already stops only the checks that come to it, and can be removed.
+	must(authz.Adapter().Apply(ctx, adapter.Change{Add: rule("r.sub.Age > 18", "/data1")}))
+	if !must(start(t, db, config).Enforce(ctx, "alice", "*", "/data2", "read")) {
+		t.Error("the sound rule does not allow")
+	}
+	apply(t, authz, sekisho.Change{Remove: rule("r.sub.Age > 18", "/data1")})
+}
+
+func TestAPatternThatIsNoneDrawsAWarning(t *testing.T) {
+	var heard strings.Builder
+	authz := start(t, testdb.SQLite(t), sekisho.Config{Logger: slog.New(slog.NewTextHandler(&heard, nil))})
+	for row, want := range map[string]string{
+		"p, boss, *, *, *":             "add a row for each value of obj",
+		"g, user:*, viewer, comic:2":   "Config.Everyone",
+		"g, user:7, viewer, comic:*":   "a domain that they all lie in",
+		"p, viewer, *, /comics/:id, a": "keyMatch(r.obj, p.obj)",
+		"g, user:7, viewer, *":         "",
+		"p, viewer, *, comic, Watch":   "",
+	} {
+		heard.Reset()
+		apply(t, authz, sekisho.Change{Add: rowsOf(row)})
+		if lines := strings.Count(heard.String(), "\n"); lines != min(len(want), 1) || !strings.Contains(heard.String(), want) {
+			t.Errorf("%s: want %q once, got %q", row, want, &heard)
+		}
+	}
+}
