@@ -28,7 +28,7 @@ type Verdict struct {
 	Step int
 	// Detail is a sentence for people, and its wording may change.
 	Detail string
-	// Chain is the domains in which step 4 looked, innermost first.
+	// Chain is the domains in which step 4 looked, innermost first. Under a model without domainOf it has no ancestors.
 	Chain []string
 	// Grants lead from the subject to the role of Permission, which is the row that decided, if one did.
 	Grants     []Row
@@ -77,7 +77,7 @@ func (op *Operation[T]) explain(ctx context.Context, authz *Authorizer, subject 
 }
 
 // WhoCan returns, sorted, every subject that may do the operation to an ID: users, groups and roles.
-// If Config.Everyone or Config.SignedIn is among them, it stands for all who hold it.
+// If Config.Everyone or Config.SignedIn is among them, it stands for all who hold it and whom no row denies.
 // It reads up to 100,000 rows of table grants, and past that is [ErrUnsupported].
 func (op *Operation[T]) WhoCan(ctx context.Context, authz *Authorizer, id T) ([]Subject, error) {
 	checker, k, err := op.caseOf(authz, "", []T{id})

@@ -77,6 +77,9 @@ func Mount(root *gin.RouterGroup, guard *middleware.Guard, config Config) error 
 		return err
 	}
 	s := &server{guard: guard, checker: check.Of(guard.Authorizer()), config: config}
+	if !s.checker.Model().Asks() {
+		return fault.Misuse("authzen.Mount needs a model whose request has a subject, an object and an action, or other rights would pass for %s, %s", config.Object, config.Action)
+	}
 
 	routes := guard.Routes(root.Group("", echoRequestID))
 	caller := middleware.RequireEverywhere(config.Object, config.Action)

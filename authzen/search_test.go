@@ -1,6 +1,7 @@
 package authzen_test
 
 import (
+	"errors"
 	"fmt"
 	"net/http"
 	"slices"
@@ -9,6 +10,8 @@ import (
 	"testing"
 
 	"gorm.io/gorm"
+
+	"github.com/gin-gonic/gin"
 
 	"github.com/sekisho-go/sekisho"
 	"github.com/sekisho-go/sekisho/authzen"
@@ -230,7 +233,8 @@ func TestASearchForSomethingUnknownFindsNothingAndSaysWhy(t *testing.T) {
 func TestASearchThatTheModelCannotExpressIsAnError(t *testing.T) {
 	db := testdb.SQLite(t)
 	seed(t, db)
-	authz := sekishotest.New(t, db, sekisho.Config{Operations: operations, Model: keyMatchModel}, policy)
+	model := strings.Replace(keyMatchModel, "m = ", `m = r.sub != "nobody" && `, 1)
+	authz := sekishotest.New(t, db, sekisho.Config{Operations: operations, Model: model}, policy)
 	s := mount(t, authz, middleware.Config{}, authzen.Config{AllowBareActions: true})
 	ask := obj(user("7"), act("comic.read"), res("comic", "1"))
 	s.wantBody("evaluation", ask, yes)
@@ -239,4 +243,32 @@ func TestASearchThatTheModelCannotExpressIsAnError(t *testing.T) {
 	}
 	// Declared operations can be tried one by one under any model.
 	mount(t, authz, middleware.Config{}, authzen.Config{}).wantFound("action", []string{user("7"), res("comic", "1")}, "comic.delete", "comic.read", "comic.update")
+}
+
+func TestSearchesUnderAnOrdinaryModel(t *testing.T) {
+	db := testdb.SQLite(t)
+	seed(t, db)
+	model := strings.NewReplacer("r.act == p.act", `(r.act == p.act || p.act == "*")`, "p = sub, dom, obj, act", "p = sub, dom, obj, act, eft",
+		"allow))", "allow)) && !some(where (p.eft == deny))").Replace(sekisho.DefaultModel())
+	s := mount(t, sekishotest.New(t, db, sekisho.Config{Operations: operations, Model: model, SignedIn: "members"}, `
+		p, user:shop, *, decision, Watch, allow
+		p, user:7, *, comic, *, allow
+		p, user:7, comic:2, comic, *, deny
+		p, user:8, comic:1, comic, Edit, allow
+		p, members, comic:2, comic, Watch, allow
+	`), middleware.Config{}, authzen.Config{AllowBareActions: true})
+	s.wantFound("subject", []string{anyUser, act("comic.update"), res("comic", "1")}, "7", "8")
+	s.wantFound("resource", []string{user("8"), act("comic.read"), `"resource":{"type":"comic"}`}, "2")
+	s.wantFound("action", []string{user("7"), res("comic", "1")}, "Edit", "Watch", "comic.delete", "comic.read", "comic.update")
+	// The result for all users would take in user 7.
+	s.wantRefusal("search/subject", obj(anyUser, act("comic.read"), res("comic", "2")), http.StatusNotImplemented, "use evaluations")
+}
+
+func TestAModelThatCannotTellTheCallersRightIsRefused(t *testing.T) {
+	model := "[request_definition]\nr = sub, act\n[policy_definition]\np = sub, act\n[policy_effect]\ne = some(where (p.eft == allow))\n" +
+		"[matchers]\nm = r.sub == p.sub && r.act == p.act"
+	guard := middleware.New(sekishotest.New(t, nil, sekisho.Config{Model: model}, ""), func(*gin.Context) (string, error) { return "7", nil }, middleware.Config{})
+	if err := authzen.Mount(&gin.New().RouterGroup, guard, authzen.Config{}); !errors.Is(err, sekisho.ErrMisuse) {
+		t.Errorf("got %v", err)
+	}
 }

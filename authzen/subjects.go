@@ -6,6 +6,7 @@ import (
 	"slices"
 
 	"github.com/sekisho-go/sekisho/internal/check"
+	"github.com/sekisho-go/sekisho/internal/fault"
 )
 
 // allUsers is the key of the result that stands for every user. No user's ID has a NUL, and it sorts first.
@@ -59,6 +60,9 @@ func (t *translator) usersAllowed(ctx context.Context, k check.Case) (ids []stri
 	// A user is one grant further from the permission than the role is, so ask about one whom no row names.
 	k.Subject = string(t.guard.SubjectOf(rand.Text()))
 	report, err := t.checker.ExplainCase(ctx, k)
+	if report.Allowed && t.checker.Model().Denies() {
+		return nil, fault.Unsupported("no result can stand for all users but those whom a row denies")
+	}
 	if report.Allowed {
 		ids = append(ids, allUsers)
 	}

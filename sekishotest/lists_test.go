@@ -115,7 +115,7 @@ func TestListAgreesFailsWhenItCanCompareNothing(t *testing.T) {
 	stray := sekisho.Define("ship.read", matcher.Domain[int]("ship", "ships")).Needs("ship", "Watch")
 	wantFailure(t, func(t testing.TB) { sekishotest.ListAgrees(t, authz, db, stray) }, "does not know the kind ship")
 
-	otherModel := strings.Replace(sekisho.DefaultModel(), "r.obj == p.obj", "keyMatch(r.obj, p.obj)", 1)
+	otherModel := strings.Replace(sekisho.DefaultModel(), "m = ", `m = r.sub != "nobody" && `, 1)
 	unlistable := sekishotest.New(t, db, sekisho.Config{Operations: operations, Model: otherModel}, "")
 	wantFailure(t, func(t testing.TB) { sekishotest.ListAgrees(t, unlistable, db, ReadDocument) }, "listing for")
 

@@ -12,6 +12,8 @@ import (
 	"testing"
 
 	"github.com/google/go-cmp/cmp"
+
+	"github.com/sekisho-go/sekisho"
 )
 
 const (
@@ -197,11 +199,29 @@ func TestQuestionsUnderAnotherModel(t *testing.T) {
 	sh.piping("p, ann, *, doc, read, allow\np, ann, doc:2, doc, read, deny\n").want(exitOK, "", "import", model, "-")
 	sh.want(exitOK, "allow\n", "check", config, model, "ann", "read", "1")
 	sh.want(exitRefused, "p, ann, doc:2, doc, read, deny", "check", config, model, "ann", "read", "2")
-	sh.want(exitDatabase, "standard model", "list", config, model, "ann", "read")
+	if out := sh.want(exitOK, "", "list", config, model, "ann", "read"); out.stdout != "1\n" {
+		t.Errorf("the list is %q", out.stdout)
+	}
 	sh.want(exitDatabase, "name it with --model", "check", config, "ann", "read", "1")
 	sh.sql("INSERT INTO casbin_rule (ptype, v0, v1, v2, v3) VALUES ('p', 'ann', '*', 'doc', 'read')")
 	sh.want(exitDatabase, "could widen access", "check", config, model, "ann", "read", "1")
 	sh.want(exitOK, "ignored 2 bad rows", "check", config, "ann", "read", "1")
+}
+
+func TestTheServicesDomainMatchingCanBeNamed(t *testing.T) {
+	sh := newShell(t)
+	sh.script("CREATE TABLE docs (id integer PRIMARY KEY);\nINSERT INTO docs VALUES (1)")
+	config := "--config=" + tempFile(t, "kinds: {doc: {table: docs, domain: true}}\noperations: {read: {kind: doc, needs: [doc, read]}}")
+	model := "--model=" + tempFile(t, strings.NewReplacer("within(domainOf(r.dom), p.dom)", "r.dom == p.dom", "domainOf(r.dom)", "r.dom").Replace(sekisho.DefaultModel()))
+	const matching = "--domain-matching=keyMatch"
+	sh.piping("p, reader, doc:1, doc, read\ng, ann, reader, *\n").want(exitOK, "looks like a pattern", "import", model, "-")
+	sh.want(exitRefused, "1 seeming pattern", "check", config, model, "ann", "read", "1")
+	sh.want(exitOK, "allow\n", "check", config, model, matching, "ann", "read", "1")
+	sh.want(exitRefused, "ignored-pattern", "lint", model)
+	if out := sh.want(exitOK, "", "lint", model, matching); strings.Contains(out.stdout, "ignored-pattern") {
+		t.Errorf("got %s", out.stdout)
+	}
+	sh.want(exitUsage, "keyMatch2", "lint", model, "--domain-matching=other")
 }
 
 func TestAListIsWhole(t *testing.T) {

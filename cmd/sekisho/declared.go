@@ -50,6 +50,9 @@ func (a *app) declared(ctx context.Context) (*check.Checker, error) {
 	if _, err := a.inspect(config.Model); err != nil {
 		return nil, err
 	}
+	if config.DomainMatching, err = a.domainMatching(); err != nil {
+		return nil, err
+	}
 	db, err := a.connect(readOnly)
 	if err != nil && file.Err() != nil {
 		return nil, file.Err()
@@ -102,6 +105,9 @@ func (a *app) ask(ctx context.Context, operation string, answer func(*check.Chec
 	}
 	if rows.HasBad() {
 		a.notef(`ignored %s; "sekisho lint" tells what is wrong`, count(len(rows.Bad()), "bad row"))
+	}
+	if doubted := len(rows.Doubted()); doubted > 0 {
+		a.notef(`took %s letter for letter; if the service matches domains by a function, name it with --domain-matching`, count(doubted, "seeming pattern"))
 	}
 	return nil
 }

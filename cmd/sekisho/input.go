@@ -1,13 +1,19 @@
 package main
 
 import (
+	"cmp"
 	"context"
 	"fmt"
 	"io"
+	"maps"
 	"os"
+	"slices"
+	"strings"
 
 	"golang.org/x/text/encoding/unicode"
 	"golang.org/x/text/transform"
+
+	"github.com/casbin/casbin/v2/util"
 
 	"github.com/sekisho-go/sekisho"
 	"github.com/sekisho-go/sekisho/internal/engine"
@@ -41,10 +47,30 @@ func (a *app) modelText() (string, error) {
 	return string(text), err
 }
 
+// domainMatching is the service's Config.DomainMatching.
+func (a *app) domainMatching() (map[string]func(domain, pattern string) bool, error) {
+	known := map[string]func(string, string) bool{
+		"keyMatch": util.KeyMatch, "keyMatch2": util.KeyMatch2, "keyMatch3": util.KeyMatch3, "keyMatch4": util.KeyMatch4,
+		"keyMatch5": util.KeyMatch5, "regexMatch": util.RegexMatch,
+	}
+	switch match := known[a.matching]; {
+	case a.matching == "":
+		return map[string]func(string, string) bool{}, nil
+	case match == nil:
+		return nil, usagef("--domain-matching takes one of %s", strings.Join(slices.Sorted(maps.Keys(known)), ", "))
+	default:
+		return map[string]func(string, string) bool{"g": match}, nil
+	}
+}
+
 func (a *app) inspect(modelText string) (*engine.Model, error) {
-	m, err := engine.Inspect(modelText)
+	matching, err := a.domainMatching()
 	if err != nil {
-		return nil, fmt.Errorf("%s: %w", a.modelPath, err)
+		return nil, err
+	}
+	m, err := engine.Inspect(modelText, matching)
+	if err != nil {
+		return nil, fmt.Errorf("%s: %w", cmp.Or(a.modelPath, "the default model"), err)
 	}
 	return m, nil
 }

@@ -42,8 +42,8 @@ type app struct {
 	defaultURL     string
 	terminal       bool // stderr is one
 
-	url, table, modelPath, configPath string
-	json                              bool
+	url, table, modelPath, matching, configPath string
+	json                                        bool
 
 	args     []string
 	db       *gorm.DB // once opened
@@ -109,6 +109,7 @@ or declarations; 3 database failed; 4 not at --if-revision; 5 outcome unknown;
 	flags.StringVar(&a.url, "db", "", "database `URL`: sqlite:PATH, mysql://… or postgres://… (default $"+databaseVariable+")")
 	flags.StringVar(&a.table, "table", defaultTable, "the policy table's `NAME`")
 	flags.StringVar(&a.modelPath, "model", "", "check rows against this Casbin model `FILE`, in place of Sekisho's own")
+	flags.StringVar(&a.matching, "domain-matching", "", "the `NAME` of the Casbin function, such as keyMatch, by which the service matches the domains of g")
 	flags.BoolVar(&a.json, "json", false, "print the result as JSON")
 	root.AddCommand(
 		a.importCommand(), a.exportCommand(), a.grantCommand(), a.revokeCommand(), a.logCommand(), a.undoCommand(),

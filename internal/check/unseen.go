@@ -27,6 +27,9 @@ func (in *instance) checkAncestorsSeen(rows *index.Index) error {
 		outer := levels[1+at].Name
 		why := fmt.Sprintf("the model takes each %s itself for the domain, so no row in its %s counts; delegate to an operation on a %s, "+
 			"or have the matcher use within(domainOf(r.dom), p.dom) and g(r.sub, p.sub, domainOf(r.dom))", kind.Name, outer, outer)
+		if !kind.Domain {
+			why += fmt.Sprintf("; to grant on each %s by itself, declare it a domain", kind.Name)
+		}
 		if model.TargetOnly() && len(model.Supers()) == 0 && !kind.Domain && !namesKind(rows, kind) {
 			mistakes = append(mistakes, fault.Misuse("operation %q: %s", op.Name, why))
 		} else {

@@ -99,7 +99,7 @@ func (m *Model) grantRemedy(rowType string, column int, value string) string {
 	case m.resolves:
 		return forOuter
 	default:
-		return "if your enforcer has a domain matching function, give it as Config.DomainMatching"
+		return "if your enforcer has a domain matching function, give it as Config.DomainMatching, and to the command as --domain-matching"
 	}
 }
 

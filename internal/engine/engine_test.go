@@ -175,7 +175,7 @@ func TestAModelThatCannotBeRunIsRefused(t *testing.T) {
 	if _, err := engine.Parse(withMatcher(standard), engine.Host{Functions: own}); !errors.Is(err, fault.ErrMisuse) {
 		t.Errorf("Casbin would ignore this function, but got %v", err)
 	}
-	if _, err := engine.Inspect(withMatcher(`unknown(r.sub) && r.act in ("a", "b")`)); err != nil {
+	if _, err := engine.Inspect(withMatcher(`unknown(r.sub) && r.act in ("a", "b")`), nil); err != nil {
 		t.Errorf("a tool must read a model without its functions: %v", err)
 	}
 }

@@ -99,7 +99,7 @@ func Parse(text string, host Host) (*Model, error) {
 
 // Inspect reads a model for a tool that lacks the host's functions. The result
 // knows the shapes of rows, but fails any decision that needs such a function.
-func Inspect(text string) (*Model, error) {
+func Inspect(text string, matching map[string]func(domain, pattern string) bool) (*Model, error) {
 	source, err := model.NewModelFromString(text)
 	if err != nil {
 		return Parse(text, Host{})
@@ -111,7 +111,7 @@ func Inspect(text string) (*Model, error) {
 			absent[name] = func(...any) (any, error) { return nil, fault.Misuse("the host's function %s is not here", name) }
 		}
 	}
-	return Parse(text, Host{Functions: absent})
+	return Parse(text, Host{absent, matching})
 }
 
 func (m *Model) readDefinitions() error {

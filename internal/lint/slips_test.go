@@ -14,7 +14,7 @@ func checkSlips(t *testing.T, m *engine.Model, policy []string, cases map[string
 	t.Helper()
 	for line, want := range cases {
 		slips := slices.DeleteFunc(lint.Run(stored(append(slices.Clone(policy), line)...), m, "user:"), func(f lint.Finding) bool {
-			return !slices.Contains([]string{lint.PersonAsRole, lint.Swapped, lint.IgnoredEffect}, f.Code)
+			return !slices.Contains([]string{lint.PersonAsRole, lint.Swapped, lint.IgnoredEffect, lint.Pattern}, f.Code)
 		})
 		code, ending, _ := strings.Cut(want, " ")
 		if want == "" && len(slips) == 0 {
@@ -55,12 +55,13 @@ func TestSwappedValuesAreFoundWithTheLikelyRow(t *testing.T) {
 		"g user:8 newrole team:a": "",
 		"g team:a viewer user:8":  "",
 		"g user:8 editor user:8":  "",
-		"g * viewer comic:1":      "",
+		"g * viewer comic:1":      "ignored-pattern Config.SignedIn names",
 		"p chief * comment write": "",
 		"p chief south doc:1 Get": "",
 		"p chief south s3 s3:Get": "",
-		"p chief north * Edit":    "",
-		"p boss * * *":            "",
+		"p chief north * Edit":    "ignored-pattern keyMatch(r.obj, p.obj)",
+		"p boss * * *":            "ignored-pattern keyMatch(r.obj, p.obj)",
+		"g user:* viewer comic:2": "ignored-pattern Config.SignedIn names",
 	})
 }
 
