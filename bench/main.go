@@ -67,7 +67,7 @@ func sections() []section {
 		{"authorize", eachServer, (*run).authorize},
 		{"pages", eachServer, (*run).pages},
 		{"memory", noServer, (*run).memory},
-		// {"drive", eachServer, (*run).drive},
+		{"drive", eachServer, (*run).drive},
 		{"startup", mariaDBOnly, (*run).startUp},
 		{"change", mariaDBOnly, (*run).change},
 		{"outside", mariaDBOnly, (*run).outside},
