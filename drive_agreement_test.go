@@ -146,7 +146,9 @@ func (a driveAsker) agree(w *driveWorld, op *sekisho.Operation[int64], reference
 		explanation := must(op.Explain(a.ctx, a.authz, subject, ids...))
 		answers := map[string][]int64{
 			"Filter": must(op.Filter(a.ctx, a.authz, subject, ids...)), "Scope": listed, "Visible": page,
-			"Into":    loadedIDs(a.ctx, a.authz, op, subject, ids),
+			"Into": loadedIDs(a.ctx, a.authz, op, subject, ids),
+			// One ID has a statement of another form.
+			"Can":     slices.DeleteFunc(slices.Clone(ids), func(id int64) bool { return !must(op.Can(a.ctx, a.authz, subject, id)) }),
 			"Explain": slices.DeleteFunc(slices.Clone(ids), func(id int64) bool { return !explanation.Verdicts[id-1].Allowed }),
 		}
 		if op.Name() != "read" { // WhatCan knows nothing of Within
@@ -158,8 +160,8 @@ func (a driveAsker) agree(w *driveWorld, op *sekisho.Operation[int64], reference
 				a.t.Fatalf("%s may %s %v, but %s says %v\n%s", subject, op.Name(), want, way, got, explanation)
 			}
 		}
-		if got := must(op.Can(a.ctx, a.authz, subject, one)); got != slices.Contains(want, one) {
-			a.t.Fatalf("may %s %s %d: Can says %v", subject, op.Name(), one, got)
+		if got := loadedIDs(a.ctx, a.authz, op, subject, []int64{one}); slices.Equal(got, []int64{one}) != slices.Contains(want, one) || len(got) > 1 {
+			a.t.Fatalf("may %s %s %d: Into loads %v", subject, op.Name(), one, got)
 		}
 		meant := slices.Contains(who, sekisho.Subject(w.everyone)) || subject != sekisho.Anonymous && slices.Contains(who, sekisho.Subject(w.signedIn))
 		if may := reference(name, false, w.lineage(kind.Name(), one)); may && !meant && !slices.Contains(who, subject) || !may && meant && !w.denies {

@@ -117,7 +117,7 @@ func drive(t *testing.T, db *gorm.DB, config sekisho.Config) *sekisho.Authorizer
 	return authz
 }
 
-// expectDocuments demands that checks, whole lists and pages all allow just these.
+// expectDocuments demands that checks of all at once and of each alone, whole lists and pages all allow just these.
 func expectDocuments(t *testing.T, db *gorm.DB, authz *sekisho.Authorizer, op *sekisho.Operation[int64], subject sekisho.Subject, want ...int64) {
 	t.Helper()
 	var all, listed, page []int64
@@ -125,7 +125,8 @@ func expectDocuments(t *testing.T, db *gorm.DB, authz *sekisho.Authorizer, op *s
 	visible := authz.Visible(t.Context(), db, subject, op).Model(&driveDocument{}).Order("id").Session(&gorm.Session{})
 	must(0, visible.Pluck("id", &listed).Error)
 	must(0, visible.Limit(len(all)).Pluck("id", &page).Error)
-	for way, got := range map[string][]int64{"checks": must(op.Filter(t.Context(), authz, subject, all...)), "the list": listed, "a page": page} {
+	alone := slices.DeleteFunc(slices.Clone(all), func(id int64) bool { return !must(op.Can(t.Context(), authz, subject, id)) })
+	for way, got := range map[string][]int64{"checks": must(op.Filter(t.Context(), authz, subject, all...)), "single checks": alone, "the list": listed, "a page": page} {
 		if !slices.Equal(got, want) {
 			t.Errorf("%s may %s %v by %s, want %v", subject, op.Name(), got, way, want)
 		}

@@ -88,37 +88,40 @@ func (c *Catalog) ReadGrants(ctx context.Context, via Via, q *GrantQuery) (found
 	if len(c.Grants) == 0 {
 		return nil, 0, nil
 	}
-	u := c.newUnion(via, c.Grants[0].Table())
-	for i, g := range c.Grants {
+	u, values := c.newUnion(via, c.Grants[0].Table()), c.newQuestion(via, nil, q)
+	picks := grantPicks{anySubject: q.Subjects == nil, subjects: values.subjects, roles: q.Roles, follow: q.Follow, unplaced: q.Unplaced}
+	u.addToken() // first, so that a sample has it too
+	for _, g := range c.Grants {
 		ids, picked := q.Domains[g.Domain]
 		_, prefixed := g.RolePrefix()
 		switch {
 		case q.Only != nil && q.Only != g:
 		case q.Domains != nil && (!picked || g.Domain != nil && len(ids) == 0), q.Unplaced && g.Domain != nil && !prefixed:
 		case g.Domain == nil || q.Unplaced:
-			u.selectGrants(i, q, "", "", fragment{})
+			u.selectGrants(g, picks, "", nil, fragment{})
 		case g.Domain.Fetch != nil:
 			test := fragment{}.and(g.NamesDomain("g"))
 			if reference := g.Link.Reference; q.Domains != nil {
 				if ids = slices.DeleteFunc(slices.Clone(ids), func(id string) bool { return !reference.InChain(id) }); len(ids) == 0 {
 					continue
 				}
-				test = u.among(reference, "g", ids).and(test.sql)
+				test = among(reference, "g", these(ids)).and(test.sql)
 			}
-			u.selectGrants(i, q, "", g.Link.Reference.bytes("g"), test)
+			u.selectGrants(g, picks, "", &g.Link.Reference, test)
 		default:
 			var test fragment
 			if q.Domains != nil {
-				test = u.among(g.Domain.Key, "d", ids)
+				test = among(g.Domain.Key, "d", these(ids))
 			}
-			u.selectGrants(i, q, c.Dialect.Quote(g.Domain.Table)+" d JOIN ", g.Domain.Key.bytes("d"), test.and(g.Domain.LikelyAlive("d")))
+			u.selectGrants(g, picks, c.Dialect.Quote(g.Domain.Table)+" d JOIN ", &g.Domain.Key, test.and(g.Domain.LikelyAlive("d")))
 		}
 	}
-	if len(u.selects) == 0 {
+	if len(u.branches) == 1 {
 		return nil, 0, nil
 	}
-	reader := grantReader{catalog: c, limit: cmp.Or(q.Limit, MaxGrantRows), sample: q.Sample}
-	token, err = u.run(ctx, reader.limit+1, reader.take)
+	reader := grantReader{limit: cmp.Or(q.Limit, MaxGrantRows), sample: q.Sample}
+	u.limit = reader.limit + 1 // with the token's
+	token, err = u.finish().run(ctx, via, values, reader.take)
 	return reader.rows, token, grantFault("reading table grants", err)
 }
 
@@ -129,64 +132,88 @@ func grantFault(doing string, err error) error {
 	return fault.Unavailable(doing, err)
 }
 
-// selectGrants adds the branches for one of the catalog's grants, whose table has the alias g.
-// If there is a join, it brings in the domains as d.
-func (u *union) selectGrants(i int, q *GrantQuery, join, domain string, test fragment) {
-	g := u.catalog.Grants[i]
-	roles, possible := u.roleTest(g, q.Roles)
-	if !possible {
-		return
-	}
-	texts, verb := [4]string{2: domain}, "SELECT "
-	for at, key := range [...]Key{0: g.Subject.Key, 1: g.Role.Key, 3: g.rowKey} {
-		if key.Column != nil {
-			texts[at] = key.bytes("g")
-		}
-	}
-	if q.Unplaced {
-		texts[3], verb = "", "SELECT DISTINCT "
-	}
-	query := verb + u.columns(-1-i, texts, g.mapping("g")) + " FROM " + join + u.catalog.Dialect.Quote(g.Table()) + " g"
+// grantPicks is what a statement's text takes from a GrantQuery.
+type grantPicks struct {
+	// subjects is as in a question, and only tells which grants have any.
+	subjects                     [][]string
+	roles                        []string
+	anySubject, follow, unplaced bool
+	// unmapped also picks those rows of the subjects whose value gives no role, which the reader passes over.
+	unmapped bool
+}
+
+// grantColumns says where a branch has a table grant. The mapping is null in a row that has none.
+type grantColumns struct {
+	of                                  *TableGrant
+	mapping, subject, role, domain, key column
+}
+
+// selectGrants adds the branches for a table grant, whose table has the alias g. If there is
+// a join, it brings in the domains as d. The domain's ID is from there, or else from g.
+func (u *union) selectGrants(g *TableGrant, picks grantPicks, join string, domain *Key, test fragment) {
+	from, alias := join+u.catalog.Dialect.Quote(g.Table())+" g", "g"
 	if join != "" {
-		query += " ON " + g.On("d", "g")
+		from, alias = from+" ON "+g.On("d", "g"), "d"
 	}
-	for _, subjects := range u.subjectTests(g, "g", q) {
-		u.selects = append(u.selects, test.and(roles.sql, roles.args...).and(subjects.sql, subjects.args...).where(query))
+	for _, picked := range u.grantTests(g, "g", picks) {
+		b, id := u.newBranch(fragment{sql: from}, test.join(" AND ", picked)), column(0)
+		if b.distinct = picks.unplaced; domain != nil {
+			id = b.id(*domain, alias)
+		}
+		b.selectGrant(g, "g", id, fragment{})
 	}
 }
 
-func (u *union) roleTest(g *TableGrant, roles []string) (test fragment, possible bool) {
+// selectGrant has the branch's rows stand for grants: those that pass a test, unless it is empty.
+func (b *branch) selectGrant(g *TableGrant, alias string, domain column, test fragment) {
+	mapping := fragment{sql: g.mapping(alias)}
+	if test.sql != "" {
+		mapping = fragment{"CASE WHEN " + test.sql + " THEN " + mapping.sql + " END", test.args}
+	}
+	columns := grantColumns{of: g, mapping: b.add(signedColumn, mapping), subject: b.id(g.Subject.Key, alias), role: b.id(g.Role.Key, alias), domain: domain}
+	if !b.distinct {
+		columns.key = b.id(g.rowKey, alias)
+	}
+	b.grants = append(b.grants, columns)
+}
+
+// grantTests returns tests of which each row that is picked passes one. With none, no row is.
+func (u *union) grantTests(g *TableGrant, alias string, picks grantPicks) []fragment {
+	var roles fragment
 	switch _, prefixed := g.RolePrefix(); {
-	case roles != nil && !slices.ContainsFunc(roles, g.Gives):
-		return test, false
-	case roles != nil && prefixed:
-		return u.among(g.Role.Key, "g", g.Role.Values(roles)), true
-	case len(g.Mapped) == 0:
-		return test, true
-	case roles == nil:
-		roles = g.NamedRoles()
+	case picks.roles != nil && !slices.ContainsFunc(picks.roles, g.Gives):
+		return nil
+	case picks.roles != nil && prefixed:
+		roles = among(g.Role.Key, alias, these(g.Role.Values(picks.roles)))
+	case len(g.Mapped) > 0 && picks.roles != nil:
+		roles.sql = g.Maps(alias, picks.roles)
+	case len(g.Mapped) > 0 && (!picks.unmapped || g.Subject.Column == ""):
+		roles.sql = g.Maps(alias, g.NamedRoles())
 	}
-	return fragment{sql: g.Maps("g", roles)}, true
+	tests := u.subjectTests(g, alias, picks)
+	for i, test := range tests {
+		tests[i] = roles.join(" AND ", test)
+	}
+	return tests
 }
 
-// subjectTests returns tests of which a row that the query picks passes one. They
-// stay apart, since an OR would keep each from its index.
-func (u *union) subjectTests(g *TableGrant, alias string, q *GrantQuery) (tests []fragment) {
-	switch values := g.Subject.Values(q.Subjects); {
-	case q.Subjects == nil, g.Subject.Column == "" && (q.Follow || len(values) > 0):
+// subjectTests is grantTests for any role. The tests stay apart, since an OR would keep each from its index.
+func (u *union) subjectTests(g *TableGrant, alias string, picks grantPicks) (tests []fragment) {
+	switch i := slices.Index(u.catalog.Grants, g); {
+	case picks.anySubject, g.Subject.Column == "" && (picks.follow || len(picks.subjects[i]) > 0):
 		tests = []fragment{{}}
-	case len(values) > 0:
-		tests = []fragment{u.among(g.Subject.Key, alias, values)}
+	case len(picks.subjects[i]) > 0:
+		tests = []fragment{among(g.Subject.Key, alias, func(q *question) []string { return q.subjects[i] })}
 	}
-	for i := 0; q.Follow && i < len(g.feeders); i++ {
+	for i := 0; picks.follow && i < len(g.feeders); i++ {
 		feeder, inner := g.feeders[i], alias+"g"
 		from := " FROM " + u.catalog.Dialect.Quote(feeder.Table()) + " " + inner
 		link := Link{Reference: feeder.Role.Key, Target: g.Subject.Key}
-		for _, test := range u.subjectTests(feeder, inner, q) {
+		for _, test := range u.subjectTests(feeder, inner, picks) {
 			switch {
 			case !link.findsEqual() || link.Target.Lax():
 				test = test.and(link.Reference.bytes(inner) + " = " + link.Target.bytes(alias)).and(u.probe(link, alias, inner)).where("EXISTS (SELECT 1" + from)
-			case g.Domain == nil || q.Unplaced: // SQLite starts from an IN, and here there is nothing else to start from
+			case g.Domain == nil || picks.unplaced: // SQLite starts from an IN, and here there is nothing else to start from
 				test = test.where(link.Target.In(alias) + " IN (SELECT " + link.Reference.In(inner) + from)
 			default:
 				test = test.and(link.On(alias, inner)).where("EXISTS (SELECT 1" + from)
@@ -195,9 +222,8 @@ func (u *union) subjectTests(g *TableGrant, alias string, q *GrantQuery) (tests 
 			tests = append(tests, test)
 		}
 	}
-	holds, args := g.Holds(alias, q.Now)
 	for i := range tests {
-		tests[i] = tests[i].and(holds, args...)
+		tests[i] = tests[i].join(" AND ", g.holds(alias))
 	}
 	return tests
 }
@@ -217,43 +243,61 @@ func (u *union) probe(link Link, outer, inner string) string {
 
 // grantReader turns a union's rows into grants.
 type grantReader struct {
-	catalog     *Catalog
-	seen, limit int
-	sample      bool
-	rows        []GrantRow
+	count, limit int
+	sample       bool
+	rows         []GrantRow
+	// seen, if not nil, has a grant count once, however many things of a nest lead to its row.
+	seen map[GrantRow]bool
 }
 
 func (r *grantReader) take(row *unionRow) error {
-	g := r.catalog.Grants[-1-row.tag]
-	if r.seen++; r.seen > r.limit {
-		if !r.sample {
-			r.rows = nil
+	for _, columns := range row.grants {
+		if row.null(columns.mapping) || columns.of.byNumber() && row.text(columns.domain) == "0" {
+			continue
 		}
-		return fault.Unsupported("%w: the answer needs more than %d rows, among them those of %s", ErrTooMany, r.limit, g.Table())
+		found := columns.read(row)
+		if r.seen[found] {
+			continue
+		}
+		if r.seen != nil {
+			r.seen[found] = true
+		}
+		g := found.Of
+		if r.count++; r.count > r.limit {
+			if !r.sample {
+				r.rows = nil
+			}
+			return fault.Unsupported("%w: the answer needs more than %d rows, among them those of %s", ErrTooMany, r.limit, g.Table())
+		}
+		if g.Takes(found.Subject) && g.Gives(found.Role) && strings.TrimSpace(found.Subject) != "" && chain.Spellable(found.Domain) {
+			r.rows = append(r.rows, found)
+		}
 	}
+	return nil
+}
+
+func (c grantColumns) read(row *unionRow) GrantRow {
+	g := c.of
 	found := GrantRow{
-		Subject: g.Subject.name(&row.texts[0]), Role: g.Role.name(&row.texts[1]),
-		Of: g, mapping: int(row.numbers[0]), key: row.texts[3].text(),
+		Subject: g.Subject.name(row.text(c.subject)), Role: g.Role.name(row.text(c.role)),
+		Of: g, mapping: int(row.number(c.mapping)), key: row.text(c.key),
 	}
 	if len(g.Mapped) > 0 {
 		found.Role = g.Mapped[found.mapping].Role
 	}
 	if g.Domain == nil {
 		found.Domain = chain.Everything
-	} else if !row.texts[2].null() {
-		found.Domain = g.Domain.Ref(row.texts[2].text())
+	} else if !row.null(c.domain) {
+		found.Domain = g.Domain.Ref(row.text(c.domain))
 	}
-	if g.Takes(found.Subject) && g.Gives(found.Role) && strings.TrimSpace(found.Subject) != "" && chain.Spellable(found.Domain) {
-		r.rows = append(r.rows, found)
-	}
-	return nil
+	return found
 }
 
-func (p *Party) name(value *cell) string {
+func (p *Party) name(value string) string {
 	if p.Key.Column == nil {
 		return p.Name
 	}
-	return p.Prefix + value.text()
+	return p.Prefix + value
 }
 
 // Unread returns those of the names whose rows a query with Follow may have passed over, given what it found.

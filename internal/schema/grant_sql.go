@@ -13,23 +13,31 @@ import (
 
 // Holds tests that a row is live, meets the conditions, and is within its window. It may be "".
 func (g *TableGrant) Holds(alias string, now time.Time) (test string, args []any) {
-	var tests, living []string
+	filled := g.holds(alias).fill(&question{now: now})
+	return filled.sql, filled.args
+}
+
+// holds has a blank for each end of the window.
+func (g *TableGrant) holds(alias string) (test fragment) {
+	var living []string
 	for _, kind := range g.living {
 		living = append(living, kind.undeleted(alias))
 	}
 	if len(living) > 0 && !slices.Contains(living, "") {
-		tests = append(tests, "("+strings.Join(living, " OR ")+")")
+		test.sql = "(" + strings.Join(living, " OR ") + ")"
 	}
 	for _, condition := range g.Where {
-		tests = append(tests, condition.test(alias))
+		test = test.and(condition.test(alias))
 	}
 	for i, bound := range []*Column{g.from, g.until} {
 		if bound != nil {
-			test, moment := bound.compare(alias, []string{"<=", ">"}[i], now)
-			tests, args = append(tests, test), append(args, moment...)
+			test = test.and("?", blank(func(q *question) fragment {
+				test, moment := bound.compare(alias, []string{"<=", ">"}[i], q.now)
+				return fragment{test, moment}
+			}))
 		}
 	}
-	return strings.Join(tests, " AND "), args
+	return test
 }
 
 // Maps tests that a row's value is mapped to one of the roles, of which the map has at least one.

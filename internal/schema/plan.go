@@ -40,6 +40,7 @@ type part struct {
 
 	columns, from, where string // where ends in the operand of asked
 	statements           statements
+	graphs               graphs
 }
 
 func (p *part) byKey() bool { return p.asked.Column == p.levels[0].Key.Column }
@@ -107,18 +108,6 @@ func (c *Catalog) plan(ctx context.Context, kind *Kind, asked Key, conditions []
 	}
 	c.plans[name] = p
 	return p, nil
-}
-
-func (p *Plan) tryNests(ctx context.Context, part *part) error {
-	// Every class of key can hold one of these.
-	ids := prepare(part.asked, []string{"0", nilUUID}).ids
-	u := p.graphOf(Via{}, part, ids)
-	if u == nil {
-		return nil
-	}
-	u.irregular = true
-	_, err := u.run(ctx, 0, func(*unionRow) error { return nil })
-	return err
 }
 
 // ReadsGrants reports whether Resolve reads the table grants that its Via asks for. It does where one query resolves all the levels.

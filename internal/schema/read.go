@@ -49,8 +49,8 @@ func errNotUnique(part *part) error {
 // query reports whether any row had a key that was not asked for.
 func (p *Plan) query(ctx context.Context, via Via, part *part, ids []string, r *Resolved) (strays bool, err error) {
 	c := p.catalog
-	if u := p.graphOf(via, part, ids); u != nil {
-		return c.readGraph(ctx, u, part, len(ids), r)
+	if read, strays, err := p.queryGraph(ctx, via, part, ids, r); read {
+		return strays, err
 	}
 	// A transaction has its own view of the revision, which is read apart.
 	withToken := c.revision != "" && via.Tx == nil

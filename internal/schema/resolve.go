@@ -19,6 +19,7 @@ type Via struct {
 	Tx   Querier
 	Lock dialect.Lock
 	// Grants, if not nil, picks table grants to read beside the chains: of those on the things found, and in "*".
+	// Only its Subjects and Now count, and it is taken to Follow.
 	Grants *GrantQuery
 	// Rows has the things' own rows read too.
 	Rows bool

@@ -15,9 +15,6 @@ import (
 // A check that loads selects every column of its targets after its own. The values are kept as the
 // driver gave them, so that no code of the host's meets a row before the verdict.
 
-// rowTag marks a target's own row in a union.
-const rowTag = 1000
-
 // Row returns an ID's row, in the order of Columns, or nil.
 func (r *Resolved) Row(id string) []any {
 	if i := r.position(id); i >= 0 && r.rows != nil {
@@ -79,24 +76,25 @@ func (w *rowReader) keep(r *Resolved, at int) {
 	r.Columns, r.rows[at] = w.columns, slices.Clone(w.values)
 }
 
-// selectRows has a union read the rows of some IDs too.
-func (u *union) selectRows(kind *Kind, ids []string) {
-	table := u.catalog.Dialect.Quote(kind.Table)
-	u.rows = u.among(kind.Key, "t", ids).and(kind.LikelyAlive("t")).
-		where("SELECT " + u.columns(rowTag, [4]string{idText: kind.Key.bytes("t")}) + ", t.* FROM " + table + " t")
-	u.rowsTable = table
+// selectRows has a union read the rows of the question's IDs, in a branch of their own.
+func (u *union) selectRows(kind *Kind) {
+	asked := among(kind.Key, "t0", func(q *question) []string { return q.ids })
+	u.loading, u.loaded = u.newBranch(fragment{sql: u.catalog.Dialect.Quote(kind.Table) + " t0"}, asked.and(kind.LikelyAlive("t0"))), kind.Table
+	u.loading.rowID = u.loading.id(kind.Key, "t0")
 }
 
-// withRows puts a union's other branches below that of the rows. A join that finds
-// nothing pads them with nulls, in the number and the types that the table has now.
-func (u *union) withRows(others fragment) fragment {
-	padded := "SELECT o.*, t.* FROM (" + others.sql + ") o LEFT JOIN " + u.rowsTable + " t ON 1 = 0"
-	return fragment{u.operand(u.rows.sql) + " UNION ALL " + padded, slices.Concat(u.rows.args, others.args)}
+// padded fits a union's other branches, if it has any, below that of the rows. A join that
+// finds nothing pads them with nulls, in the number and the types that the table has now.
+func (u *union) padded(others fragment) fragment {
+	if others.sql != "" {
+		others.sql = "SELECT o.*, t.* FROM (" + others.sql + ") o LEFT JOIN " + u.catalog.Dialect.Quote(u.loaded) + " t ON 1 = 0"
+	}
+	return others
 }
 
 // takeRow files a row of the branch that selectRows made. One that only a lax collation has found is left out.
 func (r *Resolved) takeRow(part *part, row *unionRow) error {
-	at := r.position(row.texts[idText].text())
+	at := r.position(row.text(row.rowID))
 	if at < 0 {
 		return nil
 	}
@@ -113,8 +111,9 @@ func (p *Plan) ReadRows(ctx context.Context, via Via, ids []string) (*Resolved, 
 	kind, r := part.levels[0], prepare(part.asked, ids)
 	for ids := range slices.Chunk(r.ids, chunkSize) {
 		u := p.catalog.newUnion(via, kind.Table)
-		u.selectRows(kind, ids)
-		if _, err := u.run(ctx, 0, func(row *unionRow) error { return r.takeRow(part, row) }); err != nil {
+		u.selectRows(kind)
+		u.loading.selectToken() // for its test of autocommit
+		if _, err := u.finish().run(ctx, via, p.catalog.newQuestion(via, ids, nil), func(row *unionRow) error { return r.takeRow(part, row) }); err != nil {
 			return nil, fault.Unavailable("reading rows of kind "+kind.Name, err)
 		}
 	}

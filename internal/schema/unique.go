@@ -24,8 +24,7 @@ func (c *Catalog) adviseUnique(ctx context.Context) {
 		}
 		kind, column := link.parent, link.Target.Column
 		seen[column.String()] = true
-		inKey := func(other *Column) bool { return other.primary && other != column }
-		if column.Name == "rowid" || column.primary && !slices.ContainsFunc(kind.columns, inKey) {
+		if column.Name == "rowid" || kind.keyedBy(column) {
 			continue
 		}
 		table, _ := readIndexes(ctx, c.Pool(kind.Table), c.Dialect, kind.Table) // advice must not stop the start
@@ -40,6 +39,12 @@ func (c *Catalog) adviseUnique(ctx context.Context) {
 			kind.Name, kind.Table, column.Name, statement)
 		c.Advice = append(c.Advice, Advice{Kind: kind, Text: text, CreateIndex: statement})
 	}
+}
+
+// keyedBy reports whether a column is the whole primary key of the kind's table.
+func (k *Kind) keyedBy(column *Column) bool {
+	inKey := func(other *Column) bool { return other.primary && other != column }
+	return column.primary && !slices.ContainsFunc(k.columns, inKey)
 }
 
 // keepsUnique takes an index that has, beside the column, only those that mark deleted rows.
