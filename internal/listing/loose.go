@@ -123,24 +123,49 @@ func (w *writer) mixed(t mixedTerm) Text {
 	return and(tests...)
 }
 
-// chosen tests that the target's chain has one of the choices, which are in the order of their levels.
+// chosen tests that the target's chain has one of the choices.
 func (w *writer) chosen(choices ...choice) Text {
 	var tests []Text
-	for len(choices) > 0 {
-		level, alone, n := choices[0].level, choices[0].alone, 1
-		for n < len(choices) && choices[n].level == level && choices[n].alone == alone {
-			n++
-		}
-		here := choices[:n]
-		tests = append(tests, w.through(0, w.target, level, func(alias string) Text {
-			if alone {
-				return w.isOneOf(here, alias)
-			}
-			return w.atOrUnder(level, alias, func(alias string) Text { return w.isOneOf(here, alias) })
-		}))
-		choices = choices[n:]
+	for _, test := range w.waysTo(choices, 0) {
+		tests = append(tests, test(w.target))
 	}
 	return or(tests...)
+}
+
+// waysTo returns tests on a row of a level, of which one passes if its chain has one of the choices. They are
+// kept apart so that each can start from an index. A nest gathers them in one set, so that a row is looked up once.
+func (w *writer) waysTo(choices []choice, level int) (ways []rowTest) {
+	kind := w.Levels[level]
+	var alone, whole, later []choice
+	for _, c := range choices {
+		switch {
+		case c.level > level:
+			later = append(later, c)
+		case c.alone || kind.Nest == nil:
+			alone = append(alone, c)
+		default:
+			whole = append(whole, c)
+		}
+	}
+	oneOf := func(choices []choice) rowTest {
+		if choices == nil {
+			return nil
+		}
+		return func(alias string) Text { return w.isOneOf(choices, alias) }
+	}
+	var above []rowTest
+	if later != nil {
+		for _, test := range w.waysTo(later, level+1) {
+			above = append(above, func(child string) Text { return w.linked(kind.Link, child, false, test) })
+		}
+	}
+	if alone != nil {
+		ways = append(ways, oneOf(alone))
+	}
+	if kind.Nest == nil || whole == nil && above == nil {
+		return append(ways, above...)
+	}
+	return append(ways, func(alias string) Text { return w.descent(kind, alias, oneOf(whole), above...) })
 }
 
 func (w *writer) isOneOf(choices []choice, alias string) Text {

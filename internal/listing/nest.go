@@ -1,7 +1,9 @@
 package listing
 
 import (
+	"slices"
 	"strconv"
+	"strings"
 
 	"github.com/sekisho-go/sekisho/internal/dialect"
 	"github.com/sekisho-go/sekisho/internal/schema"
@@ -10,7 +12,7 @@ import (
 // This file tests a chain one level at a time, each in a subquery. That suits
 // any chain, and is the only way for one with a kind that nests.
 
-// probedDepth is how far up a nest a page looks from each row on MariaDB, which has no recursive query
+// probedDepth is how many things of a nest a page looks up from each row on MariaDB, which has no recursive query
 // that starts from the outer row. Only a row that lies deeper makes it read the whole nest from the top.
 const probedDepth = 8
 
@@ -49,35 +51,9 @@ func (w *writer) byLevels(reach *Reach) Text {
 	return or(tests...)
 }
 
-// through tests the nearest thing of a later level, in the chain of a row.
-func (w *writer) through(level int, alias string, later int, test rowTest) Text {
-	if level == later {
-		return test(alias)
-	}
-	return w.byNearest(level, alias, func(child string) Text {
-		return w.linked(w.Levels[level].Link, child, false, func(parent string) Text { return w.through(level+1, parent, later, test) })
-	})
-}
-
-// byNearest applies a test to a row or, if it nests and names no parent of the next kind, to the nearest above that does.
-func (w *writer) byNearest(level int, alias string, test rowTest) Text {
-	kind := w.Levels[level]
-	if kind.Nest == nil {
-		return test(alias)
-	}
-	return w.descent(kind, alias, schema.MaxNesting, test, func(child string) Text { return w.namesNone(kind.Link, child) })
-}
-
-// atOrUnder tests that a row passes a test or, if it nests, that any above it does.
-func (w *writer) atOrUnder(level int, alias string, test rowTest) Text {
-	if kind := w.Levels[level]; kind.Nest != nil {
-		return w.descent(kind, alias, schema.MaxNesting, test, nil)
-	}
-	return test(alias)
-}
-
-// descent tests that a row is among those that pass start, or lies under one within a depth, by rows that pass step.
-func (w *writer) descent(kind *schema.Kind, alias string, depth int, start, step rowTest) Text {
+// descent tests that a row is in a set that goes down a nest. The set has each row that passes whole, if that is
+// not nil, with all under it. It also has each that passes one of nearest, with those under it that name no parent of the next kind.
+func (w *writer) descent(kind *schema.Kind, alias string, whole rowTest, nearest ...rowTest) Text {
 	set, first, next := w.freshAlias(), w.freshAlias(), w.freshAlias()
 	table := w.Dialect.Quote(kind.Table)
 	columns := func(alias string) string {
@@ -87,18 +63,28 @@ func (w *writer) descent(kind *schema.Kind, alias string, depth int, start, step
 		}
 		return list
 	}
-	further := and(raw(set+".sekisho_depth < "+strconv.Itoa(depth)), raw(kind.LikelyAlive(next)))
-	if step != nil {
-		further = and(further, step(next))
+	var parts []Text
+	start := func(test rowTest, whole string) {
+		parts = append(parts, and(raw(kind.LikelyAlive(first)), test(first)).
+			between("SELECT "+columns(first)+", 1 AS sekisho_depth, "+whole+" AS sekisho_whole FROM "+table+" "+first+" WHERE ", ""))
 	}
+	if whole != nil {
+		start(whole, "1")
+	}
+	for _, test := range nearest {
+		start(test, "0")
+	}
+	further := and(raw(set+".sekisho_depth < "+strconv.Itoa(schema.MaxNesting)), raw(kind.LikelyAlive(next)))
+	if len(nearest) > 0 {
+		further = and(further, or(raw(set+".sekisho_whole = 1"), w.namesNone(kind.Link, next)))
+	}
+	parts = append(parts, further.between("SELECT "+columns(next)+", "+set+".sekisho_depth + 1, "+set+".sekisho_whole FROM "+set+
+		" JOIN "+table+" "+next+" ON "+kind.Nest.On(set, next)+" WHERE ", ""))
 	verb := ") SELECT "
 	if w.Dialect == dialect.Postgres { // it then expects few rows, and so hashes them however many there are
 		verb += "DISTINCT "
 	}
-	return join(" UNION ", []Text{
-		and(raw(kind.LikelyAlive(first)), start(first)).between("SELECT "+columns(first)+", 1 AS sekisho_depth FROM "+table+" "+first+" WHERE ", ""),
-		further.between("SELECT "+columns(next)+", "+set+".sekisho_depth + 1 FROM "+set+" JOIN "+table+" "+next+" ON "+kind.Nest.On(set, next)+" WHERE ", ""),
-	}).between(kind.Key.Operand(alias)+" IN (WITH RECURSIVE "+set+" AS (", verb+kind.Key.Operand(set)+" FROM "+set+")")
+	return join(" UNION ", parts).between(kind.Key.Operand(alias)+" IN (WITH RECURSIVE "+set+" AS (", verb+kind.Key.Operand(set)+" FROM "+set+")")
 }
 
 // linked tests that the row which a child names is live, and passes a test. A probe looks it up for each child.
@@ -139,76 +125,80 @@ func (w *writer) admitted(level int, alias string, probe bool) Text {
 
 func (w *writer) admittedAbove(level int, alias string, probe bool) Text {
 	kind, optional := w.Levels[level], level >= w.depth
-	ascends := probe && w.Dialect != dialect.MySQL
 	parentPasses := func(child string) Text {
-		return w.linked(kind.Link, child, probe, func(parent string) Text { return w.admitted(level+1, parent, ascends || probe && kind.Nest == nil) })
+		return w.linked(kind.Link, child, probe, func(parent string) Text { return w.admitted(level+1, parent, probe) })
 	}
-	top := func(alias string) Text { return w.namesNone(kind.Nest, alias) }
-	inherits := func(alias string) Text { return w.namesNone(kind.Link, alias) }
+	// placed is for the nearest row that names a parent of the next kind, or for any if none does.
 	placed := func(alias string) Text {
 		switch {
-		case !optional:
-			return parentPasses(alias)
-		case kind.Nest == nil:
-			return or(inherits(alias), parentPasses(alias))
+		case kind.Parent == nil:
+			return Text{}
+		case optional:
+			return or(w.namesNone(kind.Link, alias), parentPasses(alias))
 		default:
-			return or(and(inherits(alias), top(alias)), parentPasses(alias))
+			return parentPasses(alias)
 		}
 	}
 	switch {
-	case kind.Nest == nil && kind.Parent == nil:
-		return Text{}
 	case kind.Nest == nil:
 		return placed(alias)
-	case ascends:
-		return w.ascent(kind, alias, optional, parentPasses)
+	case probe && w.Dialect == dialect.MySQL:
+		return w.climb(kind, alias, placed, func(alias string) Text { return w.admittedAbove(level, alias, false) })
+	case probe:
+		return w.ascent(kind, alias, placed)
 	}
 
-	steps := 0
-	if probe {
-		steps = probedDepth
-	}
-	rooted := w.climb(kind, alias, steps, schema.MaxNesting, top, nil)
+	top := func(alias string) Text { return w.namesNone(kind.Nest, alias) }
+	rooted := w.descent(kind, alias, top)
 	if kind.Parent == nil {
 		return rooted
 	}
-	return and(rooted, w.climb(kind, alias, steps, schema.MaxNesting, placed, inherits))
+	return and(rooted, w.descent(kind, alias, nil, func(alias string) Text {
+		if optional {
+			return or(and(w.namesNone(kind.Link, alias), top(alias)), parentPasses(alias))
+		}
+		return parentPasses(alias)
+	}))
 }
 
-// ascent goes up from a row. It must reach the top, and the first row on the way
-// that names a parent must pass the test. If that is optional, there need be none.
-func (w *writer) ascent(kind *schema.Kind, alias string, optional bool, test rowTest) Text {
+// ascent goes up from a row, and must reach the top. It carries along the first reference to the next kind that it meets, for placed.
+func (w *writer) ascent(kind *schema.Kind, alias string, placed rowTest) Text {
 	set, next := w.freshAlias(), w.freshAlias()
-	columns := func(alias string) (list string) {
-		for _, link := range []*schema.Link{kind.Nest, kind.Link} {
-			if link != nil {
-				list += link.Reference.In(alias) + " AS " + w.Dialect.Quote(link.Reference.Name) + ", "
-			}
-		}
-		return list
+	nest := kind.Nest.Reference
+	first, step := nest.In(alias)+" AS "+w.Dialect.Quote(nest.Name), nest.In(next)
+	if kind.Link != nil {
+		link := kind.Link.Reference
+		first += ", " + link.In(alias) + " AS " + w.Dialect.Quote(link.Name)
+		step += ", CASE WHEN " + w.namesNone(kind.Link, set).SQL + " THEN " + link.In(next) + " ELSE " + link.In(set) + " END"
 	}
-	step := "SELECT " + columns(next) + set + ".sekisho_depth + 1 FROM " + set + " JOIN " + w.Dialect.Quote(kind.Table) + " " + next + " ON " +
+	step = "SELECT " + step + ", " + set + ".sekisho_depth + 1 FROM " + set + " JOIN " + w.Dialect.Quote(kind.Table) + " " + next + " ON " +
 		and(raw(kind.Nest.On(next, set)), raw(kind.LikelyAlive(next)), raw(set+".sekisho_depth < "+strconv.Itoa(schema.MaxNesting))).SQL
 	if w.Dialect == dialect.Postgres {
 		// It would expect ten rows for each step, and at that cost spend a second on compiling the statement.
 		step = "(" + step + " LIMIT 1)"
 	}
-	verdict := w.namesNone(kind.Nest, set).between("EXISTS (SELECT 1 FROM "+set+" WHERE ", ")")
-	if kind.Link != nil {
-		nearest := "(SELECT * FROM " + set + " WHERE NOT " + w.namesNone(kind.Link, set).SQL + " ORDER BY sekisho_depth LIMIT 1) " + next
-		verdict = and(verdict, test(next).between("COALESCE((SELECT ", " FROM "+nearest+"), "+map[bool]string{true: "1 = 1", false: "1 = 0"}[optional]+")"))
-	}
-	return verdict.between("(WITH RECURSIVE "+set+" AS (SELECT "+columns(alias)+"1 AS sekisho_depth UNION ALL "+step+") SELECT ", ")")
+	return always(placed(set)).between("(WITH RECURSIVE "+set+" AS (SELECT "+first+", 1 AS sekisho_depth UNION ALL "+step+") SELECT CASE WHEN ",
+		" THEN 1 END FROM "+set+" WHERE "+w.namesNone(kind.Nest, set).SQL+") IS NOT NULL")
 }
 
-// climb is descent, but first takes some steps up from the row.
-func (w *writer) climb(kind *schema.Kind, alias string, steps, depth int, start, step rowTest) Text {
-	if steps == 0 {
-		return w.descent(kind, alias, depth, start, step)
+// climb is ascent by a fixed number of joins. A row that lies deeper than those reach must pass deep.
+func (w *writer) climb(kind *schema.Kind, alias string, placed, deep rowTest) Text {
+	table, key := " "+w.Dialect.Quote(kind.Table)+" ", kind.Key.Operand
+	on := func(alias, test string) string { return table + alias + " ON " + and(raw(test), raw(kind.Alive(alias))).SQL }
+	own, top, nearest := w.freshAlias(), w.freshAlias(), w.freshAlias()
+	row, from, highest, naming := own, table+own, []string{}, ""
+	for range probedDepth {
+		highest = slices.Insert(highest, 0, key(row))
+		if kind.Link != nil {
+			naming += " WHEN NOT " + w.namesNone(kind.Link, row).SQL + " THEN " + key(row)
+		}
+		above := w.freshAlias()
+		row, from = above, from+" LEFT JOIN"+on(above, kind.Nest.On(above, row))
 	}
-	above := w.linked(kind.Nest, alias, true, func(parent string) Text { return w.climb(kind, parent, steps-1, depth-1, start, step) })
-	if step != nil {
-		above = and(step(alias), above)
+	from += " STRAIGHT_JOIN" + on(top, key(top)+" = COALESCE("+strings.Join(highest, ", ")+")")
+	if kind.Link != nil {
+		from += " STRAIGHT_JOIN" + on(nearest, key(nearest)+" = CASE"+naming+" ELSE "+key(own)+" END")
 	}
-	return or(start(alias), above)
+	verdict := join(" ELSE ", []Text{and(w.namesNone(kind.Nest, top), placed(nearest)), deep(own)}).between("CASE WHEN "+key(row)+" IS NULL THEN ", " END")
+	return and(raw(key(own)+" = "+key(alias)), raw(kind.Alive(own)), verdict).between("(SELECT 1 FROM"+from+" WHERE ", ") IS NOT NULL")
 }
