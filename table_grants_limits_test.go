@@ -40,11 +40,13 @@ func TestACheckTakesOneStatementWhateverIsDeclared(t *testing.T) {
 				}
 			}
 			counted("Enforce in *", 1, func() bool { return !must(authz.Enforce(t.Context(), "user:6", "*", "document", "read")) })
-			counted("a list", 2, func() bool {
+			list := func() bool {
 				var n int64
 				must(0, authz.Visible(t.Context(), db, "user:8", editDocument).Model(&driveDocument{}).Count(&n).Error)
 				return n == 1003
-			})
+			}
+			list() // the first also reads the tables' statistics
+			counted("a list", 2, list)
 		})
 	}
 }

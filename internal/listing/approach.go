@@ -30,24 +30,23 @@ const (
 
 // What one row costs MariaDB, in microseconds on one machine. Only the proportions matter, and PostgreSQL's are near enough.
 const (
-	scanCost     = 0.22 // to read in order, and look up in memory
-	collectCost  = 0.5
-	probeCost    = 3.0
-	topProbeCost = 0.5 // to look up one more ancestor
-	sortCost     = 3.3 // to fetch through an index, and sort
+	scanCost    = 0.22 // to read in order, and look up in memory
+	collectCost = 1.0
+	probeCost   = 3.0
+	sortCost    = 3.3 // to fetch through an index, and sort
 	// postgresSortCost is less, since every index there leads straight to the row.
 	postgresSortCost = 1.0
 )
 
-// needsStatistics reports whether the filter has a long list, or a subquery that can be written in several ways.
+// needsStatistics reports whether the filter can be written in several ways.
 func (f *Filter) needsStatistics() bool {
 	switch {
+	case f.Dialect == dialect.Postgres:
+		return true
 	case f.Dialect == dialect.SQLite || f.Levels[0].InNest():
 		return false
-	case f.Reach.ids > shortList || f.Dialect == dialect.Postgres && len(f.Levels) > 1:
-		return true
 	}
-	return f.Reach.everywhere && len(f.Levels) > 2 ||
+	return f.Reach.ids > shortList ||
 		slices.ContainsFunc(f.Within, func(thing Thing) bool { return !f.isNear(thing.Level) }) ||
 		slices.ContainsFunc(f.Reach.terms, func(t term) bool { return !f.isNear(len(t) - 1) })
 }

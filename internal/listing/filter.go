@@ -178,16 +178,12 @@ func (w *writer) ancestors(test Text, narrowed bool) Text {
 	joins, tests := "", []Text{w.alive(1)}
 	for level := 2; level < len(w.Levels); level++ {
 		if !narrowed && w.worthCollecting(level) {
-			all := w.alive(level)
-			if all.SQL != "" {
-				all.SQL = " WHERE " + all.SQL
-			}
-			tests = append(tests, or(w.unsetUnlessFound(level-1), raw(w.link(level-1)+" IN (SELECT "+w.named(level)+" FROM "+w.table(level)+all.SQL+")")))
+			tests = append(tests, or(w.unset(level-1), w.amongAll(level, w.alias(level-1))))
 			break
 		}
 		if level > w.depth {
 			joins += " LEFT"
-			tests = append(tests, or(raw(w.named(level)+" IS NOT NULL"), w.unsetUnlessFound(level-1)))
+			tests = append(tests, or(raw(w.named(level)+" IS NOT NULL"), w.unset(level-1)))
 		}
 		joins += " JOIN " + w.table(level) + " ON " + and(w.parentOf(level-1), w.alive(level)).SQL
 	}
@@ -199,15 +195,12 @@ func (w *writer) ancestors(test Text, narrowed bool) Text {
 	case w.Dialect == dialect.MySQL && !link.Native() && link.Reference.Lax():
 		// MariaDB remembers a subquery's results by the child's collation, and would give 'ABC' that of 'abc'. RAND stops it.
 		return parent.between("(SELECT RAND(0)"+from, ") IS NOT NULL")
-	case approach == probed && w.Reach.everywhere && len(w.Within) == 0 && w.Dialect == dialect.MySQL:
-		// RAND keeps MariaDB from making a table of the subquery's results, which pays only where few parents repeat.
-		return parent.between("(SELECT RAND(0)"+from, ") IS NOT NULL")
 	case approach == probed:
 		return parent.between("(SELECT 1"+from, ") IS NOT NULL")
 	case approach == collected && w.Dialect == dialect.Postgres:
 		return hashed(w.link(0), parents)
-	case approach == collected:
-		return parents.between("("+w.link(0)+" IN ", ") IS TRUE")
+	case approach == collected: // IS TRUE keeps MariaDB from making a join of it, and the hint MySQL
+		return test.between("("+w.link(0)+" IN (SELECT /*+ SUBQUERY(MATERIALIZATION) */ "+w.named(1)+from, ")) IS TRUE")
 	case approach == sought && w.Dialect == dialect.Postgres && link.Native() && w.share()*w.tables[1].rows > fewIDs:
 		// For more than a few parents, it thinks a pass over the table cheaper than the index.
 		return parents.between(w.link(0)+" = ANY(ARRAY", ")")
@@ -224,31 +217,33 @@ func (w *writer) ancestors(test Text, narrowed bool) Text {
 	}
 }
 
-// worthCollecting reports whether a level is the top one, need only exist, and has so few
-// rows that the server gathers their keys sooner than it looks one up for each row of the page.
+// smallTop is how many rows a top table may have for each that is wanted, and be gathered whole.
+const smallTop = 20
+
+// worthCollecting reports whether a level is the top one, need only exist, and is small.
+// PostgreSQL would read such a table whole for each row of the page.
 func (w *writer) worthCollecting(level int) bool {
-	if level != len(w.tables)-1 || level <= w.depth || !w.inChild(level) || w.tables[level].rows < 1 {
-		return false
-	}
-	if w.Dialect == dialect.Postgres { // which reads a small table whole for each row
-		return w.tables[level].rows < 20*float64(w.wanted)
-	}
-	return collectCost*w.tables[level].rows < topProbeCost*float64(w.wanted)
+	return w.Dialect == dialect.Postgres && level == len(w.tables)-1 && level > w.depth && w.inChild(level) &&
+		w.tables[level].rows >= 1 && w.tables[level].rows < smallTop*float64(w.wanted)
 }
 
-// unsetUnlessFound is unset, for beside a test that finds any live parent. If every parent is live, a zero needs no subquery.
-func (w *writer) unsetUnlessFound(level int) Text {
-	if link := w.Levels[level].Link; w.Dialect == dialect.SQLite || !link.Reference.Integer() || !link.Native() || w.alive(level+1).SQL != "" {
-		return w.unset(level)
-	}
-	return raw("COALESCE(" + w.link(level) + ", 0) = 0")
+// amongAll tests that a child names any live row of a level.
+func (w *writer) amongAll(level int, child string) Text {
+	return always(w.alive(level)).between(w.Levels[level-1].Link.Reference.In(child)+" IN (SELECT "+w.named(level)+" FROM "+w.table(level)+" WHERE ", ")")
 }
 
 func (w *writer) meets(condition *schema.Condition, level int) Text {
 	return raw(condition.SQL(w.alias(level)))
 }
 
-func (w *writer) alive(level int) Text { return raw(w.Levels[level].Alive(w.alias(level))) }
+func (w *writer) alive(level int) Text {
+	test := raw(w.Levels[level].Alive(w.alias(level)))
+	if level == 0 && test.SQL != "" && len(w.tables) > 0 && w.tables[0].unanalysed {
+		// PostgreSQL would expect one row in 200 to pass, plan to read them all, and spend a tenth of a second compiling that.
+		return test.between("CASE WHEN ", " THEN 1 END IS NOT NULL")
+	}
+	return test
+}
 
 // parentOf tests that the next level's row is the parent of this level's.
 func (w *writer) parentOf(level int) Text {

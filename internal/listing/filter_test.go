@@ -141,6 +141,7 @@ func (f *forest) draw(random *rand.Rand, d dialect.Dialect) (*Filter, []index.Te
 	}
 	if d != dialect.SQLite && random.IntN(10) > 0 { // statistics that lead to each approach
 		filter.tables = sized(pick(1e6, 1e6, 1e3), pick(1e3, 1e5, 1e8), pick(10, 2e3, 1e8), pick(10, 2e3, 1e8))
+		filter.tables[0].unanalysed = d == dialect.Postgres && random.IntN(4) == 0
 	}
 	return filter, terms
 }
@@ -180,9 +181,12 @@ func TestEverySpellingOfAFilterKeepsTheSameRows(t *testing.T) {
 	testdb.Each(t, func(t *testing.T, db *gorm.DB) {
 		d := dialect.Dialect(db.Name())
 		unseen := map[dialect.Dialect][]string{
-			dialect.MySQL:    {"SUBSTRING(X'", "IN (SELECT", "')) IS TRUE", "CONCAT(", "_utf8mb4 X'", "(?,?", "EXISTS", ") IS NOT NULL", "RAND(0)", "IN (SELECT " + aliasPrefix + "3"},
-			dialect.Postgres: {"= ANY(?", "= ANY(ARRAY(SELECT " + aliasPrefix, "unnest(ARRAY(SELECT " + aliasPrefix, "unnest(ARRAY(SELECT unnest", "get_bit(", "(?::bigint,?", "IN (SELECT " + aliasPrefix + "3", "unnest(?", "unnest(COALESCE", " || ", "E'", "EXISTS", ") IS NOT NULL"},
-			dialect.SQLite:   {"json_each", " || ", "CAST(X'", aliasPrefix + "0", "EXISTS", ") IS NOT NULL"},
+			dialect.MySQL: {"SUBSTRING(X'", "IN (SELECT", "')) IS TRUE", "CONCAT(", "_utf8mb4 X'", "(?,?", "EXISTS", ") IS NOT NULL", "MATERIALIZATION"},
+			dialect.Postgres: {
+				"= ANY(?", "= ANY(ARRAY(SELECT " + aliasPrefix, "unnest(ARRAY(SELECT " + aliasPrefix, "unnest(ARRAY(SELECT unnest", "get_bit(", "(?::bigint,?",
+				"IN (SELECT " + aliasPrefix + "3", "THEN 1 END", "unnest(?", "unnest(COALESCE", " || ", "E'", "EXISTS", ") IS NOT NULL",
+			},
+			dialect.SQLite: {"json_each", " || ", "CAST(X'", aliasPrefix + "0", "EXISTS", ") IS NOT NULL"},
 		}[d]
 		for _, class := range []schema.Class{schema.Signed, schema.Text} {
 			f, random := plant(t, db, class), rand.New(rand.NewPCG(3, uint64(class)))
@@ -283,7 +287,8 @@ func TestPostgresStatisticsReachTheFilter(t *testing.T) {
 	}
 	filter := &Filter{Dialect: dialect.Postgres, Levels: f.levels, Reach: Everywhere()}
 	new(Cache).Inform(t.Context(), pool, filter)
-	if got := filter.tables; len(got) != 4 || got[1].rows != rowsPerLevel || !got[0].unindexed || got[1].unindexed || got[0].common[f.spell(1)] != 1 {
+	if got := filter.tables; len(got) != 4 || got[1].rows != rowsPerLevel || !got[0].unindexed || got[1].unindexed || got[0].common[f.spell(1)] != 1 ||
+		got[0].unanalysed || !got[2].unanalysed {
 		t.Errorf("the statistics are %v", got)
 	}
 }

@@ -126,6 +126,9 @@ func (w *writer) admitted(level int, alias string, probe bool) Text {
 func (w *writer) admittedAbove(level int, alias string, probe bool) Text {
 	kind, optional := w.Levels[level], level >= w.depth
 	parentPasses := func(child string) Text {
+		if probe && w.worthCollecting(level+1) && w.Levels[level+1].Nest == nil {
+			return w.amongAll(level+1, child)
+		}
 		return w.linked(kind.Link, child, probe, func(parent string) Text { return w.admitted(level+1, parent, probe) })
 	}
 	// placed is for the nearest row that names a parent of the next kind, or for any if none does.
@@ -184,7 +187,9 @@ func (w *writer) ascent(kind *schema.Kind, alias string, placed rowTest) Text {
 // climb is ascent by a fixed number of joins. A row that lies deeper than those reach must pass deep.
 func (w *writer) climb(kind *schema.Kind, alias string, placed, deep rowTest) Text {
 	table, key := " "+w.Dialect.Quote(kind.Table)+" ", kind.Key.Operand
-	on := func(alias, test string) string { return table + alias + " ON " + and(raw(test), raw(kind.Alive(alias))).SQL }
+	on := func(alias, test string) string {
+		return table + alias + " ON " + and(raw(test), raw(kind.Alive(alias))).SQL
+	}
 	own, top, nearest := w.freshAlias(), w.freshAlias(), w.freshAlias()
 	row, from, highest, naming := own, table+own, []string{}, ""
 	for range probedDepth {

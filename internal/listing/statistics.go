@@ -15,6 +15,8 @@ const statisticsLifetime = 5 * time.Minute
 // statistics is what the server says of a kind's table. MySQL gives only the rows.
 type statistics struct {
 	rows float64 // 0 for a view
+	// unanalysed says that the planner knows nothing of the columns' values.
+	unanalysed bool
 	// unindexed says that no index starts with the column that names the parent.
 	unindexed bool
 	// common has the parents that most rows name, with the share of the rows for each.
@@ -61,6 +63,8 @@ func (c *Cache) statisticsOf(ctx context.Context, from schema.Querier, d dialect
 const postgresStatistics = `SELECT CASE WHEN t.relpages > 0 AND t.reltuples > 0
 		THEN t.reltuples / t.relpages * pg_relation_size(t.oid) / current_setting('block_size')::integer
 		ELSE GREATEST(t.reltuples, pg_stat_get_live_tuples(t.oid)) END,
+	t.relkind = 'r' AND NOT row_security_active(t.oid)
+		AND NOT EXISTS (SELECT 1 FROM pg_catalog.pg_stats WHERE schemaname = n.nspname AND tablename = t.relname),
 	$2::name <> '' AND NOT EXISTS (SELECT 1 FROM pg_catalog.pg_index i
 		JOIN pg_catalog.pg_attribute a ON a.attrelid = i.indrelid AND a.attnum = i.indkey[0] WHERE i.indrelid = t.oid AND a.attname = $2::name),
 	common.parent, common.share
@@ -82,7 +86,7 @@ func statisticsQuery(d dialect.Dialect, kind *schema.Kind) Text {
 	if name, table, qualified := strings.Cut(kind.Table, "."); qualified {
 		database, args = "?", []any{name, table}
 	}
-	return Text{"SELECT COALESCE(MAX(table_rows), 0), 0, NULL, NULL FROM information_schema.tables WHERE table_schema = " + database + " AND table_name = ?", args}
+	return Text{"SELECT COALESCE(MAX(table_rows), 0), 0, 0, NULL, NULL FROM information_schema.tables WHERE table_schema = " + database + " AND table_name = ?", args}
 }
 
 func readStatistics(ctx context.Context, from schema.Querier, query Text) (statistics, error) {
@@ -95,7 +99,7 @@ func readStatistics(ctx context.Context, from schema.Querier, query Text) (stati
 	for rows.Next() {
 		var parent sql.NullString
 		var share sql.NullFloat64
-		if err := rows.Scan(&known.rows, &known.unindexed, &parent, &share); err != nil {
+		if err := rows.Scan(&known.rows, &known.unanalysed, &known.unindexed, &parent, &share); err != nil {
 			return statistics{}, err
 		}
 		if parent.Valid {
