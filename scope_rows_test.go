@@ -133,7 +133,7 @@ func TestAScopeThatCannotAnswerIsAnError(t *testing.T) {
 		ctx, authz := t.Context(), listWorld(t, db)
 		remote := matcher.Domain[int64]("comic", "").From(func(context.Context, []int64) (map[int64]string, error) { return nil, nil })
 		underRemote := sekisho.Define("view", matcher.Resource[int64]("episode", "episodes").In(remote, "comic_id")).Needs("episode", "View")
-		ownModel := strings.Replace(sekisho.DefaultModel(), "r.obj == p.obj", "keyMatch(r.obj, p.obj)", 1)
+		ownModel := strings.Replace(sekisho.DefaultModel(), "m = ", `m = r.sub != "user:8" && `, 1)
 		closed := listOpen(t, db, sekisho.Config{Operations: []sekisho.AnyOperation{listView}})
 		_ = closed.Close()
 		cancelled, cancel := context.WithCancel(ctx)

@@ -43,7 +43,11 @@ func (f *Filter) needsStatistics() bool {
 	switch {
 	case f.Dialect == dialect.Postgres:
 		return true
-	case f.Dialect == dialect.SQLite || f.Levels[0].InNest():
+	case f.Dialect == dialect.SQLite:
+		return false
+	case f.gatherable():
+		return true
+	case f.Levels[0].InNest():
 		return false
 	}
 	return f.Reach.ids > shortList ||
@@ -89,6 +93,14 @@ func (f *Filter) shareIn(level int, ids []string) float64 {
 	return common + count*max(rest, 0)/max(things, 1)
 }
 
+// scanned is how many rows are read in order, to find those wanted among a share of the table.
+func (f *Filter) scanned(wanted int, share float64) float64 {
+	if wanted == 0 {
+		return f.tables[0].rows
+	}
+	return min(f.tables[0].rows, float64(wanted)/share)
+}
+
 // cheapest returns the approach for a statement that wants so many rows, or all if 0.
 // It also says whether reading in order beats an index, for a test on the row itself.
 func (f *Filter) cheapest(wanted int) (best approach, scan bool) {
@@ -97,10 +109,7 @@ func (f *Filter) cheapest(wanted int) (best approach, scan bool) {
 		return planned, postgres && wanted > 0
 	}
 	share, rows := f.share(), f.tables[0].rows
-	scanned := rows
-	if wanted > 0 {
-		scanned = min(rows, float64(wanted)/share)
-	}
+	scanned := f.scanned(wanted, share)
 	sorting := sortCost * share * rows
 	if postgres {
 		sorting = postgresSortCost * share * rows

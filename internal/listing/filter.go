@@ -34,6 +34,7 @@ type Filter struct {
 
 	// tables has the statistics of each level, where they matter.
 	tables []statistics
+	tally  *tally // or nil
 }
 
 // ReadsGrants reports whether the filter's SQL may read table grants, and so must not run on a replica.
@@ -55,7 +56,7 @@ func (f *Filter) where(alias string, wanted int, reused bool) (condition Text, u
 		return never(), false
 	}
 	excepted, unique := f.excepted(alias, wanted, reused)
-	if f.Levels[0].InNest() {
+	if f.Levels[0].InNest() || f.gathers(wanted) {
 		w := f.writer(alias, wanted, reused)
 		condition = always(and(w.writeNested(), excepted))
 		return condition, unique || w.unique
@@ -106,6 +107,8 @@ type writer struct {
 	// depth is the level up to which no parent may be null.
 	depth   int
 	aliases int // given out so far
+	// seeking says that the target's rows should be found by an index.
+	seeking bool
 }
 
 func (w *writer) write() Text {

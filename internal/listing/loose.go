@@ -159,7 +159,11 @@ func (w *writer) waysTo(choices []choice, level int) (ways []rowTest) {
 			above = append(above, func(child string) Text { return w.linked(kind.Link, child, false, test) })
 		}
 	}
-	if alone != nil {
+	if level == 0 {
+		for _, c := range alone {
+			ways = append(ways, oneOf([]choice{c}))
+		}
+	} else if alone != nil {
 		ways = append(ways, oneOf(alone))
 	}
 	if kind.Nest == nil || whole == nil && above == nil {

@@ -30,16 +30,18 @@ func (w *writer) freshAlias() string {
 
 // writeNested is write, for levels of which some nest. It covers each of the filter's reaches.
 func (w *writer) writeNested() Text {
-	tests := []Text{w.alive(0)}
-	for _, reach := range append([]*Reach{w.Reach}, w.Also...) {
-		if !reach.everywhere {
+	tests, gathers := []Text{w.alive(0)}, w.gathers(w.wanted)
+	for i, reach := range append([]*Reach{w.Reach}, w.Also...) {
+		if i == 0 && gathers {
+			tests = append(tests, w.gathered())
+		} else if !reach.everywhere {
 			tests = append(tests, w.byLevels(reach))
 		}
 	}
 	for _, thing := range w.Within {
 		tests = append(tests, w.chosen(choice{level: thing.Level, ids: newKeys(w.Levels[thing.Level], []string{thing.ID})}))
 	}
-	return and(append(tests, w.admitted(0, w.target, w.wanted > 0 && w.wanted <= longestProbedPage))...)
+	return and(append(tests, w.admitted(0, w.target, gathers || w.wanted > 0 && w.wanted <= longestProbedPage))...)
 }
 
 // byLevels tests for a reach that is not everywhere.
@@ -98,6 +100,8 @@ func (w *writer) linked(link *schema.Link, child string, probe bool, test rowTes
 		return found.between("(SELECT RAND(0)"+from, ") IS NOT NULL")
 	case probe:
 		return found.between("(SELECT 1"+from, ") IS NOT NULL")
+	case w.Dialect == dialect.Postgres && w.seeking && child == w.target && link.Native(): // as in ancestors
+		return always(passes).between(link.Reference.In(child)+" = ANY(ARRAY(SELECT "+link.Target.In(parent)+from, "))")
 	case w.Dialect == dialect.Postgres && !link.Parent().InNest(): // which would search a long IN anew for each row
 		return found.between("EXISTS (SELECT 1"+from, ")")
 	case link.Native() && (link.Target.Numeric() || w.Dialect != dialect.SQLite):

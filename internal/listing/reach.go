@@ -3,12 +3,13 @@ package listing
 import (
 	"slices"
 	"strconv"
+	"sync/atomic"
 
 	"github.com/sekisho-go/sekisho/internal/index"
 	"github.com/sekisho-go/sekisho/internal/schema"
 )
 
-// Reach is where a subject is allowed, ready for SQL. It does not change once made.
+// Reach is where a subject is allowed, ready for SQL. Only its tally changes once it is made.
 type Reach struct {
 	terms []term
 	mixed []mixedTerm
@@ -16,6 +17,7 @@ type Reach struct {
 	everywhere bool
 	lists, ids int
 	zero       bool // as in keys
+	tally      atomic.Pointer[tally]
 }
 
 // term has keys for each level that it constrains, and ends with the last of those.

@@ -24,7 +24,7 @@ type statistics struct {
 	until  time.Time
 }
 
-// Inform gives a filter the statistics of its tables, if its SQL depends on them.
+// Inform gives a filter the statistics of its tables and its reach, if its SQL depends on them.
 // They change only how fast it is, so to lack them is no error.
 func (c *Cache) Inform(ctx context.Context, from schema.Querier, f *Filter) {
 	if !f.needsStatistics() {
@@ -38,6 +38,7 @@ func (c *Cache) Inform(ctx context.Context, from schema.Querier, f *Filter) {
 		}
 	}
 	f.tables = tables
+	f.count(ctx, from)
 }
 
 func (c *Cache) statisticsOf(ctx context.Context, from schema.Querier, d dialect.Dialect, kind *schema.Kind) (known statistics, err error) {

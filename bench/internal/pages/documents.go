@@ -69,23 +69,26 @@ func (d *Documents) forms(user int) map[string]form {
 		}
 		workspaces = append(workspaces, fmt.Sprintf("f%d.workspace_id", i))
 	}
+	children := "down JOIN folders f ON f.parent_id = down.id"
+	if d.whole.db.Name() == "postgres" { // which would hash every folder
+		children = "down, LATERAL (SELECT id FROM folders WHERE parent_id = down.id OFFSET 0) f"
+	}
 	var (
 		workspace = "COALESCE(" + strings.Join(workspaces, ", ") + ")"
 		joined    = "JOIN folders f1 ON f1.id = t.folder_id" + joins + " JOIN workspaces w ON w.id = " + workspace
 		probe     = "(SELECT 1 FROM folders f1" + joins + " JOIN workspaces w ON w.id = " + workspace + " WHERE f1.id = t.folder_id) IS NOT NULL"
 		ascent    = fmt.Sprintf("(WITH RECURSIVE up AS (SELECT parent_id, workspace_id, 1 AS depth FROM folders WHERE id = t.folder_id UNION ALL "+
 			"(SELECT f.parent_id, f.workspace_id, depth + 1 FROM up JOIN folders f ON f.id = up.parent_id WHERE depth < %d LIMIT 1)) "+
-			"SELECT workspace_id FROM up WHERE parent_id IS NULL) IN (SELECT id FROM workspaces)", drive.Depth)
+			"SELECT workspace_id FROM up WHERE parent_id IS NULL) IN (SELECT id FROM workspaces) IS TRUE", drive.Depth)
 
 		owns   = fmt.Sprint("t.owner_id = ", user)
 		shared = fmt.Sprintf("s.folder_id FROM team_members m JOIN shares s ON s.team_id = m.team_id WHERE m.user_id = %d", user)
 		member = fmt.Sprintf("f.id FROM %s m JOIN folders f ON f.workspace_id = m.workspace_id WHERE m.user_id = %d AND m.level IN (1, 2)", d.drive.MembersTable(), user)
-		held   = "WITH RECURSIVE down(id) AS (SELECT " + shared + " UNION SELECT " + member +
-			" UNION SELECT f.id FROM down JOIN folders f ON f.parent_id = down.id) SELECT id FROM down"
-		inSet = "(" + owns + " OR t.folder_id IN (" + held + "))"
-		owned = fmt.Sprint("SELECT id FROM documents WHERE owner_id = ", user)
-		union = "JOIN (" + owned + " UNION SELECT x.id FROM (" + held + ") h JOIN documents x ON x.folder_id = h.id) u ON u.id = t.id"
-		array = "t.id = ANY(ARRAY(" + owned + " UNION ALL SELECT id FROM documents WHERE folder_id = ANY(ARRAY(" + held + "))))"
+		held   = "WITH RECURSIVE down(id) AS (SELECT " + shared + " UNION SELECT " + member + " UNION SELECT f.id FROM " + children + ") SELECT id FROM down"
+		inSet  = "(" + owns + " OR t.folder_id IN (" + held + "))"
+		owned  = fmt.Sprint("SELECT id FROM documents WHERE owner_id = ", user)
+		union  = "JOIN (" + owned + " UNION SELECT x.id FROM (" + held + ") h JOIN documents x ON x.folder_id = h.id) u ON u.id = t.id"
+		array  = "t.id = ANY(ARRAY(" + owned + " UNION ALL SELECT id FROM documents WHERE folder_id = ANY(ARRAY(" + held + "))))"
 	)
 	forms := map[string]form{
 		"a set of folders, and a subquery": {"", "", inSet + " AND " + probe},
