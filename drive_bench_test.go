@@ -42,6 +42,7 @@ func hugeDrive(b *testing.B, db *gorm.DB) {
 	execAll(b, db, analyze[db.Name()])
 }
 
+// BenchmarkTableGrants times the limits. The ordinary cases are in bench/.
 func BenchmarkTableGrants(b *testing.B) {
 	for _, name := range testdb.Dialects() {
 		b.Run(name, func(b *testing.B) {
@@ -76,27 +77,19 @@ func BenchmarkTableGrants(b *testing.B) {
 					return len(ids) == 50
 				}
 			}
-			byHand := func(user int) func() bool {
-				return page(func(db *gorm.DB) *gorm.DB {
-					must(flat.Adapter().Revision(ctx))
-					return db.Where("author_id = ? OR EXISTS (SELECT 1 FROM members m WHERE m.id = documents.id AND m.accepted = ?)", user, true)
-				})
-			}
+			byHand := page(func(db *gorm.DB) *gorm.DB {
+				must(flat.Adapter().Revision(ctx))
+				return db.Where("author_id = ? OR EXISTS (SELECT 1 FROM members m WHERE m.id = documents.id AND m.accepted = ?)", 2, true)
+			})
 			for _, c := range []struct {
 				name  string
 				right func() bool
 			}{
-				{"check/owner", can("user:1", 4)},
 				{"check/owner of 1000", can("user:1", thousand...)},
-				{"check/one of a million members", can("user:500000", 4)},
 				{"check/in 10000 teams", can("user:3", 9)},
 				{"check/100 deep", can("user:1", 1_000_000)},
-				{"check/owner, no folders", func() bool { return must(readFlat.Can(ctx, flat, "user:1", 4)) }},
-				{"page/owner, no folders", page(readFlat.Scope(ctx, flat, "user:1"))},
-				{"page/owner, by hand", byHand(1)},
 				{"page/public, no folders", page(readFlat.Scope(ctx, flat, "user:2"))},
-				{"page/public, by hand", byHand(2)},
-				{"page/owner", page(readDocument.Scope(ctx, authz, "user:1"))},
+				{"page/public, by hand", byHand},
 				{"page/one of a million members", page(readDocument.Scope(ctx, authz, "user:500000"))},
 				{"page/in 10000 teams", page(readDocument.Scope(ctx, authz, "user:3"))},
 				{"count/one of a million members", func() bool {
