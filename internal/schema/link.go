@@ -196,12 +196,21 @@ func (l *Link) nullOrZero(child string) string {
 // Unset is the test that a row names no parent. It may need a spare alias.
 // A soft-deleted parent with a zero ID is still named, so its children are missing.
 func (l *Link) Unset(child, spare string) string {
-	named := l.On(spare, child)
-	if l.Target.Numeric() && l.Native() && l.Target.dialect != dialect.SQLite { // then the database asks once, not for each row
-		named = l.Target.In(spare) + " = 0"
+	reference, target, d := l.Reference.In(child), l.Target.In(spare), l.Target.dialect
+	from := " FROM " + d.Quote(l.parent.Table) + " " + spare + " WHERE "
+	unclaimed := "NOT EXISTS (SELECT 1" + from + l.On(spare, child) + ")"
+	// Where it can, the subquery leaves out the child. The database then asks once, and not for
+	// each row. PostgreSQL would count that into a nest's cost, and take a second to compile the statement.
+	switch {
+	case !l.Native():
+	case l.Target.Numeric() && d != dialect.SQLite:
+		unclaimed = "NOT EXISTS (SELECT 1" + from + target + " = 0)"
+	case l.Target.is(uuidType) && d == dialect.Postgres:
+		unclaimed = "NOT EXISTS (SELECT 1" + from + target + " = '" + uuid.Nil.String() + "')"
+	case l.Target.is(textType) && d == dialect.Postgres:
+		unclaimed = reference + " NOT IN (SELECT " + target + from + target + " IN ('" + strings.Join(l.zeros(), "', '") + "'))"
 	}
-	return "(" + l.Reference.In(child) + " IS NULL OR " + l.zero(child) +
-		" AND NOT EXISTS (SELECT 1 FROM " + l.Target.dialect.Quote(l.parent.Table) + " " + spare + " WHERE " + named + "))"
+	return "(" + reference + " IS NULL OR " + l.zero(child) + " AND " + unclaimed + ")"
 }
 
 // Parse says why a reference cannot be set to a value, or returns nil.

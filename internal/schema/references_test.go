@@ -119,6 +119,25 @@ func TestAZeroReferenceIsNoParentUnlessAParentHasIt(t *testing.T) {
 	})
 }
 
+func TestAnEmptyReferenceOrTheNilUUIDIsNoParentUnlessAParentHasIt(t *testing.T) {
+	const nilUUID = "00000000-0000-0000-0000-000000000000"
+	comic := matcher.Domain[string]("comic", "comics").SoftDelete("gone")
+	edit := sekisho.Define("episode.edit", matcher.Domain[int64]("episode", "episodes").In(comic, "comic_id")).Needs("episode", "edit")
+	for _, c := range []struct{ column, zero, other string }{{"varchar(36)", "", nilUUID}, {"varchar(36)", nilUUID, ""}, {"uuid", nilUUID, uuid.Max.String()}} {
+		testdb.Each(t, func(t *testing.T, db *gorm.DB) {
+			if c.column == "uuid" && db.Name() != "postgres" {
+				return
+			}
+			run(t, db, "CREATE TABLE comics (id "+c.column+" PRIMARY KEY, gone int)", "CREATE TABLE episodes (id bigint PRIMARY KEY, comic_id "+c.column+")",
+				"INSERT INTO comics VALUES ('"+c.other+"', 1)", "INSERT INTO episodes VALUES (1, '"+c.zero+"'), (2, NULL), (3, '"+c.other+"')")
+			authz := open(t, db, quiet(edit), "p, all, *, episode, edit")
+			allows(t, db, "episodes", authz, edit, "all", 1, 2)
+			run(t, db, "INSERT INTO comics VALUES ('"+c.zero+"', 1)")
+			allows(t, db, "episodes", authz, edit, "all", 2)
+		})
+	}
+}
+
 func TestAZeroReferenceToAKindFromAFunctionIsNoParent(t *testing.T) {
 	db, known := testdb.SQLite(t), map[int64]string{1: ""}
 	run(t, db, "CREATE TABLE episodes (id bigint PRIMARY KEY, comic_id bigint)", "INSERT INTO episodes VALUES (1, 0), (2, 1), (3, 9)")
