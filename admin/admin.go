@@ -35,6 +35,11 @@ type Config struct {
 	// TrustedOrigins are other sites, such as "https://tools.example.com", whose pages
 	// may call the API. Such a page can do all that its visitor can.
 	TrustedOrigins []string
+	// DomainEditors lets "policy, Watch" and "policy, Edit" count in single domains under a model of
+	// the host's own, as they always do under the default one. Without it only holders in "*" get in.
+	// Look through the rows first: with wildcards, "p, admin, tenant1, *, *" then makes an editor in tenant1.
+	// The model must be one that lists can use.
+	DomainEditors bool
 }
 
 // Person is someone in the host's directory.
@@ -50,6 +55,13 @@ func Mount(group *gin.RouterGroup, guard *middleware.Guard, config Config) error
 		return fault.Misuse("admin.Mount needs a router group, and a guard with an authorizer")
 	}
 	s := &server{guard: guard, origins: http.NewCrossOriginProtection(), editor: newEditor(guard, config)}
+	model := s.editor.Checker.Model()
+	if !model.Asks() {
+		return fault.Misuse("admin.Mount: the model's request lacks a subject, an object or an action, so policy, Edit cannot be told from other rights")
+	}
+	if err := model.Ordinary(); err != nil && config.DomainEditors {
+		return fault.Misuse("admin.Config.DomainEditors: the model does not tell who may do what: %v", err)
+	}
 	for _, origin := range config.TrustedOrigins {
 		if err := s.origins.AddTrustedOrigin(origin); err != nil {
 			return fault.Misuse("admin.Config.TrustedOrigins: %w", err)
@@ -66,6 +78,8 @@ func newEditor(guard *middleware.Guard, config Config) *editor.Editor {
 		Checker:     check.Of(guard.Authorizer()),
 		UserPrefix:  strings.TrimSuffix(string(guard.SubjectOf(anyone)), anyone),
 		GroupPrefix: marks.GroupPrefix(guard),
+
+		DomainEditors: config.DomainEditors,
 	}
 	if config.LookupNames != nil {
 		e.Lookup = config.lookup

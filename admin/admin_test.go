@@ -15,6 +15,7 @@ import (
 	"github.com/sekisho-go/sekisho"
 	"github.com/sekisho-go/sekisho/admin"
 	"github.com/sekisho-go/sekisho/internal/editor"
+	"github.com/sekisho-go/sekisho/internal/testdb"
 	"github.com/sekisho-go/sekisho/matcher"
 	"github.com/sekisho-go/sekisho/middleware"
 )
@@ -93,18 +94,74 @@ func TestUnderAnotherModelOnlyHoldersEverywhereEdit(t *testing.T) {
 	s.change("chief", change{add: "g, user:8, editor, comic:1"}).is(http.StatusForbidden)
 	s.get("chief", "rows").is(http.StatusForbidden)
 
-	if outcome := read[editor.Outcome](s.change("root", change{add: "p, editor, *, comic*, Edit", dryRun: true})); outcome.Preview != nil || outcome.AddedCount != 1 {
-		t.Errorf("%+v", outcome)
-	}
+	same(t, "preview", effects(read[editor.Outcome](s.change("root", change{add: "p, user:8, comic:1, comic*, Watch", dryRun: true}))),
+		[]string{"user:8 in <b>Ninja</b>: +comic,Watch +comic*,Watch"})
 	for _, path := range views() {
-		status := http.StatusOK
-		if route, _, _ := strings.Cut(path, "?"); slices.Contains([]string{"rights", "people", "roles"}, route) {
-			status = http.StatusNotImplemented
-		}
-		s.get("root", path).is(status)
+		s.get("root", path).is(http.StatusOK)
 	}
 	s.change("root", change{remove: "g, user:root, chief, *"}).is(http.StatusConflict)
 	s.change("root", change{remove: "g, user:root, chief, *", add: "p, user:8, *, pol*, Edit"}).is(http.StatusOK)
+}
+
+func TestDomainEditorsLetsAChiefInUnderAnotherModel(t *testing.T) {
+	config := sampleConfig()
+	config.Model = strings.NewReplacer("p = sub, dom, obj, act", "p = eft, act, obj, dom, sub", "r.act == p.act", "keyMatch(r.act, p.act)",
+		"== allow))", "== allow)) && !some(where (p.eft == deny))").Replace(sekisho.DefaultModel())
+	s := newSite(t, setup{authz: config, admin: admin.Config{DomainEditors: true}, policy: `
+		p, allow, *, policy, *, chief
+		p, allow, Watch, comic, *, chief
+		p, deny, Edit, episode, comic:1, user:7
+		g, user:chief, chief, department:1
+		g, user:7, chief, comic:1`})
+	for _, path := range views() {
+		s.get("chief", path).is(http.StatusOK)
+	}
+	s.change("chief", change{add: "p, deny, Watch, comic, comic:1, user:7", dryRun: true}).is(http.StatusOK, `"deny":true`, `"losses":[{"object":"comic","action":"Watch"}]`)
+	s.change("chief", change{remove: "p, deny, Edit, episode, comic:1, user:7"}).is(http.StatusForbidden, "only what you hold yourself")
+	s.get("chief", "rows?subject=user:7&type=p").is(http.StatusOK, `"total":1`, `"editable":false`)
+	s.get("chief", "rights?subject=user:7").is(http.StatusOK, `"denied":[{"object":"episode","action":"Edit"}]`, `"action":"*","pattern":true`)
+	s.get("chief", "history?subject=user:7&domain=comic:1").is(http.StatusOK, `["p","deny","Edit","episode","comic:1","user:7"]`)
+}
+
+func TestAModelThatIsNotOrdinaryNamesTheTermInTheWay(t *testing.T) {
+	const term = `r.sub != "nobody"`
+	config := sampleConfig()
+	config.Model = strings.Replace(sekisho.DefaultModel(), "m = ", `m = r.sub != "nobody" && `, 1)
+	s := newSite(t, setup{authz: config})
+	for _, path := range views() {
+		if route, _, _ := strings.Cut(path, "?"); slices.Contains([]string{"rights", "people", "roles"}, route) {
+			s.get("root", path).is(http.StatusNotImplemented, term)
+		} else {
+			s.get("root", path).is(http.StatusOK)
+		}
+	}
+	if outcome := read[editor.Outcome](s.change("root", change{add: "p, editor, *, comic, Edit", dryRun: true})); outcome.Preview != nil || !strings.Contains(outcome.NoPreview, term) {
+		t.Errorf("%+v", outcome)
+	}
+	s.change("root", change{remove: "g, user:root, chief, *"}).is(http.StatusConflict)
+	s.get("chief", "rights?subject=user:7").is(http.StatusForbidden)
+	err := admin.Mount(s.engine.Group("/other"), s.guard, admin.Config{DomainEditors: true})
+	if !errors.Is(err, sekisho.ErrMisuse) || !strings.Contains(err.Error(), term) {
+		t.Errorf("with DomainEditors: %v", err)
+	}
+}
+
+func TestAModelThatCannotTellRightsApartIsRefused(t *testing.T) {
+	authz, err := sekisho.New(t.Context(), testdb.SQLite(t), sekisho.Config{Model: `
+		[request_definition]
+		r = sub, act
+		[policy_definition]
+		p = sub, act
+		[policy_effect]
+		e = some(where (p.eft == allow))
+		[matchers]
+		m = r.sub == p.sub && r.act == p.act`})
+	must(t, err)
+	defer func() { must(t, authz.Close()) }()
+	guard := middleware.New(authz, func(*gin.Context) (string, error) { return "1", nil }, middleware.Config{})
+	if err := admin.Mount(gin.New().Group("/admin"), guard, admin.Config{}); !errors.Is(err, sekisho.ErrMisuse) || !strings.Contains(err.Error(), "cannot be told") {
+		t.Errorf("got %v", err)
+	}
 }
 
 func TestOpaqueDomainsAndBareSubjects(t *testing.T) {

@@ -12,7 +12,7 @@ info:
     A grant with a `source` is no policy row. It is kept in one of the application's tables, and cannot be removed here.
 
     Requests that a browser marks as cross-site get 403. An unknown or repeated parameter or field gets 400.
-    Routes that follow roles need the standard model, and answer 501 under another.
+    Routes that follow roles need an ordinary model. Under any other they answer 501, and name the term in the way.
 servers:
   - url: .
     description: The folder that serves this file, such as /admin/api.
@@ -260,6 +260,9 @@ components:
         kind: {type: string, description: The kind of a domain or thing. Absent for `*` and for subjects.}
         person: {type: boolean, description: "True for an identity, absent for roles and groups."}
         held_by: {description: Who holds this role without a grant., allOf: [{$ref: "#/components/schemas/Audience"}]}
+        super: {type: boolean, description: "The matcher has a clause of its own for this name, as for a super-administrator."}
+        pattern: {type: boolean, description: A domain that stands for all that it matches.}
+        alone: {type: boolean, description: "A domain that is meant without what lies within it, such as `*` where that is no wildcard."}
     Audience: {type: string, enum: [everyone, signed_in]}
     TooMany:
       description: The tables that hold too many grants to read for this answer. It counts and lists only a sample of theirs.
@@ -267,14 +270,14 @@ components:
       items: {type: string}
     Names: {type: array, items: {$ref: "#/components/schemas/Name"}}
     Fields:
-      description: "`[\"g\", subject, role, domain]` or `[\"p\", subject, domain, object, action]`."
+      description: "`[\"g\", subject, role, domain]` or `[\"p\", subject, domain, object, action]` under the default model. `model` in the vocabulary describes any other."
       type: array
       minItems: 1
       maxItems: 7
       items: {type: string}
       example: [g, "user:7", editor, "comic:1"]
     Row:
-      description: A row. The named parts are absent from a bad row, and under a model other than the standard one.
+      description: A row. The named parts are absent unless the model is ordinary, and the row is a grant, or allows or denies.
       type: object
       additionalProperties: false
       required: [fields, key, editable]
@@ -288,6 +291,8 @@ components:
         domain: {$ref: "#/components/schemas/Name"}
         object: {type: string}
         action: {type: string}
+        deny: {type: boolean, description: The row denies the permission.}
+        pattern: {type: boolean, description: The object or the action is a pattern.}
         source:
           description: Where a grant that is no policy row comes from. Such a grant is never editable.
           type: object
@@ -309,12 +314,13 @@ components:
     Me:
       type: object
       additionalProperties: false
-      required: [subject, user_prefix, standard_model, watch_everywhere, edit_everywhere, watch, edit]
+      required: [subject, user_prefix, standard_model, ordinary_model, watch_everywhere, edit_everywhere, watch, edit]
       properties:
         subject: {$ref: "#/components/schemas/Name"}
         user_prefix: {type: string, description: What turns a user's ID into a subject., example: "user:"}
         group_prefix: {type: string, description: What starts the groups that come with a sign-in token. Absent if the application reads none., example: "group:"}
-        standard_model: {type: boolean, description: "If false there are no previews, and rights, people and roles answer 501."}
+        standard_model: {type: boolean, description: The model means what the default one does.}
+        ordinary_model: {type: boolean, description: "If false there are no previews, and rights, people and roles answer 501."}
         watch_everywhere: {type: boolean}
         edit_everywhere: {type: boolean}
         watch: {description: "The widest domains that the caller may watch, 100 at most. Empty if none.", allOf: [{$ref: "#/components/schemas/Names"}]}
@@ -356,6 +362,7 @@ components:
         warnings: {description: The first 200., allOf: [{$ref: "#/components/schemas/Strings"}]}
         warning_count: {$ref: "#/components/schemas/Count"}
         preview: {$ref: "#/components/schemas/Preview"}
+        no_preview: {type: string, description: "Why a dry run has no preview: the term of the model that is in the way."}
         file:
           description: How an imported file was read.
           type: object
@@ -367,7 +374,7 @@ components:
             repeats: {$ref: "#/components/schemas/Count"}
     Preview:
       description: |
-        Who gains and loses what, net of other paths. Present in a dry run under the standard model.
+        Who gains and loses what, net of other paths. Present in a dry run under an ordinary model.
         It covers every person, and the roles and groups that are subjects of the changed rows.
         The roles of everyone and of signed-in users stand for their holders, who cannot be counted.
       type: object
@@ -391,6 +398,8 @@ components:
         domain: {$ref: "#/components/schemas/Name"}
         gains: {type: array, items: {$ref: "#/components/schemas/Shift"}}
         losses: {type: array, items: {$ref: "#/components/schemas/Shift"}}
+        denied: {type: array, description: "What rows begin to deny the subject. For a person, only patterns: `losses` tells the rest.", items: {$ref: "#/components/schemas/Shift"}}
+        lifted: {type: array, description: "What rows cease to deny the subject, likewise.", items: {$ref: "#/components/schemas/Shift"}}
     Shift:
       description: A permission held, gained or lost in a domain and everything within it.
       type: object
@@ -399,6 +408,7 @@ components:
       properties:
         object: {type: string}
         action: {type: string}
+        pattern: {type: boolean, description: A row's own pattern. The known permissions that it covers are listed beside it.}
         except: {description: "Inner domains where that is not so. The first 20.", allOf: [{$ref: "#/components/schemas/Names"}]}
         except_count: {$ref: "#/components/schemas/Count"}
     Rows:
@@ -449,6 +459,7 @@ components:
             properties:
               domain: {$ref: "#/components/schemas/Name"}
               permissions: {type: array, items: {$ref: "#/components/schemas/Shift"}}
+              denied: {type: array, description: What rows begin to deny there., items: {$ref: "#/components/schemas/Shift"}}
     People:
       type: object
       additionalProperties: false
@@ -495,18 +506,18 @@ components:
               role: {$ref: "#/components/schemas/Name"}
               grantable: {type: boolean}
               includes: {description: Grants by which it holds other roles here., allOf: [{$ref: "#/components/schemas/RowList"}]}
-              cells:
-                description: One for each permission that the role holds here.
-                type: array
-                items:
-                  type: object
-                  additionalProperties: false
-                  required: [object, action, direct, rows]
-                  properties:
-                    object: {type: string}
-                    action: {type: string}
-                    direct: {type: boolean, description: "The first of `rows` names this very role and domain."}
-                    rows: {description: The permissions that give it. Empty if they all lie outside the caller's domains., allOf: [{$ref: "#/components/schemas/RowList"}]}
+              cells: {type: array, description: One for each permission that the role holds here., items: {$ref: "#/components/schemas/Cell"}}
+              denied: {type: array, description: One for each permission that rows deny it here., items: {$ref: "#/components/schemas/Cell"}}
+    Cell:
+      type: object
+      additionalProperties: false
+      required: [object, action, direct, rows]
+      properties:
+        object: {type: string}
+        action: {type: string}
+        pattern: {type: boolean, description: The object or the action is a pattern.}
+        direct: {type: boolean, description: "The first of `rows` names this very role, domain, object and action."}
+        rows: {description: "The permissions that give it, or deny it. Empty if they all lie outside the caller's domains, or if the matcher itself gives it.", allOf: [{$ref: "#/components/schemas/RowList"}]}
     Explanation:
       type: object
       additionalProperties: false
@@ -547,7 +558,7 @@ components:
     Vocabulary:
       type: object
       additionalProperties: false
-      required: [kinds, operations, objects, actions, permissions]
+      required: [kinds, operations, objects, actions, permissions, model]
       properties:
         kinds:
           type: array
@@ -576,6 +587,27 @@ components:
         permissions: {$ref: "#/components/schemas/Permissions"}
         everyone: {type: string, description: "The role that everyone holds, signed in or not."}
         signed_in: {type: string, description: The role that every signed-in user holds.}
+        patterns: {description: Those of the permissions that are patterns., allOf: [{$ref: "#/components/schemas/Permissions"}]}
+        model:
+          type: object
+          additionalProperties: false
+          required: [grant, permission, denies, nested, supers]
+          properties:
+            unsupported: {type: string, description: "The term in the way, if the model is not ordinary. The rest is then empty."}
+            grant: {description: The values of a `g` row. Empty if the model has no roles., allOf: [{$ref: "#/components/schemas/Shape"}]}
+            permission: {description: The values of a `p` row., allOf: [{$ref: "#/components/schemas/Shape"}]}
+            denies: {type: boolean, description: Whether a row can deny.}
+            nested: {type: boolean, description: Whether the matcher sees the domains that a target lies in.}
+            supers: {description: The names for which the matcher has a clause of its own., allOf: [{$ref: "#/components/schemas/Strings"}]}
+    Shape:
+      type: array
+      items:
+        type: object
+        additionalProperties: false
+        required: [name]
+        properties:
+          name: {type: string}
+          means: {type: string, enum: [sub, role, dom, obj, act, eft], description: Absent for a further field of the model's own.}
     Choices:
       type: object
       additionalProperties: false

@@ -118,6 +118,9 @@ func classify(err error) error {
 	if tooMany, ok := errors.AsType[*editor.TooManyError](err); ok {
 		return as(http.StatusNotImplemented, tooMany.Error())
 	}
+	if model, ok := errors.AsType[*editor.ModelError](err); ok {
+		return as(http.StatusNotImplemented, model.Error())
+	}
 	switch {
 	case errors.Is(err, schema.ErrTooMany):
 		return as(http.StatusNotImplemented, "this depends on more grants in the application's tables than one question may read")
@@ -130,7 +133,7 @@ func classify(err error) error {
 	case errors.Is(err, editor.ErrNoEntry):
 		return as(http.StatusNotFound, editor.ErrNoEntry.Error())
 	case errors.Is(err, fault.ErrUnsupported):
-		return as(http.StatusNotImplemented, "this needs the standard model")
+		return as(http.StatusNotImplemented, "the application's model or kinds cannot answer this")
 	}
 	return err
 }

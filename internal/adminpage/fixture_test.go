@@ -112,11 +112,16 @@ func newSiteWith(t *testing.T, prefix string, config sekisho.Config, policy stri
 	t.Cleanup(func() { must(t, s.authz.Close()) })
 	s.add("user:1", "Set up the roles", policy)
 
+	var guarding middleware.Config
+	model := check.Of(s.authz).Model()
+	if model.Takes(true) == nil {
+		guarding.Groups = func(*gin.Context, string) ([]string, error) { return nil, nil }
+	}
 	s.guard = middleware.New(s.authz, func(c *gin.Context) (string, error) {
 		user, _ := c.Cookie(userCookie)
 		return user, nil
-	}, middleware.Config{Groups: func(*gin.Context, string) ([]string, error) { return nil, nil }})
-	must(t, admin.Mount(s.engine.Group(prefix), s.guard, admin.Config{LookupNames: s.lookupNames, SearchPeople: s.searchPeople}))
+	}, guarding)
+	must(t, admin.Mount(s.engine.Group(prefix), s.guard, admin.Config{DomainEditors: model.Ordinary() == nil, LookupNames: s.lookupNames, SearchPeople: s.searchPeople}))
 
 	server := httptest.NewServer(http.HandlerFunc(func(w http.ResponseWriter, r *http.Request) {
 		if front := s.front.Load(); front != nil {

@@ -60,14 +60,17 @@ func TestLayout(t *testing.T) {
 				Features: []*emulation.MediaFeature{{Name: "prefers-color-scheme", Value: screen.scheme}},
 			})
 			must(t, err)
-			tour(p, func(scene string) {
-				t.Helper()
-				p.wantTidy(scene)
-				if *gallery != "" {
-					p.photograph(filepath.Join(*gallery, screen.name+"-"+scene+".png"))
-				}
-			})
+			tour(p, func(scene string) { p.look(screen.name + "-" + scene) })
 		})
+	}
+}
+
+// look checks what is on show, and adds it to the gallery.
+func (p *tab) look(scene string) {
+	p.t.Helper()
+	p.wantTidy(scene)
+	if *gallery != "" {
+		p.photograph(filepath.Join(*gallery, scene+".png"))
 	}
 }
 

@@ -2,6 +2,7 @@ package adminpage_test
 
 import (
 	"net/http"
+	"strings"
 	"sync"
 	"testing"
 
@@ -155,14 +156,15 @@ func TestViewing(t *testing.T) {
 		p.see("By domain", "Kenji Sato has the role reader")
 	})
 
-	t.Run("under another model, rows are edited by their fields", func(t *testing.T) {
-		s := newSiteWith(t, prefix, sekisho.Config{Operations: mangaOperations(), Model: patternModel}, mangaPolicy)
+	t.Run("under a model that is not ordinary, rows are edited by their fields", func(t *testing.T) {
+		model := strings.Replace(patternModel, "m = ", `m = r.sub != "nobody" && `, 1)
+		s := newSiteWith(t, prefix, sekisho.Config{Operations: mangaOperations(), Model: model}, mangaPolicy)
 		p := browser.open(s, aoi, "rows")
 		p.wantNoControl("By person", "Roles")
 		p.click("Add a row")
 		p.keys("p\tauditor\t*\tepi*\tWatch")
 		p.click("Preview")
-		p.see("can show rows but not who is affected")
+		p.see("can show rows but not who is affected", `r.sub != "nobody"`)
 		p.apply()
 		s.wantStored("p auditor * epi* Watch")
 		p.visit("check?subject=user:9&object=episode&action=Watch&target=episode:11")

@@ -24,16 +24,18 @@ func (v *view) advise(ctx context.Context, p *proposal) error {
 	if !v.edit.everywhere() || len(p.add) == 0 {
 		return nil
 	}
-	if v.standard() && p.source != byHand {
-		if err := v.resolve(ctx, mapped(p.add, domainField)); err != nil {
+	// Only the standard model has a typed row refused for its names.
+	warnOfStale := v.ordinary() && (p.source != byHand || !v.standard())
+	if warnOfStale {
+		if err := v.resolve(ctx, mapped(p.add, v.domainField)); err != nil {
 			return err
 		}
 	}
 	var known *lexicon
 	var usage *lint.Usage
 	for i, row := range p.add {
-		if v.standard() && p.source != byHand {
-			if err := v.stale(domainField(row)); err != nil {
+		if warnOfStale && v.readable(row) {
+			if err := v.staleRow(row); err != nil {
 				p.warn("%s grants nothing: %v", p.place(i), err)
 			}
 		}
@@ -50,14 +52,14 @@ func (v *view) advise(ctx context.Context, p *proposal) error {
 			p.warn("%s: %s", p.place(i), slip)
 			continue
 		}
-		if !v.standard() {
+		if !v.readable(row) || row.Type == permissionType && v.isPattern(v.permissionFields(row)) {
 			continue
 		}
 		if known == nil {
 			known = v.wholeLexicon(p.add)
 		}
 		for _, doubt := range known.doubts(row) {
-			if doubt.grave && p.strict() {
+			if doubt.grave && p.strict() && v.standard() {
 				return doubt.refusal(p.place(i))
 			}
 			p.warn("%s: %s", p.place(i), doubt)
@@ -68,7 +70,7 @@ func (v *view) advise(ctx context.Context, p *proposal) error {
 
 // usage learns how the policy uses names. It passes over the stored rows only if they can matter.
 func (v *view) usage(p *proposal) *lint.Usage {
-	usage := lint.NewUsage(v.checker.Model(), v.editor.UserPrefix)
+	usage := lint.NewUsage(v.model, v.editor.UserPrefix)
 	for _, declared := range v.declaredPermissions() {
 		usage.LearnPermission(declared.Object, declared.Action)
 	}
@@ -95,8 +97,8 @@ func (v *view) familiar(row adapter.Row) bool {
 	if row.Type == grantType {
 		return !v.editor.identity(roleField(row)) && inUse(roleField(row))
 	}
-	p := permissionFields(row)
-	return (v.editor.identity(subjectField(row)) || inUse(subjectField(row))) && !empty(v.index.PermissionsFor(p.Object, p.Action))
+	p := v.permissionFields(row)
+	return (v.editor.identity(v.subjectField(row)) || inUse(v.subjectField(row))) && !empty(v.index.PermissionsFor(p.Object, p.Action))
 }
 
 // doubt is a name in a row that nothing else uses.
@@ -162,14 +164,14 @@ func fold(text string) string { return strings.ToLower(norm.NFKC.String(text)) }
 type lexicon struct {
 	roles, objects, actions *words
 	defined                 map[string]bool // roles that the change itself fills
-	identity                func(string) bool
+	v                       *view
 	budget                  int
 }
 
 func (v *view) declaredLexicon() *lexicon {
 	l := &lexicon{
 		roles: newWords("role"), objects: newWords("object"), actions: newWords("action"),
-		defined: map[string]bool{}, identity: v.editor.identity, budget: maxComparisons,
+		defined: map[string]bool{}, v: v, budget: maxComparisons,
 	}
 	maps.Copy(l.roles.known, setOf(v.declaredRoles()))
 	for _, p := range v.declaredPermissions() {
@@ -192,14 +194,14 @@ func (v *view) wholeLexicon(added []adapter.Row) *lexicon {
 			continue
 		}
 		if row.Type == permissionType {
-			l.learn(permissionFields(row))
+			l.learn(v.permissionFields(row))
 		}
-		if v.role(subjectField(row)) {
-			l.roles.known[subjectField(row)] = true
+		if v.role(v.subjectField(row)) {
+			l.roles.known[v.subjectField(row)] = true
 		}
 	}
 	for _, row := range added {
-		l.defined[subjectField(row)] = true
+		l.defined[v.subjectField(row)] = true
 	}
 	return l
 }
@@ -212,7 +214,7 @@ func (v *view) ownLexicon(own *index.Index, chain []string) *lexicon {
 			l.roles.known[role] = true
 		}
 		for p := range v.index.PermissionsOf(role) {
-			if slices.Contains(chain, p.Domain) && !v.isThing(p.Domain) {
+			if slices.Contains(chain, p.Domain) && !v.isThing(p.Domain) && v.counts(false, p.Domain, chain) {
 				l.learn(Permission{p.Object, p.Action})
 			}
 		}
@@ -238,10 +240,10 @@ func (l *lexicon) doubts(row adapter.Row) []doubt {
 		}
 	}
 	// A role's first permission is what creates it.
-	if !l.identity(subjectField(row)) {
-		consider(l.roles, subjectField(row), false)
+	if subject := l.v.subjectField(row); !l.v.editor.identity(subject) {
+		consider(l.roles, subject, false)
 	}
-	p := permissionFields(row)
+	p := l.v.permissionFields(row)
 	consider(l.objects, p.Object, true)
 	consider(l.actions, p.Action, true)
 	return doubts

@@ -88,26 +88,29 @@ func (t *tally) String() string {
 // compareAudiences records the effects on the audiences, and returns what to say of them, the gains first.
 func (p *previewer) compareAudiences(roles *graph, domains []string) []string {
 	type shifted struct {
-		domain string
-		gained bool
+		domain       string
+		gained, deny bool
 		Permission
 	}
 	told := map[shifted]bool{} // of everyone, and so of signed-in users too
-	untold := func(shifts []*Shift, domain string, gained bool) []*Shift {
+	untold := func(shifts []*Shift, domain string) []*Shift {
 		return kept(shifts, func(shift *Shift) bool {
-			key := shifted{domain, gained, shift.Permission}
+			key := shifted{domain, shift.gained, shift.deny, shift.Permission}
 			defer func() { told[key] = true }()
 			return !told[key]
 		})
 	}
 	var given, taken []string
 	for _, a := range p.audiences() {
-		var gained, lost tally
+		var gained, lost, denied, lifted tally
 		room := len(p.result.Effects) + maxPerAudience
 		for _, d := range p.differences(a.stranger, roles.turningPoints(a.stranger, domains)) {
-			if d.gains, d.losses = untold(d.gains, d.domain, true), untold(d.losses, d.domain, false); len(d.gains)+len(d.losses) > 0 {
-				gained.add(d.gains, d.domain)
-				lost.add(d.losses, d.domain)
+			for i, t := range [...]*tally{&gained, &lost, &denied, &lifted} {
+				list := d.lists()[i]
+				*list = untold(*list, d.domain)
+				t.add(*list, strings.Replace(d.domain, alone, " itself", 1))
+			}
+			if len(d.all()) > 0 {
 				p.list(a.role, d, room)
 			}
 		}
@@ -116,7 +119,17 @@ func (p *previewer) compareAudiences(roles *graph, domains []string) []string {
 			given = append(given, fmt.Sprintf("this change gives %s: %s", a.spoken, &gained))
 		}
 		if lost.count > 0 {
-			taken = append(taken, fmt.Sprintf("%s is no longer open to %s; those who hold it in another way keep it", &lost, a.spoken))
+			keeping := "; those who hold it in another way keep it"
+			if denied.count > 0 {
+				keeping = ""
+			}
+			taken = append(taken, fmt.Sprintf("%s is no longer open to %s%s", &lost, a.spoken, keeping))
+		}
+		if denied.count > 0 {
+			taken = append(taken, fmt.Sprintf("this change denies %s to %s, whatever else they hold; the preview does not list them", &denied, a.spoken))
+		}
+		if lifted.count > 0 {
+			taken = append(taken, fmt.Sprintf("%s is no longer denied to %s, so all who hold it may use it; the preview does not list them", &lifted, a.spoken))
 		}
 	}
 	return append(given, taken...)

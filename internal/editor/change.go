@@ -64,7 +64,9 @@ type Outcome struct {
 	Warnings     []string `json:"warnings"`
 	WarningCount int      `json:"warning_count"`
 	Preview      *Preview `json:"preview,omitempty"`
-	File         *File    `json:"file,omitempty"`
+	// NoPreview says why a dry run has none.
+	NoPreview string `json:"no_preview,omitempty"`
+	File      *File  `json:"file,omitempty"`
 }
 
 // source is where a change's rows come from. Rows that were stored once, here or
@@ -152,7 +154,7 @@ func (v *view) modelRow(fields []string) (adapter.Row, error) {
 	if err != nil {
 		return adapter.Row{}, err
 	}
-	return row, v.checker.Model().CheckRow(row)
+	return row, v.model.CheckRow(row)
 }
 
 func (v *view) rowToAdd(fields []string) (adapter.Row, error) {
@@ -169,7 +171,7 @@ func (v *view) rowToAdd(fields []string) (adapter.Row, error) {
 		return adapter.Row{}, err
 	}
 	if v.standard() {
-		return row, v.misnamed(domainField(row))
+		return row, v.misnamed(v.domainField(row))
 	}
 	return row, nil
 }
@@ -182,7 +184,7 @@ func (v *view) storable(row adapter.Row) error {
 			return fault.Invalid("%.20q… has %d characters, and the limit is %d", field, n, maxField)
 		}
 	}
-	if err := v.checker.Model().CheckRow(row); err != nil {
+	if err := v.model.CheckNew(row); err != nil {
 		return err
 	}
 	if err := policyfile.CheckShape(row); err != nil {
@@ -234,7 +236,7 @@ func (v *view) submit(ctx context.Context, p *proposal) (Outcome, error) {
 		Author: v.caller, Reason: p.Reason, IfRevision: p.ExpectedRevision, DryRun: p.DryRun,
 	}, func(ctx context.Context, locked *check.Checker, before, next *index.Index, effect adapter.Entry) (err error) {
 		// Nothing that v has read counts here: the caller's rights may have changed since.
-		if judged, err = v.editor.viewOf(ctx, locked, before, effect.Previous.Number, v.caller); err != nil {
+		if judged, err = v.editor.viewOf(ctx, locked, before, next, effect.Previous.Number, v.caller); err != nil {
 			return err
 		}
 		after = next
@@ -255,8 +257,9 @@ func (v *view) outcome(ctx context.Context, p *proposal, entry adapter.Entry, af
 		Removed:    v.storedRows(first(entry.Removed, maxListed)),
 		AddedCount: len(entry.Added), RemovedCount: len(entry.Removed),
 	}
-	if p.DryRun && v.standard() {
-		var err error
+	if err := v.unfollowable(); p.DryRun && err != nil {
+		outcome.NoPreview = err.Error()
+	} else if p.DryRun {
 		if outcome.Preview, err = v.preview(ctx, p, entry, after); err != nil {
 			return Outcome{}, err
 		}

@@ -8,8 +8,10 @@ import (
 	"slices"
 	"strings"
 
+	"github.com/sekisho-go/sekisho/adapter"
 	"github.com/sekisho-go/sekisho/internal/fault"
 	"github.com/sekisho-go/sekisho/internal/lint"
+	"github.com/sekisho-go/sekisho/internal/schema"
 )
 
 // resolve reads the chains of those names that v has not met yet.
@@ -23,7 +25,7 @@ func (v *view) resolve(ctx context.Context, names []string) error {
 	}
 	const batch = 20_000 // each call has the time of one check
 	for some := range slices.Chunk(unmet, batch) {
-		chains, err := v.checker.Lineages(ctx, some)
+		chains, err := v.lineages(ctx, some)
 		if err != nil {
 			return err
 		}
@@ -57,12 +59,12 @@ func (v *view) enter(ctx context.Context, domain string) ([]string, error) {
 
 // misnamed says why a name can never be a domain. It reads nothing, so anyone may hear its answer.
 func (v *view) misnamed(domain string) error {
-	if domain == everywhere || len(v.checker.Kinds()) == 0 {
+	if domain == everywhere || len(v.checker.Kinds()) == 0 || v.model.IsPattern(domain) {
 		return nil
 	}
 	name, id, hasID := strings.Cut(domain, ":")
 	kind, known := v.checker.Kind(name)
-	if known && kind.Domain && hasID {
+	if known && v.isDomain(kind) && hasID {
 		if err := kind.Canonical(id); err != nil {
 			return fault.Invalid("the domain %q is misspelled: %w", domain, err)
 		}
@@ -70,7 +72,7 @@ func (v *view) misnamed(domain string) error {
 	}
 	var kinds, forms []string
 	for _, kind := range v.checker.Kinds() {
-		if kind.Domain {
+		if v.isDomain(kind) {
 			kinds = append(kinds, kind.Name)
 			forms = append(forms, kind.Name+":ID")
 		}
@@ -81,6 +83,9 @@ func (v *view) misnamed(domain string) error {
 	}
 	return fault.Invalid("%q is not a domain, which is one of %s%s", domain, strings.Join(append(forms, everywhere), ", "), hint)
 }
+
+// isDomain reports whether a row can be on a thing of a kind.
+func (v *view) isDomain(kind *schema.Kind) bool { return kind.Domain || v.flat() }
 
 func missing(domain string) error {
 	return fault.Invalid("the domain %q does not exist", domain)
@@ -95,6 +100,11 @@ func (v *view) stale(domain string) error {
 		return err
 	}
 	return missing(domain)
+}
+
+// staleRow says why a readable row, whose domain is resolved, counts nowhere, or returns nil.
+func (v *view) staleRow(row adapter.Row) error {
+	return v.stale(v.extent(row.Type == grantType, v.domainField(row)))
 }
 
 // within reports whether the resolved domain inner is outer, or lies in it.

@@ -12,6 +12,7 @@ import (
 
 	"github.com/sekisho-go/sekisho"
 	"github.com/sekisho-go/sekisho/internal/check"
+	"github.com/sekisho-go/sekisho/internal/testdb"
 	"github.com/sekisho-go/sekisho/matcher"
 )
 
@@ -48,7 +49,9 @@ func (w *world) scatter(d dice) map[string][]string {
 }
 
 // newDrive is a world whose folders nest, and whose tables give role0 to role4 and teams. They start empty.
-func newDrive(t testing.TB, db *gorm.DB) *world {
+func newDrive(t testing.TB, db *gorm.DB) *world { return newDriveUnder(t, db, "") }
+
+func newDriveUnder(t testing.TB, db *gorm.DB, model string) *world {
 	w := &world{t: t, db: db}
 	w.sql(`CREATE TABLE orgs (id BIGINT PRIMARY KEY, owner_id BIGINT)
 		CREATE TABLE workspaces (id BIGINT PRIMARY KEY, org_id BIGINT)
@@ -67,7 +70,7 @@ func newDrive(t testing.TB, db *gorm.DB) *world {
 	folder := matcher.Domain[int64]("folder", "folders").In(workspace, "workspace_id").Nests("parent_id")
 	document := matcher.Resource[int64]("document", "documents").In(folder, "folder_id")
 	w.start(sekisho.Config{
-		Kinds: []matcher.AnyKind{org, workspace, folder, document}, Everyone: "anyone", SignedIn: "users",
+		Kinds: []matcher.AnyKind{org, workspace, folder, document}, Everyone: "anyone", SignedIn: "users", Model: model,
 		TableGrants: []matcher.TableGrant{
 			matcher.Table("members").User("user_id").RoleByValue("level", map[any]string{0: "role0", 1: "role1"}).On(workspace, "workspace_id"),
 			org.Grants().User("owner_id").Role("role1"),
@@ -111,6 +114,23 @@ func driveDice(seed uint64) dice {
 	d.roles = append(d.roles, "team:1", "team:2", "anyone", "users")
 	d.domains = []string{"*", "*", "*", "workspace:1", "workspace:2", "folder:1", "folder:2", "folder:3", "folder:4"}
 	return d
+}
+
+// withAndWithoutDenies runs a test on a drive under the default model, and under that model with deny rows.
+func withAndWithoutDenies(t *testing.T, test func(t *testing.T, w *world, m ordinary, draw func(seed uint64) dice)) {
+	t.Run("default", func(t *testing.T) {
+		test(t, newDrive(t, testdb.SQLite(t)), ordinary{columns: "sub, dom, obj, act"}, driveDice)
+	})
+	t.Run("denies", func(t *testing.T) {
+		m := modelNamed("default with denies")
+		w := newDriveUnder(t, testdb.SQLite(t), m.text())
+		w.DomainEditors = true
+		test(t, w, m, func(seed uint64) dice {
+			d := driveDice(seed)
+			d.model = &m
+			return d
+		})
+	})
 }
 
 // fillTables replaces the table grants with random ones.

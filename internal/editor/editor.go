@@ -12,6 +12,7 @@ import (
 	"time"
 
 	"github.com/sekisho-go/sekisho/internal/check"
+	"github.com/sekisho-go/sekisho/internal/engine"
 	"github.com/sekisho-go/sekisho/internal/fault"
 	"github.com/sekisho-go/sekisho/internal/index"
 )
@@ -61,6 +62,8 @@ type Editor struct {
 	UserPrefix string
 	// GroupPrefix starts every group that comes with a sign-in. It is empty if the host reads none.
 	GroupPrefix string
+	// DomainEditors lets the policy's own permissions count below "*" under every ordinary model, as under the standard one.
+	DomainEditors bool
 	// Lookup and Search are the host's directory of people. Either may be nil.
 	Lookup func(ctx context.Context, caller string, subjects []string) (map[string]string, error)
 	Search func(ctx context.Context, caller, text string, limit int) ([]Person, error)
@@ -82,13 +85,19 @@ func first[T any](items []T, n int) []T { return items[:min(n, len(items))] }
 type view struct {
 	editor      *Editor
 	checker     *check.Checker // inside a change, the one bound to its transaction
+	model       *engine.Model
+	columns     engine.Columns
+	supers      []engine.Super
 	index       *index.Index
+	next        *index.Index // the revision that a change would make, or nil
 	revision    int64
 	caller      string
 	watch, edit scope
 	things      map[string]bool     // the kinds whose things are places without being domains
 	chains      map[string][]string // nil for a name that is no place
 	strays      map[string][]string // by each folder that they lie below
+	patterns    []string            // those among the rows' domains, narrowest first
+	patterned   map[Permission]bool // what isPattern has found
 	pending     pending
 }
 
@@ -98,19 +107,31 @@ func (e *Editor) open(ctx context.Context, caller string) (*view, error) {
 	if err != nil {
 		return nil, err
 	}
-	return e.viewOf(ctx, e.Checker, snapshot.Index, snapshot.Revision.Number, caller)
+	return e.viewOf(ctx, e.Checker, snapshot.Index, nil, snapshot.Revision.Number, caller)
 }
 
-func (e *Editor) viewOf(ctx context.Context, checker *check.Checker, rows *index.Index, revision int64, caller string) (*view, error) {
+func (e *Editor) viewOf(ctx context.Context, checker *check.Checker, rows, next *index.Index, revision int64, caller string) (*view, error) {
+	model := checker.Model()
 	v := &view{
-		editor: e, checker: checker, index: rows, revision: revision, caller: caller,
-		things: thingKinds(checker.Kinds()),
+		editor: e, checker: checker, index: rows, next: next, revision: revision, caller: caller,
+		model: model, columns: model.Columns(), supers: model.Supers(), patterned: map[Permission]bool{},
 		chains: map[string][]string{everywhere: {everywhere}}, strays: map[string][]string{},
 	}
+	if !v.flat() {
+		v.things = thingKinds(checker.Kinds())
+	}
+	v.findPatterns()
 	if err := v.findScopes(ctx); err != nil {
 		return nil, err
 	}
 	return v, nil
+}
+
+func (v *view) revisions() []*index.Index {
+	if v.next == nil {
+		return []*index.Index{v.index}
+	}
+	return []*index.Index{v.index, v.next}
 }
 
 // watching opens a view for a caller who may watch something.
@@ -138,19 +159,14 @@ func (e *Editor) editing(ctx context.Context, caller string) (*view, error) {
 	return v, nil
 }
 
-// followingRoles is watching, for views that only the standard model can give.
+// followingRoles is watching, for views that only an ordinary model can give.
 func (e *Editor) followingRoles(ctx context.Context, caller string) (*view, error) {
 	v, err := e.watching(ctx, caller)
 	if err != nil {
 		return nil, err
 	}
-	if !v.standard() {
-		return nil, fault.Unsupported("this view needs the standard model")
-	}
-	return v, nil
+	return v, v.unfollowable()
 }
-
-func (v *view) standard() bool { return v.checker.Model().Standard() }
 
 // Me is the caller, and where they may watch and edit.
 type Me struct {
@@ -162,6 +178,7 @@ type Me struct {
 	EditEverywhere  bool    `json:"edit_everywhere"`
 	Watch           []*Name `json:"watch"`
 	Edit            []*Name `json:"edit"`
+	OrdinaryModel   bool    `json:"ordinary_model"`
 }
 
 // Me describes the caller, even one who may do nothing.
@@ -171,7 +188,7 @@ func (e *Editor) Me(ctx context.Context, caller string) (Me, error) {
 		return Me{}, err
 	}
 	return Me{
-		Subject: v.subject(caller), UserPrefix: e.UserPrefix, GroupPrefix: e.GroupPrefix, StandardModel: v.standard(),
+		Subject: v.subject(caller), UserPrefix: e.UserPrefix, GroupPrefix: e.GroupPrefix, StandardModel: v.standard(), OrdinaryModel: v.ordinary(),
 		WatchEverywhere: v.watch.everywhere(), EditEverywhere: v.edit.everywhere(),
 		Watch: v.domains(first(v.roots(v.watch), maxRoots)),
 		Edit:  v.domains(first(v.roots(v.edit), maxRoots)),

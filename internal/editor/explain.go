@@ -63,12 +63,13 @@ func (e *Editor) Explain(ctx context.Context, caller string, q Question) (Explan
 	if err != nil {
 		return Explanation{}, err
 	}
-	chains, err := v.checker.Lineages(ctx, []string{q.Target})
+	chains, err := v.lineages(ctx, []string{q.Target})
 	if err != nil {
 		return Explanation{}, err
 	}
+	// Where the matcher sees only the target, an operation that delegates is judged in another domain, which the verdict names.
 	chain := chains[q.Target]
-	if !v.watch.covers(chain) {
+	if delegated := v.flat() && op != nil && op.Anchor > 0 && chain != nil; !delegated && !v.watch.covers(chain) {
 		return Explanation{}, fault.ErrDenied
 	}
 
@@ -78,7 +79,7 @@ func (e *Editor) Explain(ctx context.Context, caller string, q Question) (Explan
 	}
 	verdict := report.Verdicts[0]
 	if len(verdict.Chain) > 0 || verdict.Step == stepExists { // the target may have moved or gone since
-		chain = v.withThings(verdict.Chain, chain)
+		chain = v.judgedIn(verdict.Chain, chain)
 	}
 	if !v.watch.covers(chain) {
 		return Explanation{}, fault.ErrDenied
@@ -93,6 +94,7 @@ func (e *Editor) Explain(ctx context.Context, caller string, q Question) (Explan
 	}
 
 	target := v.thing(q.Target, "")
+	target.Alone = q.Target == everywhere && v.place(everywhere).Alone
 	if chain != nil && q.Target != everywhere {
 		labels, err := v.checker.Labels(ctx, []string{q.Target})
 		if err != nil {
@@ -103,7 +105,7 @@ func (e *Editor) Explain(ctx context.Context, caller string, q Question) (Explan
 	return Explanation{
 		Revision: report.Revision, Allowed: verdict.Allowed, Step: verdict.Step, Reason: verdict.Detail,
 		Subject: v.subject(q.Subject), Target: target, Operation: q.Operation, Permission: q.Permission,
-		Chain: v.domains(watched), Path: v.path(groundsOf(verdict), verdict, watched), Needs: needs,
+		Chain: mapped(v.counting(watched, chain), v.place), Path: v.path(groundsOf(verdict), verdict, watched), Needs: needs,
 	}, v.finish(ctx)
 }
 
@@ -112,6 +114,15 @@ func (v *view) ask(ctx context.Context, op *check.Operation, q Question) (check.
 		return v.checker.ExplainRefs(ctx, q.Subject, []string{q.Target}, q.Object, q.Action)
 	}
 	return v.checker.Explain(ctx, op, q.Subject, []string{strings.TrimPrefix(q.Target, op.Kind.Name+":")})
+}
+
+// judgedIn returns the chain of a verdict's domains, given the target's own.
+func (v *view) judgedIn(domains, chain []string) []string {
+	patterns, _ := v.model.DomainPatterns()
+	if len(domains) == 0 || !v.flat() && !patterns {
+		return v.withThings(domains, chain)
+	}
+	return v.withPatterns(kept(v.withThings(domains, chain), func(place string) bool { return place != everywhere && !v.model.IsPattern(place) }))
 }
 
 // withThings returns the domains of a verdict, with the things of a chain that still has them all.
@@ -190,7 +201,7 @@ func (v *view) path(grounds check.Grounds, verdict check.Verdict, watched []stri
 	path := []Step{}
 	for _, row := range rows {
 		switch source, extra := verdict.Sources[row]; {
-		case v.watch.everywhere() || slices.Contains(watched, domainField(row)) || extra && source.Table == "":
+		case v.watch.everywhere() || v.readable(row) && slices.Contains(watched, v.domainField(row)) || extra && source.Table == "":
 			path = append(path, Step{Row: v.sourcedRow(sourced{row, source})})
 		case len(path) == 0 || !path[len(path)-1].Hidden:
 			path = append(path, Step{Hidden: true})

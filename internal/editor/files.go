@@ -36,7 +36,7 @@ func (e *Editor) Import(ctx context.Context, caller string, in Import) (Outcome,
 	if in.Replace && !v.edit.everywhere() {
 		return Outcome{}, errReplace()
 	}
-	file, err := policyfile.Read(in.File, policyfile.Options{Encoding: in.Encoding, Check: v.importable, Model: v.checker.Model()})
+	file, err := policyfile.Read(in.File, policyfile.Options{Encoding: in.Encoding, Check: v.importable, Model: v.model})
 	if err != nil {
 		return Outcome{}, err
 	}
@@ -76,6 +76,6 @@ func (e *Editor) Export(ctx context.Context, caller string, spreadsheet bool) (f
 		return nil, err
 	}
 	return func(w io.Writer) error {
-		return policyfile.Write(w, rows, policyfile.WriteOptions{Spreadsheet: spreadsheet, Check: v.checker.Model().CheckRow})
+		return policyfile.Write(w, rows, policyfile.WriteOptions{Spreadsheet: spreadsheet, Check: v.model.CheckRow})
 	}, nil
 }

@@ -36,7 +36,7 @@ func (e *Editor) Lint(ctx context.Context, caller string, page Page) (List[Findi
 	}
 	slices.SortFunc(rows, byID)
 	everyone, signedIn := v.checker.Everyone()
-	findings := lint.Run(rows, v.checker.Model(), e.UserPrefix, lint.Sources(v.checker.DeclaredGrants(), everyone, signedIn)...)
+	findings := lint.Run(rows, v.model, e.UserPrefix, lint.Sources(v.checker.DeclaredGrants(), everyone, signedIn)...)
 	if v.watch.everywhere() {
 		stale, err := v.staleRows(ctx, rows)
 		if err != nil {
@@ -57,7 +57,7 @@ func (v *view) staleRows(ctx context.Context, rows []adapter.StoredRow) ([]lint.
 	var domains []string
 	for _, stored := range rows {
 		if v.readable(stored.Row) {
-			domains = append(domains, domainField(stored.Row))
+			domains = append(domains, v.domainField(stored.Row))
 		}
 	}
 	if err := v.resolve(ctx, domains); err != nil {
@@ -66,14 +66,14 @@ func (v *view) staleRows(ctx context.Context, rows []adapter.StoredRow) ([]lint.
 	var findings []lint.Finding
 	position := map[string]int{}
 	for _, stored := range rows {
-		domain := domainField(stored.Row)
-		if v.rowChain(domain) != nil || !v.readable(stored.Row) {
+		domain := v.domainField(stored.Row)
+		if v.rowChain(domain) != nil || !v.readable(stored.Row) || v.staleRow(stored.Row) == nil {
 			continue
 		}
 		if _, reported := position[domain]; !reported {
 			position[domain] = len(findings)
 			code := missingDomain
-			if kind, ok := v.checker.Kind(kindOf(domain)); !ok || !kind.Domain {
+			if kind, ok := v.checker.Kind(kindOf(domain)); !ok || !v.isDomain(kind) {
 				code = unknownKind
 			}
 			findings = append(findings, lint.Finding{

@@ -16,11 +16,13 @@ type granter struct {
 	verdict    map[[2]string]bool // by role and domain
 	outreached map[string]bool    // the domains in which only a stray stood in the way of the last answer
 	unread     map[string]bool    // the domains below which there was too much to look for strays
+	objections map[weighed]objection
+	objected   objection // to the last row that mayAdd refused, if that was the reason
 }
 
 // granter answers for some resolved domains.
 func (v *view) granter(ctx context.Context, domains ...string) (*granter, error) {
-	g := &granter{view: v, own: v.index, verdict: map[[2]string]bool{}, outreached: map[string]bool{}}
+	g := &granter{view: v, own: v.index, verdict: map[[2]string]bool{}, outreached: map[string]bool{}, objections: map[weighed]objection{}}
 	if v.edit.everywhere() || len(domains) == 0 {
 		return g, nil
 	}
@@ -35,6 +37,9 @@ func (v *view) granter(ctx context.Context, domains ...string) (*granter, error)
 	}
 	x := v.extras()
 	err = x.bring(ctx, v.caller)
+	if err == nil && v.model.Denies() && !v.flat() { // a table may ban the caller further in
+		err = x.forward(ctx, []string{v.caller}, throughout(domains...), v.leadsToDenies(), v.index)
+	}
 	if err == nil {
 		g.own, err = x.ofCaller(ctx, at(v.chainsOf(v.withStrays(domains))...), nil)
 	}
@@ -46,11 +51,34 @@ func (v *view) granter(ctx context.Context, domains ...string) (*granter, error)
 	return g, nil
 }
 
-func (g *granter) mayAdd(ctx context.Context, row adapter.Row) (bool, error) {
+func (g *granter) mayAdd(ctx context.Context, row adapter.Row) (may bool, err error) {
 	if row.Type == grantType {
-		return g.mayGrant(ctx, roleField(row), domainField(row))
+		may, err = g.mayGrant(ctx, roleField(row), g.domainField(row))
+	} else {
+		may, err = g.mayGive(g.permissionFields(row), g.domainField(row))
 	}
-	return g.mayGive(permissionFields(row), domainField(row))
+	if g.objected = ""; may && err == nil {
+		g.objected, err = g.objection(ctx, row, true)
+	}
+	return may && g.objected == "" && err == nil, err
+}
+
+// grantable reports whether the caller may grant a role in a domain.
+func (g *granter) grantable(ctx context.Context, role, domain string) (bool, error) {
+	row := g.model.GrantRow(index.Grant{Subject: g.caller, Role: role, Domain: domain})
+	if g.columns.GrantWidth == 0 || g.domainField(row) != domain {
+		return false, nil
+	}
+	return g.mayAdd(ctx, row)
+}
+
+// addable reports whether the caller may give a permission in a domain, by a row that needs no further field.
+func (g *granter) addable(ctx context.Context, p Permission, domain string) (bool, error) {
+	row := g.permissionRow(g.caller, domain, p)
+	if !g.readable(row) || g.domainField(row) != domain {
+		return false, nil
+	}
+	return g.mayAdd(ctx, row)
 }
 
 // wherever asks about a domain, and about each stray below it, since a row in the domain holds there too.
@@ -146,7 +174,10 @@ func (g *granter) holdsDirectly(role, domain string) bool {
 // their own rights, so a role that exists elsewhere gets the same words as one that exists nowhere.
 func (g *granter) refuseRow(p *proposal, i int) error {
 	row := p.add[i]
-	domain := domainField(row)
+	domain := g.domainField(row)
+	if g.objected != "" {
+		return refuse("%s: %s", p.place(i), g.objected)
+	}
 	if row.Type == grantType && (g.editor.identity(roleField(row)) || roleField(row) == g.caller) {
 		return refuse("%s: %s", p.place(i), notARole(roleField(row)))
 	}
@@ -170,7 +201,10 @@ func (g *granter) refuseRow(p *proposal, i int) error {
 		return refuse("%s: you may grant only roles that you hold yourself, and you do not hold all of %q in %s%s",
 			p.place(i), roleField(row), domain, hint)
 	}
-	asked := permissionFields(row)
-	return refuse("%s: you may give only permissions that you hold yourself, and you do not hold %q, %q in %s%s",
-		p.place(i), asked.Object, asked.Action, domain, hint)
+	asked, verb := g.permissionFields(row), "give"
+	if g.denies(row) {
+		verb = "deny"
+	}
+	return refuse("%s: you may %s only permissions that you hold yourself, and you do not hold %q, %q in %s%s",
+		p.place(i), verb, asked.Object, asked.Action, domain, hint)
 }

@@ -61,12 +61,13 @@ func (v *view) graph(ctx context.Context, from []string, follow edges) (*graph, 
 	g := &graph{v: v, nodes: map[string]*node{}}
 	var domains []string
 	for queue := slices.Clone(from); len(queue) > 0; queue = queue[1:] {
-		if g.nodes[queue[0]] != nil {
+		name := queue[0]
+		if g.nodes[name] != nil {
 			continue
 		}
 		n := &node{links: map[string][]string{}}
-		g.nodes[queue[0]] = n
-		follow(queue[0], func(domain, next string) {
+		g.nodes[name] = n
+		link := func(domain, next string) {
 			links, met := n.links[domain]
 			if !met {
 				domains = append(domains, domain)
@@ -76,7 +77,19 @@ func (v *view) graph(ctx context.Context, from []string, follow edges) (*graph, 
 				queue = append(queue, next)
 			}
 			n.links[domain] = links
+		}
+		follow(name, func(domain, next string) {
+			if link(domain, next); !v.model.Local(next != "", domain) {
+				link(everywhere, next)
+			}
 		})
+		if !v.standard() {
+			for _, rows := range v.revisions() {
+				for _, domain := range v.model.NamedDomains(rows, name) {
+					link(domain, "")
+				}
+			}
+		}
 	}
 	return g, v.resolve(ctx, domains)
 }
@@ -174,55 +187,4 @@ func (g *graph) turningPoints(subject string, domains []string) []string {
 		place(domain)
 	}
 	return ordered
-}
-
-// holdings answers what subjects hold in one revision.
-type holdings struct {
-	v      *view
-	rows   *index.Index
-	byRole map[string]map[string][]Permission // and by domain
-}
-
-func (v *view) holdingsOf(rows *index.Index) *holdings {
-	return &holdings{v: v, rows: rows, byRole: map[string]map[string][]Permission{}}
-}
-
-func (h *holdings) of(subject string, chain []string) map[Permission]bool {
-	held := map[Permission]bool{}
-	h.each(subject, chain, func(p index.Permission) { held[Permission{p.Object, p.Action}] = true })
-	return held
-}
-
-// each visits the permissions that a subject holds in a chain.
-func (h *holdings) each(subject string, chain []string, visit func(index.Permission)) {
-	in := h.v.split(chain)
-	for _, role := range h.rows.Reached([]string{subject}, in) {
-		byDomain, met := h.byRole[role]
-		if !met {
-			for p := range h.rows.PermissionsOf(role) {
-				if byDomain == nil {
-					byDomain = map[string][]Permission{}
-				}
-				byDomain[p.Domain] = append(byDomain[p.Domain], Permission{p.Object, p.Action})
-			}
-			h.byRole[role] = byDomain
-		}
-		for _, domain := range in.List {
-			for _, p := range byDomain[domain] {
-				visit(index.Permission{Subject: role, Domain: domain, Object: p.Object, Action: p.Action})
-			}
-		}
-	}
-}
-
-// lacking returns the permissions of a that b lacks, sorted.
-func lacking(a, b map[Permission]bool) []Permission {
-	var only []Permission
-	for p := range a {
-		if !b[p] {
-			only = append(only, p)
-		}
-	}
-	slices.SortFunc(only, comparePermissions)
-	return only
 }

@@ -57,9 +57,14 @@ func (e *Editor) History(ctx context.Context, caller string, query HistoryQuery)
 func (v *view) entries(ctx context.Context, query adapter.HistoryQuery) (entries []adapter.Entry, err error) {
 	ctx, cancel := context.WithTimeout(ctx, patience)
 	defer cancel()
+	// The adapter looks for a subject and a domain where the standard model keeps them.
+	var wanted RowQuery
+	if c := &v.columns; v.ordinary() && (c.Subject != 0 || c.Domain != 1 || c.GrantWidth != 3) {
+		wanted.Subject, wanted.Domain, query.Subject, query.Domain = query.Subject, query.Domain, "", ""
+	}
 	err = v.scan(ctx, func(keep keeper) (err error) {
-		if !v.watch.everywhere() {
-			query.Keep = keep
+		if !v.watch.everywhere() || wanted != (RowQuery{}) {
+			query.Keep = func(row adapter.Row) bool { return keep(row) && v.selects(wanted, row) }
 		}
 		entries, err = v.checker.Adapter().History(ctx, query)
 		return err
@@ -73,7 +78,7 @@ func (v *view) entry(entry adapter.Entry) Entry {
 		Added: v.storedRows(entry.Added), Removed: v.storedRows(entry.Removed), Omitted: entry.Omitted,
 	}
 	// A reason speaks of the whole change, and may name what lies in the other domains.
-	if entry.Hidden == 0 {
+	if entry.Hidden == 0 || v.watch.everywhere() {
 		shown.Reason = entry.Reason
 	}
 	return shown

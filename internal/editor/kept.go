@@ -26,7 +26,9 @@ type sourced struct {
 	source check.Source
 }
 
-func sourcedOf(extra check.Extra) sourced { return sourced{grantRow(extra.Grant), extra.Source} }
+func (v *view) sourcedOf(extra check.Extra) sourced {
+	return sourced{v.model.GrantRow(extra.Grant), extra.Source}
+}
 
 func compareSourced(a, b sourced) int {
 	return cmp.Or(compareRows(a.row, b.row), cmp.Compare(a.source.Name, b.source.Name), compareNames(a.source.Row, b.source.Row))
@@ -48,7 +50,7 @@ func (x *extras) visible(ctx context.Context) ([]sourced, error) {
 	}
 	return mapped(kept(x.found, func(extra check.Extra) bool {
 		return v.chains[extra.Domain] != nil && v.watch.covers(v.chains[extra.Domain])
-	}), sourcedOf), nil
+	}), v.sourcedOf), nil
 }
 
 // watchable leaves out the tables that hold nothing that the caller may see.
@@ -65,8 +67,8 @@ func (v *view) checkRemovals(ctx context.Context, p *proposal) error {
 	}
 	asked := map[index.Grant]adapter.Row{}
 	for _, row := range p.remove {
-		if row.Type == grantType && v.wellFormed(row) { // another model's grants may have no domain
-			asked[index.Grant{Subject: subjectField(row), Role: roleField(row), Domain: cmp.Or(domainField(row), everywhere)}] = row
+		if row.Type == grantType && v.wellFormed(row) {
+			asked[index.Grant{Subject: v.subjectField(row), Role: roleField(row), Domain: v.domainField(row)}] = row
 		}
 	}
 	var domains []string
@@ -86,7 +88,7 @@ func (v *view) checkRemovals(ctx context.Context, p *proposal) error {
 		return err
 	}
 
-	slices.SortFunc(x.found, func(a, b check.Extra) int { return compareSourced(sourcedOf(a), sourcedOf(b)) })
+	slices.SortFunc(x.found, func(a, b check.Extra) int { return compareSourced(v.sourcedOf(a), v.sourcedOf(b)) })
 	wanted := setOf(grants)
 	for _, extra := range x.found {
 		if !wanted[extra.Grant] {

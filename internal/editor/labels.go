@@ -2,10 +2,13 @@ package editor
 
 import (
 	"context"
+	"errors"
 	"maps"
 	"slices"
+	"strings"
 
 	"github.com/sekisho-go/sekisho/adapter"
+	"github.com/sekisho-go/sekisho/internal/schema"
 )
 
 // Name is a subject, role, domain or thing, with the text to show for it.
@@ -15,6 +18,11 @@ type Name struct {
 	Kind   string `json:"kind,omitempty"`
 	Person bool   `json:"person,omitempty"`
 	HeldBy string `json:"held_by,omitempty"`
+	// Super marks a name for which the matcher has a clause of its own.
+	Super bool `json:"super,omitempty"`
+	// Pattern marks a domain that stands for all that it matches, and Alone one that is meant without what lies within it.
+	Pattern bool `json:"pattern,omitempty"`
+	Alone   bool `json:"alone,omitempty"`
 }
 
 // Row is a policy row as the API shows it, or with a Source a grant that is none.
@@ -29,6 +37,10 @@ type Row struct {
 	Object   string   `json:"object,omitempty"`
 	Action   string   `json:"action,omitempty"`
 	Source   *Source  `json:"source,omitempty"`
+	Deny     bool     `json:"deny,omitempty"`
+	Pattern  bool     `json:"pattern,omitempty"`
+
+	row adapter.Row
 }
 
 // pending is what an answer has named so far. finish completes it all in a few queries.
@@ -42,7 +54,7 @@ func (v *view) subject(name string) *Name {
 		v.pending.subjects = map[string]*Name{}
 	}
 	if v.pending.subjects[name] == nil {
-		v.pending.subjects[name] = &Name{Name: name, Label: name, Person: name != "" && v.person(name), HeldBy: v.heldBy(name)}
+		v.pending.subjects[name] = &Name{Name: name, Label: name, Person: name != "" && v.person(name), HeldBy: v.heldBy(name), Super: v.isSuper(name)}
 	}
 	return v.pending.subjects[name]
 }
@@ -52,37 +64,57 @@ func (v *view) domain(ref string) *Name {
 		v.pending.domains = map[string]*Name{}
 	}
 	if v.pending.domains[ref] == nil {
-		v.pending.domains[ref] = v.thing(ref, "")
+		place, isAlone := strings.CutSuffix(ref, alone)
+		name := v.thing(place, "")
+		if name.Alone = isAlone; isAlone {
+			v.domain(place) // for its label
+		}
+		v.pending.domains[ref] = name
 	}
 	return v.pending.domains[ref]
 }
 
+// place is domain, for one that stands for its rows. Under some models those in "*" count nowhere else.
+func (v *view) place(ref string) *Name {
+	if ref == everywhere && len(v.counting([]string{ref}, []string{unnamed, ref})) == 0 {
+		ref += alone
+	}
+	return v.domain(ref)
+}
+
 // thing names a ref whose label has been read already.
 func (v *view) thing(ref, label string) *Name {
-	name := &Name{Name: ref, Label: ref}
+	name := &Name{Name: ref, Label: ref, Pattern: v.model.IsPattern(ref)}
 	if label != "" {
 		name.Label = label
 	}
-	if kind, ok := v.checker.Kind(kindOf(ref)); ok {
+	if kind, ok := v.checker.Kind(kindOf(ref)); ok && !name.Pattern {
 		name.Kind = kind.Name
 	}
 	return name
 }
 
 func (v *view) row(row adapter.Row) *Row {
-	shown := &Row{Fields: row.Fields(), Key: keyOf(row), Editable: v.edit.everywhere()}
-	if err := v.checker.Model().CheckRow(row); err != nil {
+	shown := &Row{Fields: row.Fields(), Key: keyOf(row), Editable: v.edit.everywhere(), row: row}
+	if err := v.model.CheckRow(row); err != nil {
 		shown.Problem = err.Error()
 	}
 	if !v.readable(row) {
+		if shown.Problem == "" && v.ordinary() {
+			shown.Problem = v.model.IgnoredEffect(row)
+		}
 		return shown
 	}
-	shown.Subject, shown.Domain = v.subject(subjectField(row)), v.domain(domainField(row))
+	domain := v.domainField(row)
+	if domain == everywhere && !v.standard() && !v.counts(row.Type == grantType, domain, []string{unnamed, everywhere}) {
+		domain += alone
+	}
+	shown.Subject, shown.Domain = v.subject(v.subjectField(row)), v.domain(domain)
 	if row.Type == grantType {
 		shown.Role = v.subject(roleField(row))
 	} else {
-		p := permissionFields(row)
-		shown.Object, shown.Action = p.Object, p.Action
+		p := v.permissionFields(row)
+		shown.Object, shown.Action, shown.Deny, shown.Pattern = p.Object, p.Action, v.denies(row), v.isPattern(p)
 	}
 	v.pending.rows = append(v.pending.rows, shown)
 	return shown
@@ -108,7 +140,7 @@ func mapped[T, U any](items []T, convert func(T) U) []U {
 // finish fills in every Name and Row that v has handed out. It is the one place where a
 // domain's title is read, and it reads none that the caller may not watch, whatever a view has named.
 func (v *view) finish(ctx context.Context) error {
-	refs := slices.Collect(maps.Keys(v.pending.domains))
+	refs := kept(slices.Collect(maps.Keys(v.pending.domains)), func(ref string) bool { return !v.pending.domains[ref].Alone })
 	if err := v.resolve(ctx, refs); err != nil {
 		return err
 	}
@@ -117,12 +149,15 @@ func (v *view) finish(ctx context.Context) error {
 			continue
 		}
 		row.Editable = v.edit.covers(v.rowChain(row.Domain.Name))
-		if err := v.stale(row.Domain.Name); err != nil {
+		if err := v.staleRow(row.row); err != nil {
 			row.Problem = err.Error()
 		}
 	}
+	if err := v.markUnremovable(ctx, kept(v.pending.rows, func(row *Row) bool { return row.Editable })); err != nil {
+		return err
+	}
 	refs = slices.DeleteFunc(refs, func(ref string) bool {
-		return ref == everywhere || v.chains[ref] == nil || !v.watch.covers(v.chains[ref])
+		return ref == everywhere || v.model.IsPattern(ref) || v.chains[ref] == nil || !v.watch.covers(v.chains[ref])
 	})
 	if len(refs) > 0 {
 		labels, err := v.checker.Labels(ctx, refs)
@@ -130,8 +165,29 @@ func (v *view) finish(ctx context.Context) error {
 			return err
 		}
 		relabel(v.pending.domains, labels)
+		for _, name := range v.pending.domains {
+			name.Label = v.pending.domains[name.Name].Label
+		}
 	}
 	v.namePeople(ctx)
+	return nil
+}
+
+// markUnremovable is given rows in domains where the caller may edit.
+func (v *view) markUnremovable(ctx context.Context, rows []*Row) error {
+	if v.standard() || v.edit.everywhere() {
+		return nil
+	}
+	granter, err := v.granter(ctx, mapped(rows, func(row *Row) string { return row.Domain.Name })...)
+	if err != nil && !errors.Is(err, schema.ErrTooMany) {
+		return err
+	}
+	for _, row := range rows {
+		if row.Editable = err == nil; row.Editable {
+			against, err := granter.objection(ctx, row.row, false)
+			row.Editable = against == "" && err == nil // the removal would fail too, and say why
+		}
+	}
 	return nil
 }
 

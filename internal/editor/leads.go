@@ -24,13 +24,43 @@ func (l *leads) rolesIn(table *schema.TableGrant) []string {
 	return append([]string{}, l.named[table]...)
 }
 
-// leadsTo goes backwards from some permissions, in any of some revisions and in any domain.
+// leadsTo goes backwards from the rows that allow or deny some permissions, in any of some revisions and in any domain.
+// It returns nil if it cannot tell which those are.
 func (v *view) leadsTo(permissions []Permission, revisions ...*index.Index) *leads {
+	if len(v.checker.DeclaredGrants()) == 0 || !v.ordinary() {
+		return nil
+	}
+	var subjects []string
+	for _, rows := range revisions {
+		for _, wanted := range permissions {
+			found, err := v.model.PermissionsFor(rows, wanted.Object, wanted.Action)
+			if err != nil {
+				return nil
+			}
+			subjects = append(subjects, mapped(found, func(p index.Permission) string { return p.Subject })...)
+		}
+	}
+	return v.leadsToNames(subjects, revisions...)
+}
+
+// leadsToDenies goes backwards from every row that denies.
+func (v *view) leadsToDenies() *leads {
+	if len(v.checker.DeclaredGrants()) == 0 {
+		return nil
+	}
+	var subjects []string
+	for p := range v.index.Permissions() {
+		if p.Deny {
+			subjects = append(subjects, p.Subject)
+		}
+	}
+	return v.leadsToNames(subjects, v.index)
+}
+
+// leadsToNames also goes backwards from the super-administrators, whom any row may match.
+func (v *view) leadsToNames(names []string, revisions ...*index.Index) *leads {
 	l := &leads{named: map[*schema.TableGrant][]string{}, all: map[*schema.TableGrant]bool{}}
 	tables := v.checker.DeclaredGrants()
-	if len(tables) == 0 {
-		return l
-	}
 	var queue []string
 	seen := map[string]bool{}
 	meet := func(_, name string) {
@@ -39,12 +69,11 @@ func (v *view) leadsTo(permissions []Permission, revisions ...*index.Index) *lea
 			queue = append(queue, name)
 		}
 	}
-	for _, rows := range revisions {
-		for _, wanted := range permissions {
-			for p := range rows.PermissionsFor(wanted.Object, wanted.Action) {
-				meet("", p.Subject)
-			}
-		}
+	for _, name := range names {
+		meet("", name)
+	}
+	for _, super := range v.supers {
+		meet("", super.Name)
 	}
 
 	// Once a table leads there, so may any name that can be its subject.
@@ -132,7 +161,7 @@ func (v *view) behind(roles []string, revisions ...*index.Index) []Permission {
 				continue
 			}
 			if followed[table] = true; prefixed(table) {
-				return everyPermission(revisions)
+				return v.everyPermission(revisions)
 			}
 			for _, role := range table.NamedRoles() {
 				meet("", role)
@@ -142,12 +171,12 @@ func (v *view) behind(roles []string, revisions ...*index.Index) []Permission {
 	return slices.Collect(maps.Keys(found))
 }
 
-func everyPermission(revisions []*index.Index) []Permission {
+func (v *view) everyPermission(revisions []*index.Index) []Permission {
 	found := map[Permission]bool{}
 	for _, rows := range revisions {
 		for stored := range rows.Rows() {
 			if stored.Row.Type == permissionType {
-				found[permissionFields(stored.Row)] = true
+				found[v.permissionFields(stored.Row)] = true
 			}
 		}
 	}

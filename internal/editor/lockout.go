@@ -21,7 +21,11 @@ func (v *view) keepAnAdministrator(ctx context.Context, after *index.Index) erro
 		return err
 	}
 	// Without a prefix, a role that has just lost its last member looks like a user.
-	people := kept(next.possibleAdministrators(x), func(name string) bool { return next.person(name) && !next.role(name) && !v.role(name) })
+	possible, err := next.possibleAdministrators(x)
+	if err != nil {
+		return err
+	}
+	people := kept(possible, func(name string) bool { return next.person(name) && !next.role(name) && !v.role(name) })
 	for some := range slices.Chunk(people, namesAtOnce) {
 		if holds, err := next.anyAdministers(ctx, some); err != nil || holds {
 			return err
@@ -36,7 +40,7 @@ func (v *view) anyAdministers(ctx context.Context, people []string) (bool, error
 	ask := func() (bool, error) {
 		rows := x.over(v.index)
 		for _, person := range people {
-			if holds, err := v.allows(rows, person, v.chains[everywhere], needed); err != nil || holds {
+			if holds, err := v.holdsEverywhere(ctx, rows, person, needed); err != nil || holds {
 				return holds, err
 			}
 		}
@@ -45,17 +49,20 @@ func (v *view) anyAdministers(ctx context.Context, people []string) (bool, error
 	if err := x.bring(ctx, people...); err != nil {
 		return false, err
 	}
-	var leads *leads // under another model any grant may be a ban
-	if v.standard() {
+	mayBeBanned := !v.ordinary() || v.model.Denies()
+	if !mayBeBanned {
 		if holds, err := ask(); err != nil || holds || len(x.tables) == 0 {
 			return holds, err
 		}
-		leads = v.leadsTo([]Permission{needed}, v.index)
 	}
-	if err := x.forward(ctx, people, at(everywhere), leads, v.index); err != nil {
+	in := at(everywhere)
+	if v.deniesCount() {
+		in, x = throughout(everywhere), x.only(v.governs)
+	}
+	if err := x.forward(ctx, people, in, v.leadsTo([]Permission{needed}, v.index), v.index); err != nil {
 		return false, err
 	}
-	if err := x.complete(); err != nil && !v.standard() {
+	if err := x.complete(); err != nil && mayBeBanned {
 		return false, err
 	}
 	return ask()
@@ -65,8 +72,12 @@ func (v *view) anyAdministers(ctx context.Context, people []string) (bool, error
 func (v *view) grantsToAdministrators(ctx context.Context) (*extras, error) {
 	x := v.extras()
 	x.limit = min(x.limit, sampleSize)
-	if v.standard() {
-		return x, x.backward(ctx, v.possibleAdministrators(x), at(everywhere), v.index)
+	if v.ordinary() {
+		roles, err := v.possibleAdministrators(x)
+		if err != nil {
+			return nil, err
+		}
+		return x, x.backward(ctx, roles, at(everywhere), v.index)
 	}
 	for _, table := range x.tables {
 		if _, err := x.read(ctx, table, check.GrantQuery{}, at(everywhere)); err != nil {
@@ -76,9 +87,9 @@ func (v *view) grantsToAdministrators(ctx context.Context) (*extras, error) {
 	return x, nil
 }
 
-func (v *view) possibleAdministrators(x *extras) []string {
-	if v.standard() {
-		return x.over(v.index).Holders(v.chains[everywhere], policyObject, editAction)
+func (v *view) possibleAdministrators(x *extras) ([]string, error) {
+	if v.ordinary() {
+		return v.model.Holders(x.over(v.index), v.request("", v.chains[everywhere], Permission{policyObject, editAction}), false)
 	}
 	// Another model may keep its subjects in any field.
 	var names []string
@@ -101,5 +112,5 @@ func (v *view) possibleAdministrators(x *extras) []string {
 			names = append(names, extra.Subject)
 		}
 	}
-	return slices.DeleteFunc(names, func(name string) bool { return granted[name] && !v.editor.identity(name) })
+	return slices.DeleteFunc(names, func(name string) bool { return granted[name] && !v.editor.identity(name) }), nil
 }

@@ -42,19 +42,19 @@ func (e *Editor) People(ctx context.Context, caller, domain string, page Page) (
 		return People{}, err
 	}
 	x := v.extras().watchable()
-	rows, err := v.heldIn(ctx, x, watched)
+	rows, err := v.heldIn(ctx, x, watched, chain)
 	if err != nil {
 		return People{}, err
 	}
 	slices.SortFunc(rows, func(a, b sourced) int {
 		return cmp.Or(
-			cmp.Compare(slices.Index(chain, domainField(a.row)), slices.Index(chain, domainField(b.row))),
-			compareNames(subjectField(a.row), subjectField(b.row)),
+			cmp.Compare(slices.Index(chain, v.domainField(a.row)), slices.Index(chain, v.domainField(b.row))),
+			compareNames(v.subjectField(a.row), v.subjectField(b.row)),
 			compareSourced(a, b),
 		)
 	})
 
-	groups := kept(mapped(pageOf(rows, page), func(s sourced) string { return subjectField(s.row) }), func(name string) bool { return !v.person(name) })
+	groups := kept(mapped(pageOf(rows, page), func(s sourced) string { return v.subjectField(s.row) }), func(name string) bool { return !v.person(name) })
 	members := v.extras()
 	if err := members.backward(ctx, groups, at(chain...), v.index); err != nil {
 		return People{}, err
@@ -63,20 +63,36 @@ func (e *Editor) People(ctx context.Context, caller, domain string, page Page) (
 	list := listOf(v, rows, page, func(s sourced) Holder { return v.holder(withMembers, s, chain) })
 	list.TooMany = union(x.tooMany, members.tooMany)
 	return People{
-		List: list, Domain: v.domain(domain), Chain: v.domains(watched),
+		List: list, Domain: v.place(domain), Chain: mapped(v.counting(watched, chain), v.place),
 		Editable: v.editable(chain), Partial: !v.watch.everywhere(),
 	}, v.finish(ctx)
 }
 
 // editable reports whether the caller may change rows in the place that a chain starts at.
-func (v *view) editable(chain []string) bool { return !v.isThing(chain[0]) && v.edit.covers(chain) }
+func (v *view) editable(chain []string) bool {
+	if chain[0] != everywhere && v.domainless() || !v.edit.everywhere() && (chain[0] == everywhere || v.model.IsPattern(chain[0])) {
+		return false
+	}
+	return !v.isThing(chain[0]) && v.edit.covers(chain)
+}
+
+// counting keeps those of a chain's places whose rows can count in it.
+func (v *view) counting(places, chain []string) []string {
+	if !v.ordinary() {
+		return places
+	}
+	return kept(places, func(place string) bool {
+		return place == chain[0] || v.columns.GrantWidth > 0 && v.counts(true, place, chain) || v.counts(false, place, chain)
+	})
+}
 
 // heldIn returns the rows and table grants in some places of one chain, but for those that define roles.
-func (v *view) heldIn(ctx context.Context, x *extras, places []string) ([]sourced, error) {
+func (v *view) heldIn(ctx context.Context, x *extras, places, chain []string) ([]sourced, error) {
 	var rows []sourced
 	domains := v.split(places).List
 	for stored := range v.index.Rows() {
-		if row := stored.Row; slices.Contains(domains, domainField(row)) && v.readable(row) {
+		row := stored.Row
+		if slices.Contains(domains, v.extent(row.Type == grantType, v.domainField(row))) && v.readable(row) {
 			rows = append(rows, sourced{row: row})
 		}
 	}
@@ -85,23 +101,27 @@ func (v *view) heldIn(ctx context.Context, x *extras, places []string) ([]source
 			return nil, err
 		}
 	}
-	rows = append(rows, mapped(x.found, sourcedOf)...)
-	return slices.DeleteFunc(rows, func(s sourced) bool { return v.definesRole(s.row) }), nil
+	rows = append(rows, mapped(x.found, v.sourcedOf)...)
+	return slices.DeleteFunc(rows, func(s sourced) bool {
+		return v.definesRole(s.row) || !v.counts(s.row.Type == grantType, v.domainField(s.row), chain)
+	}), nil
 }
 
 // definesRole picks out what belongs to the roles view: a role's permissions, and the roles that it includes everywhere.
 func (v *view) definesRole(row adapter.Row) bool {
-	subject := subjectField(row)
+	subject := v.subjectField(row)
 	if v.person(subject) {
 		return false
 	}
-	return row.Type == permissionType || domainField(row) == everywhere && !empty(v.index.PermissionsOf(subject))
+	return row.Type == permissionType || v.domainField(row) == everywhere && !empty(v.index.PermissionsOf(subject))
 }
 
 func (v *view) holder(rows *index.Index, s sourced, chain []string) Holder {
-	holder := Holder{Row: v.sourcedRow(s), Inherited: domainField(s.row) != chain[0]}
-	if subject := subjectField(s.row); !v.person(subject) {
-		members := kept(rows.Reaching([]string{subject}, v.split(chain)), v.person)
+	holder := Holder{Row: v.sourcedRow(s), Inherited: v.domainField(s.row) != chain[0]}
+	if subject := v.subjectField(s.row); !v.person(subject) {
+		members := kept(rows.Reaching([]string{subject}, v.grantsIn(chain)), func(name string) bool {
+			return v.person(name) && (v.standard() || slices.Contains(v.rolesOf(rows, name, chain), subject))
+		})
 		slices.SortFunc(members, compareNames)
 		holder.Members, holder.MemberCount = v.subjects(first(members, maxNested)), len(members)
 	}

@@ -97,7 +97,7 @@ func (e *Editor) PickRoles(ctx context.Context, caller, text, domain string, lim
 		return Choices{}, err
 	}
 	roles := matching(known.roles, text)
-	if domain != "" && v.standard() {
+	if domain != "" && v.ordinary() {
 		if roles, err = v.grantable(ctx, roles, domain, limit+1); err != nil {
 			return Choices{}, err
 		}
@@ -106,6 +106,9 @@ func (e *Editor) PickRoles(ctx context.Context, caller, text, domain string, lim
 }
 
 func (v *view) grantable(ctx context.Context, roles []string, domain string, limit int) ([]string, error) {
+	if v.edit.everywhere() && !v.standard() { // who may also grant in a domain that does not exist
+		return kept(roles, func(role string) bool { return !v.editor.identity(role) }), nil
+	}
 	chain, err := v.enter(ctx, domain)
 	if err != nil || !v.editable(chain) {
 		return nil, err
@@ -114,19 +117,19 @@ func (v *view) grantable(ctx context.Context, roles []string, domain string, lim
 	if err != nil {
 		return nil, err
 	}
-	var kept []string
+	var found []string
 	for _, role := range roles {
-		may, err := granter.mayGrant(ctx, role, domain)
+		may, err := granter.grantable(ctx, role, domain)
 		if err != nil {
 			return nil, err
 		}
 		if may {
-			if kept = append(kept, role); len(kept) == limit {
+			if found = append(found, role); len(found) == limit {
 				break
 			}
 		}
 	}
-	return kept, nil
+	return found, nil
 }
 
 // PickDomains finds domains of every kind, widest first.
@@ -142,7 +145,17 @@ func (e *Editor) PickDomains(ctx context.Context, caller, text string, editable 
 	var found []*Name
 	spoken := "everywhere"
 	if v.watch.everywhere() && v.scopeFor(action).everywhere() && (text == everywhere || strings.HasPrefix(spoken, fold(text))) {
-		found = append(found, v.domain(everywhere))
+		found = append(found, v.place(everywhere))
+	}
+	if v.domainless() {
+		return v.choices(ctx, found, limit)
+	}
+	if len(v.checker.Kinds()) > 0 {
+		patterns, err := v.searchPatterns(ctx, text, action)
+		if err != nil {
+			return Choices{}, err
+		}
+		found = append(found, patterns...)
 	}
 	for _, kind := range v.domainKinds() {
 		if len(found) > limit {
@@ -162,6 +175,19 @@ func (e *Editor) PickDomains(ctx context.Context, caller, text string, editable 
 		found = append(found, things...)
 	}
 	return v.choices(ctx, found, limit)
+}
+
+// searchPatterns finds the patterns that rows have as their domains, and one that was typed in full.
+func (v *view) searchPatterns(ctx context.Context, text, action string) ([]*Name, error) {
+	if action == editAction && !v.edit.everywhere() {
+		return nil, nil
+	}
+	patterns := matching(setOf(v.patterns), text)
+	if v.model.IsPattern(text) && !slices.Contains(patterns, text) {
+		patterns = append(patterns, text)
+	}
+	err := v.resolve(ctx, patterns)
+	return v.domains(kept(patterns, func(pattern string) bool { return v.watch.covers(v.chains[pattern]) })), err
 }
 
 // PickThings finds things of one kind.
@@ -196,7 +222,7 @@ func (v *view) domainKinds() []*schema.Kind {
 		}
 		return n
 	}
-	kinds := slices.DeleteFunc(slices.Clone(v.checker.Kinds()), func(kind *schema.Kind) bool { return !kind.Domain })
+	kinds := slices.DeleteFunc(slices.Clone(v.checker.Kinds()), func(kind *schema.Kind) bool { return !v.isDomain(kind) || v.domainless() })
 	slices.SortStableFunc(kinds, func(a, b *schema.Kind) int { return depth(a) - depth(b) })
 	return kinds
 }
@@ -240,7 +266,7 @@ func (v *view) search(ctx context.Context, kind *schema.Kind, text, action strin
 func (v *view) searchRows(ctx context.Context, kind, text, action string, limit int) ([]*Name, error) {
 	named := map[string]bool{}
 	err := v.eachVisible(ctx, func(row adapter.Row) {
-		if domain := domainField(row); v.readable(row) && domain != everywhere && (kind == "" || kindOf(domain) == kind) {
+		if domain := v.domainField(row); v.readable(row) && domain != everywhere && (kind == "" || kindOf(domain) == kind) {
 			named[domain] = true
 		}
 	})
@@ -255,7 +281,7 @@ func (v *view) searchRows(ctx context.Context, kind, text, action string, limit 
 	if text != "" && typed != everywhere && !named[typed] {
 		refs = append(refs, typed)
 	}
-	chains, err := v.checker.Lineages(ctx, refs)
+	chains, err := v.lineages(ctx, refs)
 	if err != nil {
 		return nil, err
 	}

@@ -49,9 +49,16 @@ func (v *view) split(chain []string) index.Domains {
 	return in
 }
 
-// rolesOf returns the subject, then the roles that it reaches in a chain.
+// rolesOf returns the subject, then the roles that it reaches in a chain. It has none where Casbin would fail.
 func (v *view) rolesOf(rows *index.Index, subject string, chain []string) []string {
-	return rows.Reached([]string{subject}, v.split(chain))
+	if v.standard() {
+		return rows.Reached([]string{subject}, v.split(chain))
+	}
+	roles, err := v.model.Roles(rows, v.request(subject, chain, Permission{}))
+	if err != nil {
+		return []string{subject}
+	}
+	return roles
 }
 
 // liesIn reports whether a thing of a kind can lie in one of the outer kinds, which may include its own.

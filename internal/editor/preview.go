@@ -1,16 +1,20 @@
 package editor
 
 import (
+	"cmp"
 	"context"
 	"fmt"
 	"maps"
 	"slices"
+	"strings"
 
 	"github.com/sekisho-go/sekisho/adapter"
+	"github.com/sekisho-go/sekisho/internal/check"
+	"github.com/sekisho-go/sekisho/internal/engine"
 	"github.com/sekisho-go/sekisho/internal/index"
 )
 
-// maxLooks bounds a preview's work, in pairs of a subject and a domain.
+// maxLooks bounds a preview's work, in pairs of a subject and a domain, and in Casbin's verdicts.
 const maxLooks = 1_000_000
 
 // Preview is who gains and who loses which permission where, net of what they hold by other paths.
@@ -34,6 +38,17 @@ type Effect struct {
 	Domain  *Name    `json:"domain"`
 	Gains   []*Shift `json:"gains"`
 	Losses  []*Shift `json:"losses"`
+	// Denied and Lifted are the deny rows that begin, and cease, to be for the subject.
+	// A person has only patterns here, since their gains and losses tell the rest.
+	Denied []*Shift `json:"denied,omitempty"`
+	Lifted []*Shift `json:"lifted,omitempty"`
+}
+
+// touched is where a change can make a difference.
+type touched struct {
+	// named are the subjects of its rows, and implied those of the rows whose meaning it changes.
+	named, implied []spot
+	tried          []Permission
 }
 
 // previewer compares two revisions wherever a change can tell them apart.
@@ -48,6 +63,9 @@ func (v *view) preview(ctx context.Context, p *proposal, entry adapter.Entry, af
 	if err != nil {
 		return nil, err
 	}
+	if changed.tried, err = v.toTry(ctx, v.reach(), rowsOf(entry.Added)...); err != nil {
+		return nil, err
+	}
 	if !whole {
 		p.warn("the preview leaves out the domains that you may edit but not watch")
 	}
@@ -58,7 +76,7 @@ func (v *view) preview(ctx context.Context, p *proposal, entry adapter.Entry, af
 
 // atStake returns the table grants that can make a difference to a change's effects.
 func (v *view) atStake(entry adapter.Entry, after *index.Index) *leads {
-	if len(v.checker.DeclaredGrants()) == 0 {
+	if len(v.checker.DeclaredGrants()) == 0 || !v.standard() { // a row may be for more than it spells
 		return nil
 	}
 	var roles []string
@@ -67,7 +85,7 @@ func (v *view) atStake(entry adapter.Entry, after *index.Index) *leads {
 		if row.Type == grantType {
 			roles = append(roles, roleField(row))
 		} else {
-			permissions[permissionFields(row)] = true
+			permissions[v.permissionFields(row)] = true
 		}
 	}
 	maps.Copy(permissions, setOf(v.behind(roles, v.index, after)))
@@ -76,15 +94,41 @@ func (v *view) atStake(entry adapter.Entry, after *index.Index) *leads {
 
 // changedSpots returns each changed row's subject and domain, narrowed to what the caller may see.
 // Every effect lies within one of these, so nothing later needs to be filtered.
-func (v *view) changedSpots(ctx context.Context, entry adapter.Entry) (spots []spot, whole bool, err error) {
-	var all []spot
+func (v *view) changedSpots(ctx context.Context, entry adapter.Entry) (changed touched, whole bool, err error) {
+	var named, supers, regrouped []spot
+	types := map[string]bool{}
 	for _, rows := range [][]adapter.StoredRow{entry.Added, entry.Removed} {
 		for _, stored := range rows {
-			if v.readable(stored.Row) {
-				all = append(all, spot{subjectField(stored.Row), domainField(stored.Row)})
+			if row := stored.Row; v.readable(row) {
+				named = append(named, spot{v.subjectField(row), v.extent(row.Type == grantType, v.domainField(row))})
+			}
+			types[stored.Row.Type] = true
+		}
+	}
+	regroups := !v.standard() && slices.ContainsFunc(sorted(types), func(rowType string) bool { return rowType != grantType && rowType != permissionType })
+	if regroups || types[permissionType] && v.model.SupersFollowRows() {
+		supers = mapped(v.supers, func(s engine.Super) spot { return spot{s.Name, everywhere} })
+	}
+	if regroups {
+		for p := range v.index.Permissions() {
+			if slices.ContainsFunc(v.revisions(), func(rows *index.Index) bool { return !v.model.Exact(rows, p) }) {
+				regrouped = append(regrouped, spot{p.Subject, v.extent(false, p.Domain)})
 			}
 		}
 	}
+	if changed.named, whole, err = v.narrowed(ctx, named); err != nil {
+		return changed, false, err
+	}
+	if supers, _, err = v.narrowed(ctx, supers); err != nil {
+		return changed, false, err
+	}
+	changed.named = append(changed.named, supers...)
+	changed.implied, _, err = v.narrowed(ctx, regrouped)
+	return changed, whole, err
+}
+
+// narrowed returns the parts of some spots that the caller may see, and whether those are all.
+func (v *view) narrowed(ctx context.Context, all []spot) (spots []spot, whole bool, err error) {
 	if err := v.resolve(ctx, mapped(all, func(s spot) string { return s.domain })); err != nil {
 		return nil, false, err
 	}
@@ -107,14 +151,14 @@ func (v *view) changedSpots(ctx context.Context, entry adapter.Entry) (spots []s
 }
 
 // compare also returns what must be said of the preview before anything else.
-func (v *view) compare(ctx context.Context, changed []spot, leads *leads, after *index.Index, looks int) (*Preview, []string, error) {
-	x := v.extras()
+func (v *view) compare(ctx context.Context, change touched, leads *leads, after *index.Index, looks int) (*Preview, []string, error) {
+	x, changed := v.extras(), slices.Concat(change.named, change.implied)
 	changedDomains := sorted(setOf(mapped(changed, func(s spot) string { return s.domain })))
 	members, err := v.membersOf(ctx, x, changed, changedDomains, after)
 	if err != nil {
 		return nil, nil, err
 	}
-	domainsOf, countedAll := v.affected(x, members, changed, looks)
+	domainsOf, countedAll := v.affected(x, members, change, looks)
 	subjects := slices.SortedFunc(maps.Keys(domainsOf), compareNames)
 	// The caller comes first, so that a cut list cannot hide that they are about to lose their own rights.
 	if i := slices.Index(subjects, v.caller); i > 0 {
@@ -137,7 +181,7 @@ func (v *view) compare(ctx context.Context, changed []spot, leads *leads, after 
 	if err := x.forward(ctx, from, throughout(changedDomains...), leads, v.index, after); err != nil {
 		return nil, nil, err
 	}
-	p := previewer{view: v, before: v.holdingsOf(x.over(v.index)), after: v.holdingsOf(x.over(after)), result: &Preview{Effects: []Effect{}}}
+	p := previewer{view: v, before: v.holdingsOf(x.over(v.index), change.tried), after: v.holdingsOf(x.over(after), change.tried), result: &Preview{Effects: []Effect{}}}
 	roles, err := v.exactGraph(ctx, from, slices.Concat(append(slices.Collect(maps.Values(domainsOf)), changedDomains)...), towardsRoles(p.before.rows, p.after.rows))
 	if err != nil {
 		return nil, nil, err
@@ -150,7 +194,7 @@ func (v *view) compare(ctx context.Context, changed []spot, leads *leads, after 
 		if err := ctx.Err(); err != nil {
 			return nil, nil, err
 		}
-		if looks <= 0 {
+		if looks <= p.before.asked+p.after.asked {
 			countedAll = false
 			break
 		}
@@ -166,6 +210,14 @@ func (v *view) compare(ctx context.Context, changed []spot, leads *leads, after 
 	}
 	if !countedAll {
 		notes = append(notes, "this change is too wide to count in full, so the preview leaves some people out")
+	}
+	if err := cmp.Or(p.after.failed, p.before.failed); err != nil {
+		countable = false
+		notes = append(notes, v.failureNote(err, p.after.failed != nil))
+	}
+	if _, tree := v.model.DomainPatterns(); !tree && (!v.reach().everywhere() || len(v.patterns) > 0) {
+		countable = false
+		notes = append(notes, "under this model the preview cannot tell all the domains that a pattern matches, so it may be wrong about those")
 	}
 	for _, table := range x.tooMany {
 		countedAll = false
@@ -187,6 +239,19 @@ func (v *view) compare(ctx context.Context, changed []spot, leads *leads, after 
 	return p.result, notes, nil
 }
 
+// failureNote tells of a row on which Casbin fails, such as one with a broken pattern. The cause may name a row anywhere.
+func (v *view) failureNote(cause error, lasts bool) string {
+	note := "some checks fail before this change, and the preview counts them as refusals"
+	if lasts {
+		note = "some checks would fail after this change, and the preview counts them as refusals"
+	}
+	if v.reach().everywhere() {
+		line, _, _ := strings.Cut(cause.Error(), "\n") // Casbin adds a stack
+		note += ": " + line
+	}
+	return note
+}
+
 // membersOf returns all who hold the subjects of the changed rows, in the changed domains.
 func (v *view) membersOf(ctx context.Context, x *extras, changed []spot, domains []string, after *index.Index) (*graph, error) {
 	named := mapped(changed, func(s spot) string { return s.name })
@@ -201,11 +266,11 @@ func (v *view) membersOf(ctx context.Context, x *extras, changed []spot, domains
 }
 
 // affected returns whose rights a change can touch, and from which places inwards. It reports false if it had to stop.
-func (v *view) affected(x *extras, members *graph, changed []spot, looks int) (map[string][]string, bool) {
-	reached, all := members.walk(changed, looks)
+func (v *view) affected(x *extras, members *graph, change touched, looks int) (map[string][]string, bool) {
+	reached, all := members.walk(slices.Concat(change.named, change.implied), looks)
 
 	// Other roles on the way would bury the people, and may be defined outside the caller's domains.
-	isNamed := setOf(mapped(changed, func(s spot) string { return s.name }))
+	isNamed := setOf(mapped(change.named, func(s spot) string { return s.name }))
 	domainsOf := map[string][]string{}
 	for _, s := range reached {
 		if v.heldBy(s.name) == "" && (isNamed[s.name] || v.person(s.name) || x.likeBrought(s.name)) {
@@ -234,7 +299,9 @@ func (p *previewer) compareSubject(subject string, domains []string) bool {
 // list adds an effect, while there are fewer than room.
 func (p *previewer) list(subject string, d difference, room int) {
 	if len(p.result.Effects) < room {
-		p.result.Effects = append(p.result.Effects, Effect{p.subject(subject), p.domain(d.domain), p.shown(d.gains), p.shown(d.losses)})
+		p.result.Effects = append(p.result.Effects, Effect{
+			p.subject(subject), p.domain(d.domain), p.shown(d.gains), p.shown(d.losses), p.shown(d.denied), p.shown(d.lifted),
+		})
 	} else {
 		p.result.Cut = true
 	}
@@ -242,7 +309,27 @@ func (p *previewer) list(subject string, d difference, room int) {
 
 func (p *previewer) differences(subject string, domains []string) []difference {
 	return p.differencesIn(kept(domains, func(domain string) bool { return p.reach().covers(p.chains[domain]) }), // a stray may lie outside
-		func(chain []string) (before, after map[Permission]bool) {
-			return p.before.of(subject, chain), p.after.of(subject, chain)
+		func(chain []string) (before, after map[holding]bool) {
+			before, after = p.before.of(subject, chain), p.after.of(subject, chain)
+			if !p.standard() {
+				p.reconcile(subject, chain, before, after, p.after)
+				p.reconcile(subject, chain, after, before, p.before)
+			}
+			return before, after
 		})
+}
+
+// reconcile asks the other revision about what only one side has found, since it may not have been tried there.
+// It also drops a person's denies that are no patterns.
+func (p *previewer) reconcile(subject string, chain []string, one, other map[holding]bool, ofOther *holdings) {
+	person := p.person(subject) && !strings.HasPrefix(subject, check.Anonymous)
+	for h := range one {
+		switch {
+		case p.isPattern(h.Permission):
+		case h.deny && person:
+			delete(one, h)
+		case !h.deny && !other[h] && ofOther.allows(subject, chain, h.Permission):
+			other[h] = true
+		}
+	}
 }

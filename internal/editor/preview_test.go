@@ -4,6 +4,7 @@ import (
 	"fmt"
 	"maps"
 	"slices"
+	"strings"
 	"testing"
 
 	"github.com/google/go-cmp/cmp"
@@ -143,6 +144,128 @@ func TestRightsAreAllDecisionsInTheCallersDomains(t *testing.T) {
 	}
 }
 
+func TestUnderAnOrdinaryModelAPreviewIsTheDifferenceOfPlainCasbinsDecisions(t *testing.T) {
+	underEachModel(t, anyModel, func(t *testing.T, m ordinary) {
+		w, differences := m.world(t), 0
+		for seed := range 2 * *seeds {
+			d := m.dice(seed)
+			w.reset(slices.Concat(m.parse(rootRow), d.rows(8+d.IntN(25))))
+			rowsBefore := w.stored()
+			change := d.change(rowsBefore)
+			change.DryRun = true
+			dry, err := w.Change(t.Context(), root, change)
+			must(t, err)
+			subjects, got := slices.Concat(d.people, m.supers), map[decision]int{}
+			for _, row := range kept(slices.Concat(dry.Added, dry.Removed), func(row *Row) bool { return row.Subject != nil }) {
+				subjects = append(subjects, row.Subject.Name)
+			}
+			for _, effect := range dry.Preview.Effects {
+				m.spell(t, got, effect.Subject.Name, effect.Domain, effect.Gains, +1)
+				m.spell(t, got, effect.Subject.Name, effect.Domain, effect.Losses, -1)
+			}
+			// A role that no changed row names may be left out.
+			subjects = kept(subjects, func(name string) bool {
+				return w.identity(name) || !slices.Contains(m.supers, name) || slices.ContainsFunc(dry.Preview.Effects, func(e Effect) bool { return e.Subject.Name == name })
+			})
+			change.DryRun = false
+			_, err = w.Change(t.Context(), root, change)
+			must(t, err)
+			rowsAfter := w.stored()
+
+			permissions, want := m.spelled(slices.Concat(rowsBefore, rowsAfter), got), map[decision]int{}
+			for decided := range m.allowed(t, rowsAfter, append(subjects, root), permissions) {
+				want[decided]++
+			}
+			for decided := range m.allowed(t, rowsBefore, append(subjects, root), permissions) {
+				want[decided]--
+			}
+			maps.DeleteFunc(want, func(_ decision, sign int) bool { return sign == 0 })
+			if diff := cmp.Diff(want, got); diff != "" || !dry.Preview.CountedAll {
+				t.Fatalf("seed %d: policy %v\nchange %+v\n%v (-want +got)\n%s", seed, rowsBefore, change, dry.Warnings, diff)
+			}
+			differences += len(want)
+		}
+		if differences < 15 {
+			t.Errorf("only %d differences came up, too few to show much", differences)
+		}
+	})
+}
+
+func TestUnderAnOrdinaryModelRightsAndRolesArePlainCasbinsDecisions(t *testing.T) {
+	underEachModel(t, anyModel, func(t *testing.T, m ordinary) {
+		w := m.world(t)
+		for seed := range *seeds {
+			d := m.dice(seed)
+			w.reset(slices.Concat(m.parse(rootRow), d.rows(30)))
+			got, domain := map[decision]int{}, pick(d, slices.Sorted(maps.Keys(worldChains())))
+			for _, person := range d.people {
+				rights, err := w.Rights(t.Context(), root, person, Page{Limit: 100})
+				must(t, err)
+				for _, right := range rights.Items {
+					m.spell(t, got, person, right.Domain, right.Permissions, +1)
+				}
+			}
+			roles, err := w.Roles(t.Context(), root, domain, "", Page{Limit: 100})
+			must(t, err)
+			for _, role := range roles.Items {
+				m.spell(t, got, role.Role.Name, &Name{Name: domain, Alone: true}, mapped(role.Cells, func(c Cell) *Shift { return &Shift{Permission: c.Permission, Pattern: c.Pattern} }), +1)
+			}
+			want := map[decision]int{}
+			for decided := range m.allowed(t, w.stored(), d.subjects(), m.spelled(w.stored(), got)) {
+				if w.identity(decided.subject) || decided.domain == domain {
+					want[decided] = +1
+				}
+			}
+			if diff := cmp.Diff(want, got); diff != "" {
+				t.Fatalf("seed %d: policy %v\n(-want +got)\n%s", seed, w.stored(), diff)
+			}
+		}
+	})
+}
+
+func TestAPreviewShowsPatternsGroupsAndDeniesAsWhatTheyAre(t *testing.T) {
+	for _, c := range []struct{ model, policy, add, want string }{
+		{"star with denies", "", "p, user:2, comic:1, episode, *", "user:2 in comic:1: gains episode *? episode Edit"},
+		{"star with denies", "p, user:2, *, report, *", "p, user:2, comic:1, report, *, deny", "user:2 in comic:1: loses report *? denied report *?"},
+		{"star with denies", "", "p, banned, *, comic, Edit, deny", "banned in *: denied comic Edit"},
+		{"regular expressions", "", "p, user:2, comic:1, comic, ^Edit$", "user:2 in comic:1: gains comic Edit comic ^Edit$?"},
+		{"patterns", "", "p, user:2, comic:*, comic, Edit", "user:2 in comic:*: gains comic Edit"},
+		{"default with groups", "p, user:2, comic:1, shelf, Dust", "g2, atlas, shelf", "user:2 in comic:1: gains atlas Dust"},
+	} {
+		m := modelNamed(c.model)
+		w := m.world(t)
+		w.reset(slices.Concat(m.parse(rootRow), m.parse(c.policy)))
+		outcome, err := w.Change(t.Context(), root, Change{Options: Options{DryRun: true}, Add: m.parse(c.add)})
+		must(t, err)
+		got := ""
+		for _, e := range outcome.Preview.Effects {
+			got += e.Subject.Name + " in " + e.Domain.Name + ":"
+			for i, shifts := range [][]*Shift{e.Gains, e.Losses, e.Denied} {
+				if len(shifts) > 0 {
+					got += []string{" gains", " loses", " denied"}[i]
+				}
+				for _, s := range shifts {
+					got += " " + s.Object + " " + s.Action + map[bool]string{true: "?"}[s.Pattern]
+				}
+			}
+		}
+		if got != c.want {
+			t.Errorf("%s: got %q, want %q", c.add, got, c.want)
+		}
+	}
+}
+
+func TestAPreviewWarnsOfAPatternThatCasbinCannotRead(t *testing.T) {
+	m := modelNamed("regular expressions")
+	w := m.world(t)
+	w.reset(m.parse(rootRow))
+	outcome, err := w.Change(t.Context(), root, Change{Options: Options{DryRun: true}, Add: m.parse("p, user:2, comic:1, comic, *")})
+	must(t, err)
+	if outcome.Preview.CountedAll || !strings.HasPrefix(outcome.Warnings[0], "some checks would fail after this change") {
+		t.Errorf("%q", outcome.Warnings)
+	}
+}
+
 func crowd(w *world, n int) {
 	policy := parse(rootRow)
 	for i := range n {
@@ -187,7 +310,7 @@ func TestAPreviewThatStopsCountingSaysSo(t *testing.T) {
 	must(t, err)
 	after := v.index.Apply(nil, []adapter.StoredRow{{ID: 1000, Row: w.rows(parse("p, viewer, *, comic, Watch"))[0]}})
 	for looks, complete := range map[int]bool{10: false, 1000: true} {
-		preview, notes, err := v.compare(t.Context(), []spot{{"viewer", everywhere}}, nil, after, looks)
+		preview, notes, err := v.compare(t.Context(), touched{named: []spot{{"viewer", everywhere}}}, nil, after, looks)
 		must(t, err)
 		if preview.CountedAll != complete || preview.Cut == complete || (preview.People == 50) != complete || (len(notes) == 0) != complete {
 			t.Errorf("with %d looks: %+v", looks, *preview)

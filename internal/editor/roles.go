@@ -7,7 +7,6 @@ import (
 	"strings"
 
 	"github.com/sekisho-go/sekisho/adapter"
-	"github.com/sekisho-go/sekisho/internal/index"
 )
 
 // Roles is the data for a grid of objects by actions, one for each role.
@@ -26,13 +25,16 @@ type Role struct {
 	Grantable bool   `json:"grantable"`
 	Includes  []*Row `json:"includes"`
 	Cells     []Cell `json:"cells"`
+	// Denied is what rows deny it, and those rows.
+	Denied []Cell `json:"denied,omitempty"`
 }
 
 // Cell is a permission that a role holds, and those of the rows giving it that the caller may see.
 type Cell struct {
 	Permission
-	Direct bool   `json:"direct"`
-	Rows   []*Row `json:"rows"`
+	Pattern bool   `json:"pattern,omitempty"`
+	Direct  bool   `json:"direct"`
+	Rows    []*Row `json:"rows"`
 }
 
 // Roles lists roles and groups with their permissions in a domain, by default the widest of the caller's.
@@ -66,7 +68,7 @@ func (e *Editor) Roles(ctx context.Context, caller, domain, text string, page Pa
 	}
 	roles := Roles{
 		List:   List[Role]{Revision: v.revision, Total: len(names), Items: []Role{}, TooMany: union(known.tooMany, x.tooMany)},
-		Domain: v.domain(domain), Editable: v.editable(chain), Addable: []Permission{},
+		Domain: v.place(domain), Editable: v.editable(chain), Addable: []Permission{},
 	}
 	var granter *granter
 	if roles.Editable {
@@ -74,16 +76,20 @@ func (e *Editor) Roles(ctx context.Context, caller, domain, text string, page Pa
 			return Roles{}, err
 		}
 	}
-	holdings := v.holdingsOf(x.over(v.index))
+	tried, err := v.toTry(ctx, v.watch)
+	if err != nil {
+		return Roles{}, err
+	}
+	holdings := v.holdingsOf(x.over(v.index), tried)
 	for _, name := range pageOf(names, page) {
 		role := v.describeRole(name, chain, watched, holdings)
-		role.Includes = v.includes(name, watched, x)
+		role.Includes = v.includes(name, watched, chain, x)
 		if roles.Editable {
-			if role.Grantable, err = granter.mayGrant(ctx, name, domain); err != nil {
+			if role.Grantable, err = granter.grantable(ctx, name, domain); err != nil {
 				return Roles{}, err
 			}
 		}
-		for _, cell := range role.Cells {
+		for _, cell := range slices.Concat(role.Cells, role.Denied) {
 			known.permissions[cell.Permission] = true
 		}
 		roles.Items = append(roles.Items, role)
@@ -92,7 +98,7 @@ func (e *Editor) Roles(ctx context.Context, caller, domain, text string, page Pa
 	roles.Objects, roles.Actions = axes(permissions)
 	if roles.Editable {
 		for _, p := range permissions {
-			may, err := granter.mayGive(p, domain)
+			may, err := granter.addable(ctx, p, domain)
 			if err != nil {
 				return Roles{}, err
 			}
@@ -105,16 +111,16 @@ func (e *Editor) Roles(ctx context.Context, caller, domain, text string, page Pa
 }
 
 // includes returns the grants by which a role holds others in some places.
-func (v *view) includes(name string, places []string, x *extras) []*Row {
+func (v *view) includes(name string, places, chain []string, x *extras) []*Row {
 	var includes []sourced
 	for grant := range v.index.GrantsOf(name) {
-		if slices.Contains(places, grant.Domain) && !v.isThing(grant.Domain) {
-			includes = append(includes, sourced{row: grantRow(grant)})
+		if slices.Contains(places, v.extent(true, grant.Domain)) && !v.isThing(grant.Domain) && v.counts(true, grant.Domain, chain) {
+			includes = append(includes, sourced{row: v.model.GrantRow(grant)})
 		}
 	}
 	for _, extra := range x.found {
 		if extra.Subject == name && slices.Contains(places, extra.Domain) {
-			includes = append(includes, sourcedOf(extra))
+			includes = append(includes, v.sourcedOf(extra))
 		}
 	}
 	slices.SortFunc(includes, compareSourced)
@@ -122,25 +128,41 @@ func (v *view) includes(name string, places []string, x *extras) []*Row {
 }
 
 func (v *view) describeRole(name string, chain, watched []string, holdings *holdings) Role {
-	sources := map[Permission][]adapter.Row{}
-	holdings.each(name, chain, func(p index.Permission) {
-		rows := sources[Permission{p.Object, p.Action}]
-		if slices.Contains(watched, p.Domain) {
-			rows = append(rows, permissionRow(p))
+	held, sources := holdings.of(name, chain), map[holding][]adapter.Row{}
+	applying, _ := holdings.applying(name, chain)
+	for _, p := range applying {
+		covered := map[Permission]bool{v.permissionFields(p.Row()): true}
+		if !v.standard() {
+			maps.Copy(covered, setOf(holdings.coveredBy(p)))
 		}
-		sources[Permission{p.Object, p.Action}] = rows
-	})
-	cells := mapped(slices.SortedFunc(maps.Keys(sources), comparePermissions), func(p Permission) Cell {
-		rows := sources[p]
+		for one := range covered {
+			key := holding{one, p.Deny}
+			if p.Deny {
+				held[key] = true
+			}
+			if slices.Contains(watched, v.extent(false, p.Domain)) {
+				sources[key] = append(sources[key], p.Row())
+			}
+		}
+	}
+	role := Role{Role: v.subject(name), Cells: []Cell{}}
+	for _, key := range slices.SortedFunc(maps.Keys(held), compareHoldings) {
+		rows := sources[key]
 		slices.SortFunc(rows, compareRows)
-		own := slices.Index(rows, permissionRow(index.Permission{Subject: name, Domain: chain[0], Object: p.Object, Action: p.Action}))
-		direct := own >= 0
-		if direct {
+		own := slices.IndexFunc(rows, func(row adapter.Row) bool {
+			return v.subjectField(row) == name && v.domainField(row) == chain[0] && v.permissionFields(row) == key.Permission
+		})
+		if own >= 0 {
 			rows[0], rows[own] = rows[own], rows[0]
 		}
-		return Cell{Permission: p, Direct: direct, Rows: v.rows(first(rows, maxNested))}
-	})
-	return Role{Role: v.subject(name), Cells: cells}
+		cell := Cell{Permission: key.Permission, Pattern: v.isPattern(key.Permission), Direct: own >= 0, Rows: v.rows(first(rows, maxNested))}
+		if key.deny {
+			role.Denied = append(role.Denied, cell)
+		} else {
+			role.Cells = append(role.Cells, cell)
+		}
+	}
+	return role
 }
 
 // matching returns, sorted, the names that hold a text.

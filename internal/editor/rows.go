@@ -81,7 +81,7 @@ func (e *Editor) Rows(ctx context.Context, caller string, query RowQuery, page P
 	}
 	grants = kept(grants, func(s sourced) bool { return matches(s.row) })
 	slices.SortFunc(grants, func(a, b sourced) int {
-		return cmp.Or(v.widestFirst(domainField(a.row), domainField(b.row)), compareNames(subjectField(a.row), subjectField(b.row)), compareSourced(a, b))
+		return cmp.Or(v.widestFirst(v.domainField(a.row), v.domainField(b.row)), compareNames(v.subjectField(a.row), v.subjectField(b.row)), compareSourced(a, b))
 	})
 	list := listOf(v, grants, Page{max(page.Offset-len(ids), 0), page.Limit - len(found)}, v.sourcedRow)
 	list.Total, list.Items, list.TooMany = len(ids)+len(grants), append(v.storedRows(found), list.Items...), tooMany
@@ -123,11 +123,11 @@ func (v *view) selects(query RowQuery, row adapter.Row) bool {
 	if !is(query.Type, row.Type) {
 		return false
 	}
-	if !v.standard() { // any field may be the one
+	if !v.standard() && !v.readable(row) { // any field may be the one
 		has := func(wanted string) bool { return wanted == "" || slices.Contains(row.Values[:], wanted) }
 		return has(query.Subject) && has(query.Role) && has(query.Domain)
 	}
-	return is(query.Subject, subjectField(row)) && is(query.Domain, domainField(row)) &&
+	return is(query.Subject, v.subjectField(row)) && is(query.Domain, v.domainField(row)) &&
 		(query.Role == "" || row.Type == grantType && query.Role == roleField(row))
 }
 

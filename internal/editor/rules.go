@@ -2,6 +2,7 @@ package editor
 
 import (
 	"context"
+	"slices"
 
 	"github.com/sekisho-go/sekisho/adapter"
 	"github.com/sekisho-go/sekisho/internal/fault"
@@ -14,14 +15,17 @@ import (
 // answer would tell whether a row outside the caller's domains is stored.
 func (v *view) judge(ctx context.Context, p *proposal, after *index.Index) error {
 	if !v.edit.everywhere() {
-		return v.judgeBelowEverywhere(ctx, p)
+		if err := v.judgeBelowEverywhere(ctx, p); err != nil {
+			return err
+		}
+		return v.keepAnAllow(p, after)
 	}
 	if p.source == byHand && v.standard() {
-		if err := v.resolve(ctx, mapped(p.add, domainField)); err != nil {
+		if err := v.resolve(ctx, mapped(p.add, v.domainField)); err != nil {
 			return err
 		}
 		for i, row := range p.add {
-			if err := v.stale(domainField(row)); err != nil {
+			if err := v.stale(v.domainField(row)); err != nil {
 				return fault.Invalid("%s: %w", p.place(i), err)
 			}
 		}
@@ -36,11 +40,10 @@ func (v *view) judgeBelowEverywhere(ctx context.Context, p *proposal) error {
 	if p.replace {
 		return errReplace()
 	}
-	if err := v.resolve(ctx, append(mapped(p.add, domainField), mapped(p.remove, domainField)...)); err != nil {
+	if err := v.resolve(ctx, append(mapped(p.add, v.domainField), mapped(p.remove, v.domainField)...)); err != nil {
 		return err
 	}
-	editable := func(row adapter.Row) bool { return v.readable(row) && v.edit.covers(v.rowChain(domainField(row))) }
-	// No row of the standard model takes anything away, so a removal gives nobody anything.
+	editable := func(row adapter.Row) bool { return v.readable(row) && v.edit.covers(v.rowChain(v.domainField(row))) }
 	for _, row := range p.remove {
 		if !editable(row) {
 			return fault.ErrDenied
@@ -54,13 +57,24 @@ func (v *view) judgeBelowEverywhere(ctx context.Context, p *proposal) error {
 			return fault.ErrDenied
 		}
 	}
-	granter, err := v.granter(ctx, mapped(p.add, domainField)...)
+	weighty := p.add
+	if !v.standard() { // under which no row takes anything away, so that a removal gives nobody anything
+		weighty = slices.Concat(p.add, p.remove)
+	}
+	granter, err := v.granter(ctx, mapped(weighty, v.domainField)...)
 	if err != nil {
 		return err
 	}
+	for _, row := range p.remove {
+		if against, err := granter.objection(ctx, row, false); err != nil {
+			return err
+		} else if against != "" {
+			return refuse("the row [%s]: %s", row, against)
+		}
+	}
 	for i, row := range p.add {
 		// An export holds rows that others added. Importing it again must not fail for those.
-		if p.source == byImport && v.watch.covers(v.chains[domainField(row)]) && v.index.Has(row) {
+		if p.source == byImport && v.watch.covers(v.chains[v.domainField(row)]) && v.index.Has(row) {
 			continue
 		}
 		may, err := granter.mayAdd(ctx, row)
@@ -79,7 +93,7 @@ func (v *view) warnOfFinalRemovals(ctx context.Context, p *proposal, removed []a
 	if v.edit.everywhere() {
 		return nil
 	}
-	granter, err := v.granter(ctx, mapped(rowsOf(removed), domainField)...)
+	granter, err := v.granter(ctx, mapped(rowsOf(removed), v.domainField)...)
 	if err != nil {
 		return err
 	}

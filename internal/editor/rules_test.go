@@ -23,7 +23,7 @@ func attempt(w *world, d dice, firstRevision, lastRevision int64) (Outcome, erro
 	}
 	rows := d.rows(1 + d.IntN(4)/3)
 	if d.IntN(8) == 0 {
-		rows = append(rows, []string{"g", pick(d, d.subjects()), pick(d, d.people), pick(d, d.domains)})
+		rows = append(rows, d.varied([]string{"g", pick(d, d.subjects()), pick(d, d.people), pick(d, d.domains)}))
 	}
 	switch d.IntN(8) {
 	case 0:
@@ -72,27 +72,96 @@ func TestADepartmentsEditorNeverGivesWhatTheyLack(t *testing.T) {
 			}
 			changes++
 			after := w.allowed(d.subjects(), permissions)
-			mayEdit := func(domain string) bool { return before[decision{chief, domain, Permission{policyObject, editAction}}] }
-			for gained := range after {
-				if before[gained] {
-					continue
-				}
-				gains++
-				if !before[decision{chief, gained.domain, gained.Permission}] || !mayEdit(gained.domain) {
-					t.Fatalf("seed %d: the chief gave %v\nbefore %v\nafter  %v", seed, gained, rowsBefore, rowsAfter)
-				}
-			}
-			for lost := range before {
-				if !after[lost] && !mayEdit(lost.domain) {
-					t.Fatalf("seed %d: the chief took %v\nbefore %v\nafter  %v", seed, lost, rowsBefore, rowsAfter)
-				}
-			}
+			gains += wantWithinRights(t, before, after, fmt.Sprintf("seed %d\nbefore %v\nafter  %v", seed, rowsBefore, rowsAfter))
 			before, rowsBefore, lastRevision = after, rowsAfter, outcome.Revision
 		}
 	}
 	if changes < 150 || gains < 150 {
 		t.Errorf("only %d changes with %d gains went through, too few to show much", changes, gains)
 	}
+}
+
+// wantWithinRights checks what a change by the chief did, and counts the gains.
+func wantWithinRights(t *testing.T, before, after map[decision]bool, story string) (gains int) {
+	t.Helper()
+	mayEdit := func(domain string) bool { return before[decision{chief, domain, Permission{policyObject, editAction}}] }
+	for gained := range after {
+		if before[gained] {
+			continue
+		}
+		gains++
+		if !before[decision{chief, gained.domain, gained.Permission}] || !mayEdit(gained.domain) {
+			t.Fatalf("the chief gave %v: %s", gained, story)
+		}
+	}
+	for lost := range before {
+		if !after[lost] && !mayEdit(lost.domain) {
+			t.Fatalf("the chief took %v: %s", lost, story)
+		}
+	}
+	return gains
+}
+
+// chiefsRows let the chief watch and edit in department 1 and in its comics, whether or not domains nest.
+func chiefsRows(m ordinary) (rows [][]string) {
+	for _, domain := range []string{"department:1", "comic:1", "comic:2"} {
+		if domain == "department:1" || !strings.Contains(m.matcher, "within") {
+			rows = append(rows, m.parse(strings.ReplaceAll("p, boss, D, policy, Edit\np, boss, D, policy, Watch\ng, user:1, boss, D", "D", domain))...)
+		}
+	}
+	if m.name == "a domain for all" { // comic 2 is that domain
+		return rows[:6]
+	}
+	return rows
+}
+
+func TestUnderAnOrdinaryModelADomainsEditorNeverGivesWhatTheyLack(t *testing.T) {
+	underEachModel(t, ordinary.hasDomains, func(t *testing.T, m ordinary) {
+		w, changes, gains := m.world(t), 0, 0
+		for seed := range *seeds {
+			d := m.dice(seed)
+			own := d
+			own.people, own.domains = []string{chief}, []string{"*", "department:1", "comic:1"}
+			policy := slices.Concat(d.rows(10+d.IntN(15)), own.rows(8), m.parse(rootRow), chiefsRows(m))
+			for range 3 {
+				p := pick(d, d.permissions)
+				policy = append(policy, d.varied([]string{"g", chief, pick(d, d.roles), pick(d, own.domains)}), m.shape([]string{"p", chief, pick(d, own.domains), p.Object, p.Action}))
+			}
+			firstRevision := w.reset(policy)
+			lastRevision := w.reset(policy[4:]) // something worth undoing
+			// No row spells the last two, but a pattern may cover them.
+			permissions := slices.Concat(d.permissions, []Permission{{policyObject, editAction}, {"comic", "Editorial"}, {"comics", "Edit"}})
+			rowsBefore := w.stored()
+			before := m.allowed(t, rowsBefore, d.subjects(), permissions)
+			if me, err := w.Me(t.Context(), chief); err != nil || me.EditEverywhere {
+				if err != nil || !before[decision{chief, "*", Permission{policyObject, editAction}}] {
+					t.Fatalf("seed %d: the chief is taken for an editor everywhere (%v): %v", seed, err, rowsBefore)
+				}
+				continue
+			}
+			for range 25 {
+				outcome, err := attempt(w, d, firstRevision, lastRevision)
+				if err != nil && !errors.Is(err, fault.ErrDenied) {
+					t.Fatalf("seed %d: %v", seed, err)
+				}
+				rowsAfter := w.stored()
+				if slices.EqualFunc(rowsBefore, rowsAfter, slices.Equal) {
+					continue
+				}
+				if err != nil {
+					t.Fatalf("seed %d: a refused change altered the rows", seed)
+				}
+				changes++
+				after := m.allowed(t, rowsAfter, d.subjects(), permissions)
+				gains += wantWithinRights(t, before, after, fmt.Sprintf("seed %d\nbefore %v\nafter  %v", seed, rowsBefore, rowsAfter))
+				before, rowsBefore, lastRevision = after, rowsAfter, outcome.Revision
+			}
+		}
+		t.Logf("%d changes with %d gains", changes, gains)
+		if changes < 3 {
+			t.Errorf("only %d changes went through, too few to show much", changes)
+		}
+	})
 }
 
 func TestTheDepthLimitIsNoWayUp(t *testing.T) {
@@ -201,7 +270,7 @@ func everything(w *world, d dice) []string {
 		note(w.Change(ctx, chief, Change{Options: Options{DryRun: true}, Remove: d.rows(1)}))
 	}
 	for _, row := range parse("g, user:2, Rolex, comic:1\np, user:2, comic:1, Secret, read") {
-		note(w.Change(ctx, chief, Change{Options: Options{DryRun: true}, Add: [][]string{row}}))
+		note(w.Change(ctx, chief, Change{Options: Options{DryRun: true}, Add: [][]string{d.varied(row)}}))
 	}
 	write, err := w.Export(ctx, chief, false)
 	must(w.t, err)
@@ -211,22 +280,48 @@ func everything(w *world, d dice) []string {
 }
 
 func TestNothingElsewhereChangesWhatAChiefIsTold(t *testing.T) {
-	full, bare := newWorld(t), newWorld(t)
+	wantNoLeak(t, newWorld(t), newWorld(t), 20, newDice, parse("p, boss, *, policy, Edit\np, boss, *, policy, Watch\ng, user:1, boss, department:1"))
+}
+
+func TestUnderAnOrdinaryModelNothingElsewhereChangesWhatAChiefIsTold(t *testing.T) {
+	// Under the others, a row elsewhere decides what a super-administrator may do in the chief's own domains.
+	local := func(m ordinary) bool { return m.hasDomains() && (!m.denies || len(m.supers) == 0) }
+	underEachModel(t, local, func(t *testing.T, m ordinary) {
+		wantNoLeak(t, m.world(t), m.world(t), *seeds/4, func(seed uint64) dice {
+			d := m.dice(seed)
+			d.roles = d.roles[:4] // none is a super-administrator
+			return d
+		}, chiefsRows(m))
+	})
+}
+
+func wantNoLeak(t *testing.T, full, bare *world, seeds uint64, draw func(seed uint64) dice, chiefs [][]string) {
+	t.Helper()
 	must(t, bare.db.Exec("DELETE FROM comics WHERE id > 2").Error)
 	must(t, bare.db.Exec("DELETE FROM departments WHERE id = 2").Error)
-	for seed := range uint64(20) {
-		d := newDice(seed)
+	for seed := range seeds {
+		d := draw(seed)
 		d.permissions = d.permissions[:3] // so that the chief's scope stays as it is
 		d.domains = []string{"*", "department:1", "comic:1", "comic:2"}
-		shared := append(d.rows(20), parse("p, boss, *, policy, Edit\np, boss, *, policy, Watch\ng, user:1, boss, department:1")...)
+		shared := append(d.rows(20), chiefs...)
 		d.domains = []string{"department:2", "comic:3", "comic:4", "comic:5", "comic:99"}
 		d.people, d.roles = append(d.people, "user:hidden"), append(d.roles, "rolex")
 		d.permissions = append(d.permissions, Permission{"secret", "Read"})
+		elsewhere := func() [][]string { // a g2 row is in no one domain
+			return kept(d.rows(20), func(row []string) bool { return row[0] != "g2" })
+		}
 		bare.reset(shared)
-		full.reset(slices.Concat(d.rows(20), shared, d.rows(20)))
+		full.reset(slices.Concat(elsewhere(), shared, elsewhere()))
+		me, err := full.Me(t.Context(), chief)
+		must(t, err)
+		if slices.ContainsFunc(slices.Concat(me.Watch, me.Edit), func(root *Name) bool {
+			return !slices.Contains([]string{"department:1", "comic:1", "comic:2"}, root.Name)
+		}) {
+			continue // a wildcard has widened the chief's scope
+		}
 
-		want := everything(bare, newDice(seed))
-		for i, got := range everything(full, newDice(seed)) {
+		want := everything(bare, draw(seed))
+		for i, got := range everything(full, draw(seed)) {
 			if got != want[i] {
 				t.Fatalf("seed %d, answer %d:\nwith the other department    %s\nwithout the other department %s", seed, i, got, want[i])
 			}

@@ -5,20 +5,21 @@ import (
 	"maps"
 	"slices"
 
-	"github.com/sekisho-go/sekisho/internal/engine"
 	"github.com/sekisho-go/sekisho/internal/index"
 	"github.com/sekisho-go/sekisho/internal/schema"
 )
 
 // scope is where the caller holds a permission.
 type scope struct {
-	// roots are the widest such places. It holds in all within them, but perhaps not in a stray.
+	// whole says that it holds in "*", and that nothing denies it in a domain.
+	whole bool
+	// roots are the widest such places. Under the standard model it holds in all within them, but perhaps not in a stray.
 	roots map[string]bool
 	// holds asks Casbin about a chain. It is nil where the roots tell as much.
 	holds func(chain []string) bool
 }
 
-func (s scope) everywhere() bool { return s.roots[everywhere] }
+func (s scope) everywhere() bool { return s.whole }
 func (s scope) nowhere() bool    { return len(s.roots) == 0 }
 
 // covers reports whether the scope holds in a chain. What has no chain is covered by "*" alone.
@@ -31,14 +32,6 @@ func (s scope) covers(chain []string) bool {
 
 func (v *view) roots(s scope) []string { return slices.SortedFunc(maps.Keys(s.roots), v.widestFirst) }
 
-// allows is Casbin's verdict in a place's chain.
-func (v *view) allows(rows *index.Index, subject string, chain []string, p Permission) (bool, error) {
-	in := v.split(chain)
-	return v.checker.Model().Allows(rows, engine.Request{
-		Subject: subject, Target: chain[0], Chain: in.List, Things: in.Things, Object: p.Object, Action: p.Action,
-	})
-}
-
 // findScopes finds where the caller may watch and edit. It reads no more of the host's tables than that takes.
 func (v *view) findScopes(ctx context.Context) error {
 	open := map[Permission]*scope{{policyObject, watchAction}: &v.watch, {policyObject, editAction}: &v.edit}
@@ -46,23 +39,28 @@ func (v *view) findScopes(ctx context.Context) error {
 	if err := x.bring(ctx, v.caller); err != nil {
 		return err
 	}
-	if !v.standard() {
-		// Any grant may be a ban. And nothing says which domain a row is in, or that a right holds further in.
-		own, err := x.ofCaller(ctx, at(everywhere), nil)
+	if !v.delegates() {
+		own, err := x.ofCaller(ctx, at(everywhere), nil) // any grant may be a ban
 		if err != nil {
 			return err
 		}
-		return v.settleEverywhere(own, open)
+		return v.settleEverywhere(ctx, own, open)
 	}
 
-	own := x.over(v.index)
-	err := v.settleEverywhere(own, open)
-	for _, in := range []region{at(everywhere), throughout(everywhere)} {
+	// Where no row can deny, a right that holds without some table grants holds with them.
+	own, regions := x.over(v.index), []region{at(everywhere), throughout(everywhere)}
+	var err error
+	if v.model.Denies() && len(x.tables) > 0 {
+		regions = regions[1:]
+	} else {
+		err = v.settleEverywhere(ctx, own, open)
+	}
+	for _, in := range regions {
 		if err != nil || len(open) == 0 || len(x.tables) == 0 {
 			break
 		}
 		if own, err = x.ofCaller(ctx, in, v.leadsTo(slices.Collect(maps.Keys(open)), v.index)); err == nil {
-			err = v.settleEverywhere(own, open)
+			err = v.settleEverywhere(ctx, own, open)
 		}
 	}
 	for _, action := range []string{watchAction, editAction} {
@@ -75,7 +73,7 @@ func (v *view) findScopes(ctx context.Context) error {
 
 // governs reports whether a table's grants can count in some domain. Those on a document, which holds none, cannot.
 func (v *view) governs(table *schema.TableGrant) bool {
-	return table.Domain == nil || slices.ContainsFunc(v.checker.Kinds(), func(kind *schema.Kind) bool {
+	return table.Domain == nil || v.flat() || slices.ContainsFunc(v.checker.Kinds(), func(kind *schema.Kind) bool {
 		return kind.Domain && (kind.Name == table.Domain.Name || liesIn(kind, map[string]bool{table.Domain.Name: true}))
 	})
 }
@@ -88,42 +86,80 @@ func (x *extras) ofCaller(ctx context.Context, in region, leads *leads) (*index.
 	return x.over(x.v.index), x.complete()
 }
 
-// settleEverywhere is done with each of the open scopes whose permission the caller holds in "*".
-func (v *view) settleEverywhere(own *index.Index, open map[Permission]*scope) error {
+// settleEverywhere is done with each of the open scopes whose permission the caller holds everywhere.
+func (v *view) settleEverywhere(ctx context.Context, own *index.Index, open map[Permission]*scope) error {
 	for needed, s := range open {
-		global, err := v.allows(own, v.caller, v.chains[everywhere], needed)
+		global, err := v.holdsEverywhere(ctx, own, v.caller, needed)
 		if err != nil {
 			return err
 		}
 		if global {
-			s.roots = map[string]bool{everywhere: true}
+			*s = scope{whole: true, roots: map[string]bool{everywhere: true}}
 			delete(open, needed)
 		}
 	}
 	return nil
 }
 
-func (v *view) scopeBelowEverywhere(ctx context.Context, own *index.Index, needed Permission) (scope, error) {
-	// A right begins to hold at the innermost place on its path, so only those of the caller's own rows can be roots.
-	roles, grantDomains := reachable(own, v.caller)
-	var candidates []string
-	for _, role := range roles {
-		for p := range own.PermissionsOf(role) {
-			if (Permission{p.Object, p.Action}) == needed {
-				candidates = append(candidates, p.Domain)
-			}
+// holdsEverywhere reports whether a subject holds a permission in "*". Where it counts below "*", so does a deny of it.
+func (v *view) holdsEverywhere(ctx context.Context, own *index.Index, subject string, needed Permission) (bool, error) {
+	global, err := v.allows(own, subject, v.chains[everywhere], needed)
+	if !global || err != nil || !v.deniesCount() {
+		return global, err
+	}
+	places, err := v.placesOfRows(ctx, own, subject, needed, true)
+	if err != nil {
+		return false, err
+	}
+	for _, chain := range v.chainsAt(places) {
+		if _, grounds, err := v.model.Explain(own, v.request(subject, chain, needed)); err != nil || v.denies(grounds.Permission) {
+			return false, err
 		}
 	}
-	if len(candidates) == 0 {
-		return scope{}, nil
+	return true, nil
+}
+
+// deniesCount reports whether a deny in one domain keeps a holder in "*" from being unrestricted.
+func (v *view) deniesCount() bool { return v.model.Denies() && v.delegates() }
+
+// placesOfRows returns, resolved, all the places at which a permission can begin to be allowed to a subject, or else denied.
+// That is the innermost place on a path, so only those of the subject's own rows can be such.
+func (v *view) placesOfRows(ctx context.Context, own *index.Index, subject string, needed Permission, deny bool) ([]string, error) {
+	roles, grantDomains := reachable(own, subject)
+	var places []string
+	for _, role := range roles {
+		before := len(places)
+		if v.isSuper(role) {
+			places = append(places, everywhere)
+		}
+		for p := range own.PermissionsOfFor(role, needed.Object, needed.Action) {
+			// A row on which Casbin fails may lie in a domain that is not the subject's.
+			if covers, err := v.model.Covers(own, p, needed.Object, needed.Action); p.Deny == deny && (covers || err != nil) {
+				places = append(places, v.extent(false, p.Domain))
+			}
+		}
+		if len(places) > before {
+			places = append(places, v.model.NamedDomains(own, role)...)
+		}
 	}
-	candidates = append(candidates, grantDomains...)
-	if err := v.resolve(ctx, candidates); err != nil {
+	if len(places) == 0 {
+		return nil, nil
+	}
+	for _, domain := range grantDomains {
+		places = append(places, domain, v.extent(true, domain))
+	}
+	places = union(places, nil)
+	return places, v.resolve(ctx, places)
+}
+
+func (v *view) scopeBelowEverywhere(ctx context.Context, own *index.Index, needed Permission) (scope, error) {
+	candidates, err := v.placesOfRows(ctx, own, v.caller, needed, false)
+	if err != nil || len(candidates) == 0 {
 		return scope{}, err
 	}
 	slices.SortFunc(candidates, v.widestFirst)
 	found := scope{roots: map[string]bool{}}
-	for _, place := range slices.Compact(candidates) {
+	for _, place := range candidates {
 		chain := v.chains[place]
 		if chain == nil || found.covers(chain) {
 			continue
@@ -136,7 +172,7 @@ func (v *view) scopeBelowEverywhere(ctx context.Context, own *index.Index, neede
 			found.roots[place] = true
 		}
 	}
-	if slices.ContainsFunc(v.checker.Kinds(), mayStray) {
+	if !v.standard() || slices.ContainsFunc(v.checker.Kinds(), mayStray) {
 		found.holds = func(chain []string) bool {
 			holds, err := v.allows(own, v.caller, chain, needed)
 			return holds && err == nil

@@ -14,7 +14,7 @@ import (
 	"github.com/sekisho-go/sekisho/internal/schema"
 )
 
-// The standard model's two types of row.
+// The two types of row that an ordinary model gives a meaning.
 const (
 	grantType      = "g"
 	permissionType = "p"
@@ -30,33 +30,65 @@ func comparePermissions(a, b Permission) int {
 	return cmp.Or(cmp.Compare(a.Object, b.Object), cmp.Compare(a.Action, b.Action))
 }
 
-// The fields of a row under the standard model.
+// The fields of a row under an ordinary model. One that the model lacks reads as "*".
 
-func subjectField(row adapter.Row) string { return row.Values[0] }
-func roleField(grant adapter.Row) string  { return grant.Values[1] }
-
-func domainField(row adapter.Row) string {
+func (v *view) subjectColumn(row adapter.Row) int {
 	if row.Type == grantType {
-		return row.Values[2]
+		return 0
 	}
-	return row.Values[1]
+	return v.columns.Subject
 }
 
-func permissionFields(row adapter.Row) Permission { return Permission{row.Values[2], row.Values[3]} }
+func (v *view) subjectField(row adapter.Row) string { return field(&row, v.subjectColumn(row)) }
+func roleField(grant adapter.Row) string            { return grant.Values[1] }
 
-func grantRow(g index.Grant) adapter.Row {
-	return adapter.Row{Type: grantType, Values: [6]string{g.Subject, g.Role, g.Domain}}
+func (v *view) domainField(row adapter.Row) string {
+	if row.Type == grantType {
+		return cmp.Or(row.Values[2], everywhere)
+	}
+	return field(&row, v.columns.Domain)
 }
 
-func permissionRow(p index.Permission) adapter.Row {
-	return adapter.Row{Type: permissionType, Values: [6]string{p.Subject, p.Domain, p.Object, p.Action}}
+func (v *view) permissionFields(row adapter.Row) Permission {
+	return Permission{field(&row, v.columns.Object), field(&row, v.columns.Action)}
 }
 
-func (v *view) wellFormed(row adapter.Row) bool { return v.checker.Model().CheckRow(row) == nil }
+func field(row *adapter.Row, column int) string {
+	if column == index.Free {
+		return everywhere
+	}
+	return row.Values[column]
+}
 
-// readable reports whether the functions above apply to a row.
+// permissionRow returns a row that allows. It leaves blank any further field that the model has.
+func (v *view) permissionRow(subject, domain string, p Permission) adapter.Row {
+	row, c := adapter.Row{Type: permissionType}, &v.columns
+	values := [...]string{subject, domain, p.Object, p.Action, "allow"}
+	for i, column := range [...]int{c.Subject, c.Domain, c.Object, c.Action, c.Effect} {
+		if column != index.Free {
+			row.Values[column] = values[i]
+		}
+	}
+	return row
+}
+
+func (v *view) denies(row adapter.Row) bool {
+	if !v.model.Denies() {
+		return false
+	}
+	p, _, _ := v.model.Permission(row)
+	return p.Deny
+}
+
+func (v *view) wellFormed(row adapter.Row) bool { return v.model.CheckRow(row) == nil }
+
+// readable reports whether the functions above apply to a row: it is a grant, or it allows or denies.
 func (v *view) readable(row adapter.Row) bool {
-	return v.standard() && (row.Type == grantType || row.Type == permissionType) && v.wellFormed(row)
+	if row.Type == grantType {
+		return v.columns.GrantWidth > 0 && v.ordinary() && v.wellFormed(row)
+	}
+	_, counts, _ := v.model.Permission(row)
+	return counts
 }
 
 // identity reports whether a name is a user's by its spelling.
@@ -77,12 +109,13 @@ func (v *view) person(name string) bool {
 	if v.editor.tokenGroup(name) || name == check.Anonymous {
 		return false
 	}
-	return !v.declaredRole(name) && (!v.standard() || empty(v.index.GrantsTo(name)))
+	return !v.declaredRole(name) && (!v.ordinary() || empty(v.index.GrantsTo(name)))
 }
 
 // declaredRole reports whether the host gives a role outside the policy: by a table, to everyone, or to signed-in users.
+// A role that the matcher names is one too.
 func (v *view) declaredRole(name string) bool {
-	return v.heldBy(name) != "" || slices.ContainsFunc(v.checker.DeclaredGrants(), func(table *schema.TableGrant) bool { return table.Gives(name) })
+	return v.heldBy(name) != "" || v.isSuperRole(name) || slices.ContainsFunc(v.checker.DeclaredGrants(), func(table *schema.TableGrant) bool { return table.Gives(name) })
 }
 
 // declaredRoles returns those of them that the declarations spell out.
@@ -90,6 +123,11 @@ func (v *view) declaredRoles() []string {
 	roles := mapped(v.audiences(), func(a audience) string { return a.role })
 	for _, table := range v.checker.DeclaredGrants() {
 		roles = append(roles, table.NamedRoles()...)
+	}
+	for _, super := range v.supers {
+		if super.ByRole {
+			roles = append(roles, super.Name)
+		}
 	}
 	return roles
 }
@@ -101,7 +139,7 @@ func (v *view) inTables(name string) bool {
 
 // role tells roles and groups from people. Without a prefix, a subject with permissions but no members may be either.
 func (v *view) role(name string) bool {
-	return !v.person(name) || v.editor.UserPrefix == "" && v.standard() && !empty(v.index.PermissionsOf(name))
+	return !v.person(name) || v.editor.UserPrefix == "" && v.ordinary() && !v.isSuper(name) && !empty(v.index.PermissionsOf(name))
 }
 
 func empty[T any](seq iter.Seq[T]) bool {

@@ -5,31 +5,38 @@ import "slices"
 // Shift is a permission that is held, gained or lost in a domain and in all within it, but for some exceptions.
 type Shift struct {
 	Permission
+	// Pattern marks a row's own pattern, which stands for whatever it matches.
+	Pattern     bool    `json:"pattern,omitempty"`
 	Except      []*Name `json:"except,omitempty"`
 	ExceptCount int     `json:"except_count,omitempty"`
 
-	gained bool
-	except map[string]bool
+	gained, deny bool
+	except       map[string]bool
 }
 
-// difference is what a subject begins to gain, and to lose, at a place.
+// difference is what a subject begins to gain, and to lose, at a place; and which denies begin, and cease, to be for them.
 type difference struct {
-	domain        string
-	gains, losses []*Shift
+	domain                        string
+	gains, losses, denied, lifted []*Shift
 }
+
+func (d *difference) lists() [4]*[]*Shift {
+	return [...]*[]*Shift{&d.gains, &d.losses, &d.denied, &d.lifted}
+}
+
+func (d *difference) all() []*Shift { return slices.Concat(d.gains, d.losses, d.denied, d.lifted) }
 
 // differencesIn compares what one subject holds before and after, at the places where that can change.
 // Each place must come after those in its chain.
-func (v *view) differencesIn(places []string, held func(chain []string) (before, after map[Permission]bool)) []difference {
+func (v *view) differencesIn(places []string, held func(chain []string) (before, after map[holding]bool)) []difference {
 	var found []difference
 	begunAt := map[string][]*Shift{}
-	for _, place := range places {
-		chain := v.chains[place]
+	compare := func(place string, chain, around []string) {
 		before, after := held(chain)
-		told := map[Permission]bool{}
-		for _, outer := range chain[1:] {
+		told := map[holding]bool{}
+		for _, outer := range around {
 			for _, shift := range begunAt[outer] {
-				switch p := shift.Permission; {
+				switch p := (holding{shift.Permission, shift.deny}); {
 				case shift.excepts(chain):
 				case after[p] == shift.gained && before[p] != shift.gained:
 					told[p] = true
@@ -40,14 +47,29 @@ func (v *view) differencesIn(places []string, held func(chain []string) (before,
 				}
 			}
 		}
-		begin := func(permissions []Permission, gained bool) []*Shift {
-			return mapped(kept(permissions, func(p Permission) bool { return !told[p] }), func(p Permission) *Shift {
-				return &Shift{Permission: p, gained: gained}
-			})
+		d := difference{domain: place, gains: []*Shift{}, losses: []*Shift{}}
+		begin := func(changed []holding, gained bool, permissions, denies *[]*Shift) {
+			for _, p := range kept(changed, func(p holding) bool { return !told[p] }) {
+				list := permissions
+				if p.deny {
+					list = denies
+				}
+				*list = append(*list, &Shift{Permission: p.Permission, Pattern: v.isPattern(p.Permission), gained: gained, deny: p.deny})
+			}
 		}
-		if gains, losses := begin(lacking(after, before), true), begin(lacking(before, after), false); len(gains)+len(losses) > 0 {
-			begunAt[place] = slices.Concat(gains, losses)
-			found = append(found, difference{place, gains, losses})
+		begin(lacking(after, before), true, &d.gains, &d.denied)
+		begin(lacking(before, after), false, &d.losses, &d.lifted)
+		if all := d.all(); len(all) > 0 {
+			begunAt[place], found = all, append(found, d)
+		}
+	}
+	for _, place := range places {
+		chain := v.chains[place]
+		if inside, differs := v.inside(place); differs {
+			compare(place, inside, chain[1:])
+			compare(place+alone, chain, chain)
+		} else {
+			compare(place, chain, chain[1:])
 		}
 	}
 	return found

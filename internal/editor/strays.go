@@ -17,7 +17,7 @@ func mayStray(kind *schema.Kind) bool { return kind.Nest != nil && kind.Parent !
 // straysFrom reports whether something below a place can name another thing of one of some outer kinds.
 func (v *view) straysFrom(place string, outer map[string]bool) bool {
 	kind, known := v.checker.Kind(kindOf(place))
-	return known && mayStray(kind) && v.chains[place] != nil && (outer[kind.Parent.Name] || liesIn(kind.Parent, outer))
+	return known && mayStray(kind) && !v.flat() && v.chains[place] != nil && (outer[kind.Parent.Name] || liesIn(kind.Parent, outer))
 }
 
 // findStrays notes the strays below some resolved places. It reports false if it could not read all that lies there.

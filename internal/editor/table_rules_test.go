@@ -49,7 +49,7 @@ func TestAChiefByATableIsDeniedOnceTheRowIsGone(t *testing.T) {
 			v, err := w.editing(t.Context(), chief)
 			must(t, err)
 			w.sql(way[1])
-			v.edit = scope{roots: map[string]bool{everywhere: true}}
+			v.edit = scope{whole: true, roots: map[string]bool{everywhere: true}}
 			wantError(t, "under the lock", failure(v.submit(t.Context(), &proposal{add: w.rows(parse(grant))})), fault.ErrDenied)
 			wantError(t, way[1], failure(w.People(t.Context(), chief, "folder:2", Page{Limit: 1})), fault.ErrDenied)
 		}

@@ -15,144 +15,160 @@ import (
 )
 
 func TestPreviewIsTheDifferenceOfAllDecisionsWithTables(t *testing.T) {
-	const stranger = "user:99"
-	w := newDrive(t, testdb.SQLite(t))
-	personal, public := 0, 0
-	for seed := range uint64(30) {
-		d := driveDice(seed)
-		d.permissions = d.permissions[:2]
-		// The last row is on a thing, where only table grants count.
-		policy := slices.Concat(parse(rootRow), d.rows(4+d.IntN(12)), parse("g, user:1, role0, document:1"))
-		w.reset(policy)
-		w.fillTables(d)
-		chains := w.scatter(d)
-		change := d.change(policy)
-		change.Add = append(change.Add, []string{"p", pick(d, d.roles), pick(d, d.domains), "comic", "Edit"})
-		change.Remove = slices.DeleteFunc(change.Remove, func(row []string) bool { return slices.Equal(row, change.Add[len(change.Add)-1]) })
-		subjects := slices.Concat(d.people, []string{"user:5", "user:6", stranger, check.Anonymous})
+	withAndWithoutDenies(t, func(t *testing.T, w *world, m ordinary, draw func(uint64) dice) {
+		const stranger = "user:99"
+		personal, public := 0, 0
+		for seed := range uint64(30) {
+			d := draw(seed)
+			d.permissions = d.permissions[:2]
+			// The last row is on a thing, where only table grants count.
+			policy := slices.Concat(m.parse(rootRow), d.rows(4+d.IntN(12)), m.parse("g, user:1, role0, document:1"))
+			w.reset(policy)
+			w.fillTables(d)
+			chains := w.scatter(d)
+			change := d.change(policy)
+			change.Add = append(change.Add, d.varied([]string{"p", pick(d, d.roles), pick(d, d.domains), "comic", "Edit"}))
+			change.Remove = slices.DeleteFunc(change.Remove, func(row []string) bool { return slices.Equal(row, change.Add[len(change.Add)-1]) })
+			subjects := slices.Concat(d.people, []string{"user:5", "user:6", stranger, check.Anonymous})
 
-		change.DryRun = true
-		dry, err := w.Change(t.Context(), root, change)
-		must(t, err)
-		before := w.decided(subjects, d.permissions)
-		change.DryRun = false
-		_, err = w.Change(t.Context(), root, change)
-		must(t, err)
-		after := w.decided(subjects, d.permissions)
+			change.DryRun = true
+			dry, err := w.Change(t.Context(), root, change)
+			must(t, err)
+			before := w.decided(subjects, d.permissions)
+			change.DryRun = false
+			_, err = w.Change(t.Context(), root, change)
+			must(t, err)
+			after := w.decided(subjects, d.permissions)
 
-		told := spellEffects(t, dry.Preview, chains)
-		for _, subject := range subjects {
-			for place := range driveChains() {
-				for _, p := range d.permissions {
-					key, want := decision{subject, place, p}, 0
-					if before[key] != after[key] {
-						want = map[bool]int{true: +1, false: -1}[after[key]]
-					}
-					own, everyone, signedIn := told[key], told[decision{"anyone", place, p}], told[decision{"users", place, p}]
-					right := own == want || own == 0 && (everyone == want || signedIn == want)
-					switch subject {
-					case check.Anonymous:
-						right, public = everyone == want, public+want*want
-					case stranger:
-						right = right && (signedIn == 0 || signedIn == want)
-					}
-					if personal += own * own; !right {
-						t.Fatalf("seed %d: %+v changes by %d; told %d, of everyone %d, of users %d\npolicy %v\nchange %+v", seed, key, want, own, everyone, signedIn, policy, change)
+			told, denies := spellEffects(t, dry.Preview, chains), &Preview{}
+			for _, effect := range dry.Preview.Effects {
+				denies.Effects = append(denies.Effects, Effect{Subject: effect.Subject, Domain: effect.Domain, Gains: effect.Lifted, Losses: effect.Denied})
+			}
+			toldOfDenies := spellEffects(t, denies, chains)
+			for _, subject := range subjects {
+				for place := range driveChains() {
+					for _, p := range d.permissions {
+						key, want := decision{subject, place, p}, 0
+						if before[key] != after[key] {
+							want = map[bool]int{true: +1, false: -1}[after[key]]
+						}
+						own, everyone, signedIn := told[key], told[decision{"anyone", place, p}], told[decision{"users", place, p}]
+						right := own == want || own == 0 && (everyone == want || signedIn == want)
+						if own == 0 && !right { // a deny for an audience is told of it alone
+							right = toldOfDenies[decision{"anyone", place, p}] == want || toldOfDenies[decision{"users", place, p}] == want
+						}
+						switch subject {
+						case check.Anonymous:
+							right, public = everyone == want, public+want*want
+						case stranger:
+							right = right && (signedIn == 0 || signedIn == want)
+						}
+						if personal += own * own; !right {
+							t.Fatalf("seed %d: %+v changes by %d; told %d, of everyone %d, of users %d\npolicy %v\nchange %+v", seed, key, want, own, everyone, signedIn, policy, change)
+						}
 					}
 				}
 			}
 		}
-	}
-	if personal < 150 || public < 25 {
-		t.Errorf("only %d personal and %d public differences came up, too few to show much", personal, public)
-	}
+		if personal < 150 || public < 25 {
+			t.Errorf("only %d personal and %d public differences came up, too few to show much", personal, public)
+		}
+	})
 }
 
 func TestRightsAndScopesAreAllDecisionsWithTables(t *testing.T) {
-	w := newDrive(t, testdb.SQLite(t))
-	narrow := 0
-	for seed := range uint64(40) {
-		d := driveDice(seed)
-		d.permissions = []Permission{{"comic", "Edit"}, {policyObject, watchAction}}
-		w.reset(slices.Concat(parse(rootRow), d.rows(14)))
-		w.fillTables(d)
-		chains := driveChains()
-		if w.sql("UPDATE folders SET workspace_id = 1 WHERE id < 4"); seed%2 == 1 {
-			chains = w.scatter(d)
-		}
-		allowed := w.decided(d.people, d.permissions)
-		for _, caller := range d.people {
-			v, err := w.open(t.Context(), caller)
-			must(t, err)
-			must(t, v.resolve(t.Context(), slices.Collect(maps.Keys(driveChains()))))
-			for place, chain := range chains {
-				want := allowed[decision{caller, place, Permission{policyObject, watchAction}}]
-				if got := v.watch.covers(chain); got != want && (got || kindOf(place) != "document") {
-					t.Fatalf("seed %d: %s watches %s: %t", seed, caller, place, got)
+	withAndWithoutDenies(t, func(t *testing.T, w *world, m ordinary, draw func(uint64) dice) {
+		narrow := 0
+		for seed := range uint64(40) {
+			d := draw(seed)
+			d.permissions = []Permission{{"comic", "Edit"}, {policyObject, watchAction}}
+			w.reset(slices.Concat(m.parse(rootRow), d.rows(14)))
+			w.fillTables(d)
+			chains := driveChains()
+			if w.sql("UPDATE folders SET workspace_id = 1 WHERE id < 4"); seed%2 == 1 {
+				chains = w.scatter(d)
+			}
+			allowed := w.decided(d.people, d.permissions)
+			for _, caller := range d.people {
+				v, err := w.open(t.Context(), caller)
+				must(t, err)
+				must(t, v.resolve(t.Context(), slices.Collect(maps.Keys(driveChains()))))
+				for place, chain := range chains {
+					want := allowed[decision{caller, place, Permission{policyObject, watchAction}}]
+					if got := v.watch.covers(chain); got != want && (got && !m.denies || kindOf(place) != "document") {
+						t.Fatalf("seed %d: %s watches %s: %t", seed, caller, place, got)
+					}
 				}
-			}
-			if !v.watch.everywhere() && !v.watch.nowhere() {
-				narrow++
-			}
+				if !v.watch.everywhere() && !v.watch.nowhere() {
+					narrow++
+				}
 
-			rights, err := w.Rights(t.Context(), root, caller, Page{Limit: 100})
-			must(t, err)
-			for place, chain := range chains {
-				for _, p := range d.permissions {
-					got := slices.ContainsFunc(rights.Items, func(r Right) bool {
-						return slices.Contains(chain, r.Domain.Name) && slices.ContainsFunc(r.Permissions, func(s *Shift) bool {
-							return s.Permission == p && !slices.ContainsFunc(s.Except, func(n *Name) bool { return slices.Contains(chain, n.Name) })
+				if me, err := w.Me(t.Context(), root); err == nil && !me.WatchEverywhere {
+					continue // a deny for everyone hides a part from root too
+				}
+				rights, err := w.Rights(t.Context(), root, caller, Page{Limit: 100})
+				must(t, err)
+				for place, chain := range chains {
+					for _, p := range d.permissions {
+						got := slices.ContainsFunc(rights.Items, func(r Right) bool {
+							return slices.Contains(chain, r.Domain.Name) && slices.ContainsFunc(r.Permissions, func(s *Shift) bool {
+								return s.Permission == p && !slices.ContainsFunc(s.Except, func(n *Name) bool { return slices.Contains(chain, n.Name) })
+							})
 						})
-					})
-					if got != allowed[decision{caller, place, p}] {
-						t.Fatalf("seed %d: the rights of %s have %v in %s: %t", seed, caller, p, place, got)
+						if got != allowed[decision{caller, place, p}] {
+							t.Fatalf("seed %d: the rights of %s have %v in %s: %t", seed, caller, p, place, got)
+						}
 					}
 				}
 			}
 		}
-	}
-	if narrow < 20 {
-		t.Errorf("only %d callers watched a part, too few to show much", narrow)
-	}
+		if narrow < 20 {
+			t.Errorf("only %d callers watched a part, too few to show much", narrow)
+		}
+	})
 }
 
 func TestAChiefByATableNeverGivesWhatTheyLack(t *testing.T) {
-	w := newDrive(t, testdb.SQLite(t))
-	gains := 0
-	for seed := range uint64(12) {
-		d := driveDice(seed)
-		edit := Permission{policyObject, editAction}
-		d.permissions = d.permissions[:2]
-		w.reset(slices.Concat(parse(rootRow), parse("p, role1, *, policy, Edit\np, role2, *, comic, Edit"), d.rows(6)))
-		w.fillTables(d)
-		// On odd seeds folder 3 is a stray.
-		w.sql("INSERT INTO members VALUES (1, 1, 1)\nUPDATE folders SET workspace_id = " + []string{"1", "2"}[seed%2] + " WHERE id = 3")
-		d.roles = []string{"role1", "role1", "role2", "team:1", "anyone"}
-		d.domains = []string{"workspace:1", "folder:1", "folder:2", "folder:3"}
-		subjects, permissions := []string{chief, "user:2", "user:3", check.Anonymous}, slices.Concat(d.permissions, []Permission{edit})
-		before := w.decided(subjects, permissions)
-		for i := 0; i < 10 && !before[decision{chief, everywhere, edit}]; i++ {
-			row := d.row()
-			_, err := w.Change(t.Context(), chief, Change{Add: [][]string{row}})
-			if errors.Is(err, fault.ErrDenied) {
-				continue
-			}
-			must(t, err)
-			after := w.decided(subjects, permissions)
-			for gained := range after {
-				if before[gained] {
+	withAndWithoutDenies(t, func(t *testing.T, w *world, m ordinary, draw func(uint64) dice) {
+		gains := 0
+		for seed := range uint64(12) {
+			d := draw(seed)
+			edit := Permission{policyObject, editAction}
+			d.permissions = d.permissions[:2]
+			w.reset(slices.Concat(m.parse(rootRow), m.parse("p, role1, *, policy, Edit\np, role2, *, comic, Edit"), d.rows(6)))
+			w.fillTables(d)
+			// On odd seeds folder 3 is a stray.
+			w.sql("INSERT INTO members VALUES (1, 1, 1)\nUPDATE folders SET workspace_id = " + []string{"1", "2"}[seed%2] + " WHERE id = 3")
+			d.roles = []string{"role1", "role1", "role2", "team:1", "anyone"}
+			d.domains = []string{"workspace:1", "folder:1", "folder:2", "folder:3"}
+			subjects, permissions := []string{chief, "user:2", "user:3", check.Anonymous}, slices.Concat(d.permissions, []Permission{edit})
+			before := w.decided(subjects, permissions)
+			for i := 0; i < 10 && !before[decision{chief, everywhere, edit}]; i++ {
+				change := Change{Add: d.rows(1)}
+				if m.denies && i%3 == 2 {
+					change = Change{Remove: [][]string{pick(d, w.stored())}}
+				}
+				_, err := w.Change(t.Context(), chief, change)
+				if errors.Is(err, fault.ErrDenied) {
 					continue
 				}
-				if gains++; !before[decision{chief, gained.domain, gained.Permission}] || !before[decision{chief, gained.domain, edit}] {
-					t.Fatalf("seed %d: by %v the chief gave %v", seed, row, gained)
+				must(t, err)
+				after := w.decided(subjects, permissions)
+				for gained := range after {
+					if before[gained] {
+						continue
+					}
+					if gains++; !before[decision{chief, gained.domain, gained.Permission}] || !before[decision{chief, gained.domain, edit}] {
+						t.Fatalf("seed %d: by %+v the chief gave %v", seed, change, gained)
+					}
 				}
+				before = after
 			}
-			before = after
 		}
-	}
-	if gains < 30 {
-		t.Errorf("only %d gains went through, too few to show much", gains)
-	}
+		if gains < 30 && !m.denies || gains < 15 {
+			t.Errorf("only %d gains went through, too few to show much", gains)
+		}
+	})
 }
 
 func TestAPreviewSaysFirstWhatItGivesToEveryone(t *testing.T) {

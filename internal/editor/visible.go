@@ -27,14 +27,14 @@ func (v *view) scan(ctx context.Context, pass func(keeper) error) error {
 	}
 	doubtful := map[string]bool{}
 	keep := func(row adapter.Row) bool {
-		domain := domainField(row)
+		domain := v.domainField(row)
 		if !visible[domain] {
-			if unlisted[kindOf(domain)] {
+			if unlisted[kindOf(domain)] || unlisted[everywhere] {
 				doubtful[domain] = true
 			}
 			return false
 		}
-		return v.wellFormed(row)
+		return v.readable(row)
 	}
 	if err := pass(keep); err != nil || len(doubtful) == 0 {
 		return err
@@ -48,10 +48,13 @@ func (v *view) scan(ctx context.Context, pass func(keeper) error) error {
 	return pass(keep)
 }
 
-// watchedDomains lists the domains that the caller may watch, and names the kinds that it could not list.
+// watchedDomains lists the domains that the caller may watch, and names the kinds that it could not list, or "*" for all.
 func (v *view) watchedDomains(ctx context.Context) (visible, unlisted map[string]bool, err error) {
 	roots := v.roots(v.watch)
 	visible, unlisted = setOf(kept(roots, func(root string) bool { return !v.isThing(root) })), map[string]bool{}
+	if unlisted[everywhere] = visible[everywhere] || slices.ContainsFunc(roots, v.model.IsPattern); unlisted[everywhere] || v.flat() {
+		return visible, unlisted, nil
+	}
 	rootKinds := kindsOf(roots)
 	for _, kind := range v.checker.Kinds() {
 		if !kind.Domain || !liesIn(kind, rootKinds) {

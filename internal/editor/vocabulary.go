@@ -18,6 +18,9 @@ type Vocabulary struct {
 	Permissions []Permission `json:"permissions"`
 	Everyone    string       `json:"everyone,omitempty"`
 	SignedIn    string       `json:"signed_in,omitempty"`
+	// Patterns are those of the permissions that stand for others.
+	Patterns []Permission `json:"patterns,omitempty"`
+	Model    Model        `json:"model"`
 }
 
 // Kind is a declared kind.
@@ -50,9 +53,10 @@ func (e *Editor) Vocabulary(ctx context.Context, caller string) (Vocabulary, err
 		Permissions: slices.SortedFunc(maps.Keys(known.permissions), comparePermissions),
 	}
 	vocabulary.Objects, vocabulary.Actions = axes(vocabulary.Permissions)
+	vocabulary.Patterns, vocabulary.Model = kept(vocabulary.Permissions, v.isPattern), v.describeModel()
 	vocabulary.Everyone, vocabulary.SignedIn = v.checker.Everyone()
 	for _, kind := range v.checker.Kinds() {
-		shown := Kind{Name: kind.Name, Domain: kind.Domain}
+		shown := Kind{Name: kind.Name, Domain: v.isDomain(kind) && !v.domainless()}
 		if kind.Parent != nil {
 			shown.Parent = kind.Parent.Name
 		}
@@ -103,15 +107,18 @@ type names struct {
 func (v *view) known(ctx context.Context) (names, error) {
 	known := names{people: map[string]bool{}, roles: map[string]bool{}, permissions: setOf(v.declaredPermissions())}
 	subjects := setOf(v.declaredRoles())
+	for _, super := range v.supers {
+		subjects[super.Name] = true
+	}
 	err := v.eachVisible(ctx, func(row adapter.Row) {
 		if !v.readable(row) {
 			return
 		}
-		subjects[subjectField(row)] = true
+		subjects[v.subjectField(row)] = true
 		if row.Type == grantType {
 			subjects[roleField(row)] = true
 		} else {
-			known.permissions[permissionFields(row)] = true
+			known.permissions[v.permissionFields(row)] = true
 		}
 	})
 	if err != nil {
@@ -132,10 +139,15 @@ func (v *view) known(ctx context.Context) (names, error) {
 		if err != nil {
 			return names{}, err
 		}
-		holdings := v.holdingsOf(rows)
+		holdings := v.holdingsOf(rows, nil)
 		for _, domain := range own.turningPoints(v.caller, roots) {
+			if !v.standard() && !v.watch.covers(v.chains[domain]) {
+				continue
+			}
 			maps.Copy(subjects, setOf(v.rolesOf(rows, v.caller, v.chains[domain])))
-			maps.Copy(known.permissions, holdings.of(v.caller, v.chains[domain]))
+			for held := range holdings.of(v.caller, v.chains[domain]) {
+				known.permissions[held.Permission] = true
+			}
 		}
 	}
 	for subject := range subjects {
@@ -180,7 +192,7 @@ func (v *view) learnFromTables(ctx context.Context, known *names, typed string, 
 	}
 	grants, err := x.visible(ctx)
 	for _, grant := range grants {
-		v.learn(known, subjectField(grant.row))
+		v.learn(known, v.subjectField(grant.row))
 		v.learn(known, roleField(grant.row))
 	}
 	known.tooMany = x.tooMany

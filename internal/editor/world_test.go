@@ -41,7 +41,10 @@ func worldChains() map[string][]string {
 	}
 }
 
-func newWorld(t testing.TB) *world {
+func newWorld(t testing.TB) *world { return newWorldWith(t, sekisho.Config{}) }
+
+// newWorldWith declares an operation for each of some permissions.
+func newWorldWith(t testing.TB, config sekisho.Config, needed ...Permission) *world {
 	db := testdb.SQLite(t)
 	for _, statement := range []string{
 		"CREATE TABLE departments (id INTEGER PRIMARY KEY, name TEXT)",
@@ -55,7 +58,11 @@ func newWorld(t testing.TB) *world {
 	department := matcher.Domain[int64]("department", "departments").Label("name")
 	comic := matcher.Domain[int64]("comic", "comics").In(department, "department_id").Label("title")
 	w := &world{t: t, db: db}
-	w.start(sekisho.Config{Kinds: []matcher.AnyKind{department, comic}})
+	config.Kinds = []matcher.AnyKind{department, comic}
+	for _, p := range needed {
+		config.Operations = append(config.Operations, sekisho.Define(p.Object+"."+p.Action, comic).Needs(p.Object, p.Action))
+	}
+	w.start(config)
 	return w
 }
 
@@ -126,10 +133,13 @@ type dice struct {
 	*rand.Rand
 	people, roles, domains []string
 	permissions            []Permission
+	seed                   uint64
+	model                  *ordinary // nil for the default one
 }
 
 func newDice(seed uint64) dice {
 	d := dice{
+		seed:        seed,
 		Rand:        rand.New(rand.NewPCG(seed, 4)),
 		people:      []string{"user:1", "user:2", "user:3", "user:4"},
 		domains:     []string{"*", "*", "department:1", "department:1", "department:2", "comic:1", "comic:2", "comic:3", "comic:5"},
@@ -146,11 +156,19 @@ func pick[T any](d dice, from []T) T { return from[d.IntN(len(from))] }
 func (d dice) subjects() []string { return slices.Concat(d.people, d.roles) }
 
 func (d dice) row() []string {
-	if d.IntN(3) > 0 {
-		return []string{"g", pick(d, d.subjects()), pick(d, d.roles), pick(d, d.domains)}
+	// Outside the default model fewer rows meet, so more of them are permissions.
+	if d.IntN(3) > 0 && (d.model == nil || d.IntN(4) > 0) {
+		return d.varied([]string{"g", pick(d, d.subjects()), pick(d, d.roles), pick(d, d.domains)})
 	}
 	p := pick(d, d.permissions)
-	return []string{"p", pick(d, slices.Concat(d.roles, d.subjects())), pick(d, d.domains), p.Object, p.Action}
+	return d.varied([]string{"p", pick(d, slices.Concat(d.roles, d.subjects())), pick(d, d.domains), p.Object, p.Action})
+}
+
+func (d dice) varied(row []string) []string {
+	if d.model == nil {
+		return row
+	}
+	return d.model.vary(d, row)
 }
 
 func (d dice) rows(n int) [][]string {
@@ -177,7 +195,7 @@ func (d dice) change(stored [][]string) Change {
 	change := Change{Add: d.rows(d.IntN(4)), AcceptNewNames: true}
 	for range 1 + d.IntN(3) {
 		row := pick(d, stored)
-		if row[1] != root && !slices.ContainsFunc(change.Add, func(added []string) bool { return slices.Equal(added, row) }) {
+		if !slices.Contains(row, root) && !slices.ContainsFunc(change.Add, func(added []string) bool { return slices.Equal(added, row) }) {
 			change.Remove = append(change.Remove, row)
 		}
 	}

@@ -119,12 +119,12 @@ func TestNamesWhoseHashesCollideShareNothing(t *testing.T) {
 		return len(x.Candidates(nil, Query{Subject: subject, Domains: []string{domain}, Object: object, Action: "read"}))
 	}
 	for name, count := range map[string][2]int{
-		"roles by subject":      {len(x.Roles(a, []string{a})) - 1, len(x.Roles(b, []string{a})) - 1},
-		"roles by domain":       {1, len(x.Roles(a, []string{b})) - 1},
-		"members":               {len(x.Members(a, []string{"*"})) - 1, len(x.Members(b, []string{"*"})) - 1},
+		"roles by subject":      {len(reached(x, a, a)) - 1, len(reached(x, b, a)) - 1},
+		"roles by domain":       {1, len(reached(x, a, b)) - 1},
+		"members":               {len(x.Reaching([]string{a}, Domains{List: []string{"*"}})) - 1, len(x.Reaching([]string{b}, Domains{List: []string{"*"}})) - 1},
 		"grants":                {len(slices.Collect(x.GrantsOf(a))), len(slices.Collect(x.GrantsOf(b)))},
-		"holders by domain":     {len(x.Holders([]string{a}, object, "read")), len(x.Holders([]string{b}, object, "read"))},
-		"holders by object":     {1, len(x.Holders([]string{a}, otherObject, "read"))},
+		"rights by domain":      {len(slices.Collect(x.PermissionsFor(object, "read", a))), len(slices.Collect(x.PermissionsFor(object, "read", b)))},
+		"rights by object":      {1, len(slices.Collect(x.PermissionsFor(otherObject, "read", a)))},
 		"candidates by subject": {candidates(a, a, object), candidates(b, a, object)},
 		"candidates by domain":  {1, candidates(a, b, object)},
 		"candidates by object":  {1, candidates(a, a, otherObject)},
@@ -142,7 +142,7 @@ func TestAWideWalkVisitsEachRoleOnce(t *testing.T) {
 		rows = append(rows, grant("user", team, "*"), grant(team, "editor", "*"), grant(team, "user", "*"))
 	}
 	x := emptyIndex().Apply(nil, rows)
-	if roles := x.Roles("user", []string{"*"}); len(roles) != 102 {
+	if roles := reached(x, "user", "*"); len(roles) != 102 {
 		t.Errorf("got %d roles", len(roles))
 	}
 	var w Walk
@@ -154,4 +154,8 @@ func TestAWideWalkVisitsEachRoleOnce(t *testing.T) {
 
 func ReadStandard(v [6]string) (Permission, bool) {
 	return Permission{Subject: v[0], Domain: v[1], Object: v[2], Action: v[3], Values: v}, true
+}
+
+func reached(x *Index, subject, domain string) []string {
+	return x.Reached([]string{subject}, Domains{List: []string{domain}})
 }

@@ -82,7 +82,7 @@ func TestReachIsWhereTheWalkFindsAPermission(t *testing.T) {
 		for n := range (ids + 1) * (ids + 1) * (ids + 1) { // the last ID of each level is in no row
 			at := []string{fmt.Sprint(n % (ids + 1)), fmt.Sprint(n / (ids + 1) % (ids + 1)), fmt.Sprint(n / (ids + 1) / (ids + 1))}
 			chain := []string{"a:" + at[0], "b:" + at[1], "c:" + at[2], "*"}
-			want := slices.ContainsFunc(x.Roles("n0", chain), func(role string) bool {
+			want := slices.ContainsFunc(x.Reached([]string{"n0"}, index.Domains{List: chain}), func(role string) bool {
 				return len(x.Candidates(nil, index.Query{Subject: role, Domains: chain, Object: "doc", Action: "read"})) > 0
 			})
 			got := slices.ContainsFunc(terms, func(term index.Term) bool {

@@ -2,7 +2,6 @@ package index
 
 import (
 	"iter"
-	"slices"
 
 	"github.com/sekisho-go/sekisho/adapter"
 )
@@ -122,24 +121,20 @@ func (x *Index) permissions(among view, keep func(*Permission) bool) iter.Seq[Pe
 	}
 }
 
-// Roles returns the subject, then the roles that it reaches in the chain.
-func (x *Index) Roles(subject string, chain []string) []string {
-	return x.Reached([]string{subject}, Domains{List: chain})
-}
-
-// Members returns the role, then the subjects that reach it in the chain.
-func (x *Index) Members(role string, chain []string) []string {
-	return x.Reaching([]string{role}, Domains{List: chain})
-}
-
-// Holders returns, sorted, every subject that may do the action to the object in the chain, under the standard model.
-// Things are as in Domains.
-func (x *Index) Holders(chain []string, object, action string, things ...string) []string {
-	var roles []string
-	for p := range x.PermissionsFor(object, action, chain...) {
-		roles = append(roles, p.Subject)
+// Grouped returns the names that grants of the other types than "g" put in a group, in any domain and to any depth.
+func (x *Index) Grouped(group string) (names []string) {
+	for i, grantType := range x.layout.GrantTypes {
+		if grantType == "g" {
+			continue
+		}
+		seen := map[string]bool{group: true}
+		for queue := []string{group}; len(queue) > 0; queue = queue[1:] {
+			for g := range x.grants(firstGrants+2*i+1, queue[0], func(g Grant) bool { return g.Role == queue[0] }) {
+				if !seen[g.Subject] {
+					seen[g.Subject], queue, names = true, append(queue, g.Subject), append(names, g.Subject)
+				}
+			}
+		}
 	}
-	holders := x.Reaching(roles, Domains{List: chain, Things: things})
-	slices.Sort(holders)
-	return holders
+	return names
 }

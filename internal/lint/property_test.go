@@ -1,12 +1,14 @@
 package lint_test
 
 import (
+	"cmp"
 	"fmt"
 	"math/rand/v2"
 	"slices"
 	"testing"
 
 	"github.com/sekisho-go/sekisho/adapter"
+	"github.com/sekisho-go/sekisho/internal/engine"
 	"github.com/sekisho-go/sekisho/internal/index"
 	"github.com/sekisho-go/sekisho/internal/lint"
 )
@@ -59,7 +61,13 @@ func TestRemovingEveryRedundantRowChangesNoDecision(t *testing.T) {
 		before, after := m.NewIndex().Apply(nil, rows), m.NewIndex().Apply(nil, kept)
 		for _, chain := range chains() {
 			for _, action := range []string{"a0", "a1", "a2"} {
-				if was, is := before.Holders(chain, "comic", action), after.Holders(chain, "comic", action); !slices.Equal(was, is) {
+				request := engine.Request{Target: chain[0], Chain: chain, Object: "comic", Action: action}
+				was, errBefore := m.Holders(before, request, false)
+				is, errAfter := m.Holders(after, request, false)
+				if err := cmp.Or(errBefore, errAfter); err != nil {
+					t.Fatal(err)
+				}
+				if !slices.Equal(was, is) {
 					t.Fatalf("seed %d: %s in %v was held by %v, and now by %v", seed, action, chain, was, is)
 				}
 			}

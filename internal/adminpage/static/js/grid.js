@@ -2,26 +2,29 @@
 
 import { h, icon, spoken } from "./dom.js";
 import { draft, drafted } from "./draft.js";
-import { session } from "./session.js";
-import { capital, objectText, permissionText, thingText } from "./words.js";
+import { isPattern, session } from "./session.js";
+import { permissionRow } from "./shapes.js";
+import { capital, isEverywhere, objectText, permissionText, thingText } from "./words.js";
 
 const keyOf = ({ object, action }) => JSON.stringify([object, action]);
 
 /** roles is an answer of the API, and entry one of its items. */
 export function grid(roles, entry) {
   const held = new Map(entry.cells.map((cell) => [keyOf(cell), cell]));
+  const denied = new Map(entry.denied?.map((cell) => [keyOf(cell), cell]));
   const addable = new Set(roles.addable.map(keyOf));
   const inUse = new Set(session.vocabulary.permissions.map(keyOf));
 
   function cell(permission) {
     const key = keyOf(permission);
     const holding = held.get(key);
-    const fields = ["p", entry.role.name, roles.domain.name, permission.object, permission.action];
+    const fields = permissionRow({ sub: entry.role.name, dom: roles.domain.name, obj: permission.object, act: permission.action });
+    if (denied.has(key)) return h("td", { class: "loss" }, h("span", { class: "denied" }, icon("no")), h("small", {}, "denied"));
     if (holding?.direct) {
       const [own, other] = holding.rows;
-      return own.editable ? tick(permission, fields, own, other && `also ${source(other, entry)}`) : granted();
+      return own.editable ? tick(permission, fields, own, other && `also ${source(other, entry, permission)}`) : granted();
     }
-    if (holding) return granted(source(holding.rows[0], entry));
+    if (holding) return granted(source(holding.rows[0], entry, permission));
     if (addable.has(key)) return tick(permission, fields);
     return h("td", {}, inUse.has(key) && h("span", { class: "lacking" }, icon("minus")), spoken("No"));
   }
@@ -30,13 +33,14 @@ export function grid(roles, entry) {
     h("table", { class: "grid" },
       h("thead", {}, h("tr", {}, h("th", { scope: "col" }, spoken("Object")), roles.actions.map((action) => h("th", { scope: "col" }, action)))),
       h("tbody", {}, roles.objects.map((object) =>
-        h("tr", {}, h("th", { scope: "row", title: object }, capital(objectText(object))), roles.actions.map((action) => cell({ object, action })))))));
+        h("tr", {}, h("th", { scope: "row", title: object }, capital(objectText(object))), roles.actions.map((action) => cell({ object, action, pattern: isPattern({ object, action }) })))))));
 }
 
-function source(row, entry) {
-  if (!row) return "inherited";
+function source(row, entry, permission) {
+  if (!row) return entry.role.super ? "by the model" : "inherited";
   if (row.subject.name !== entry.role.name) return `via ${row.subject.label}`;
-  return row.domain.name === "*" ? "set everywhere" : `set in ${thingText(row.domain)}`;
+  if (keyOf(row) !== keyOf(permission)) return row.pattern ? "by a pattern" : `by ${permissionText(row)}`;
+  return isEverywhere(row.domain) ? "set everywhere" : `set in ${thingText(row.domain)}`;
 }
 
 function granted(note) {

@@ -22,7 +22,7 @@ const main = document.getElementById("main");
 let shown = null;
 
 function available() {
-  return mayWatch() ? views.filter((view) => session.me.standard_model || !view.followsRoles) : [];
+  return mayWatch() ? views.filter((view) => session.me.ordinary_model || !view.followsRoles) : [];
 }
 
 function show() {

@@ -3,10 +3,10 @@
 import { h, icon, joined } from "./dom.js";
 import { href } from "./router.js";
 import { session } from "./session.js";
-import { number, spaced, thingText } from "./words.js";
+import { isEverywhere, number, spaced, thingText } from "./words.js";
 
 function named(text, look, title, link) {
-  const linked = link && session.me.standard_model;
+  const linked = link && session.me.ordinary_model;
   return h(linked ? "a" : "span", { class: look, title, href: linked && link }, h("bdi", {}, text));
 }
 
@@ -21,7 +21,7 @@ export function domainName(domain, { link = true } = {}) {
 
 /** "in comic Blue Moon", or "everywhere". */
 export function where(domain, options) {
-  if (domain.name === "*") return h("span", { class: "where" }, "everywhere");
+  if (isEverywhere(domain)) return h("span", { class: "where" }, "everywhere");
   const kind = domain.kind && domain.label !== domain.name ? `${spaced(domain.kind)} ` : "";
   return h("span", { class: "where" }, `in ${kind}`, domainName(domain, options));
 }

@@ -17,6 +17,10 @@ export function sampled(...answers) {
     tables.length > 1 ? "tables " : "table ", joined(tables.map((table) => h("code", {}, table)), " and "), ", so only some of them are counted here.");
 }
 
+export function superNotice(subject) {
+  return subject.super && notice("info", h("strong", {}, "Super-administrator."), " The application's model gives this name rights of its own, which no row lists.");
+}
+
 export function state(symbol, title, text, ...actions) {
   return h("div", { class: "card state" }, h("span", { class: "emblem" }, icon(symbol)), h("h2", {}, title), h("p", {}, text), actions);
 }

@@ -15,7 +15,7 @@ export function outcomeView(outcome) {
   if (!outcome.changed) {
     return [fileNote(outcome), notice("info", h("strong", {}, "Nothing would change."), " The policy is like this already."), warnings(outcome)];
   }
-  return [opening(outcome.preview), fileNote(outcome), summary(outcome.preview), ownLoss(outcome.preview), warnings(outcome), rows(outcome), effects(outcome.preview)];
+  return [opening(outcome.preview), fileNote(outcome), summary(outcome), ownLoss(outcome.preview), warnings(outcome), rows(outcome), effects(outcome.preview)];
 }
 
 function opening(preview) {
@@ -33,8 +33,8 @@ function fileNote({ file }) {
   return h("p", { class: "muted" }, `The file was read as ${file.encoding}. It holds ${count(file.rows, "row")}${repeats}.`);
 }
 
-function summary(preview) {
-  if (!preview) return notice("info", "This application has its own model, so the preview can show rows but not who is affected.");
+function summary({ preview, no_preview: obstacle }) {
+  if (!preview) return notice("info", "The preview can show rows but not who is affected. ", obstacle && sentence(obstacle));
   if (preview.counted_all && !preview.people) {
     return notice("info", h("strong", {}, "Nobody gains or loses anything."), preview.effects.length
       ? " Only roles or groups change, which matters to whoever is given them later."
@@ -83,11 +83,13 @@ function effects(preview) {
     preview.cut && h("p", { class: "hint" }, `The list is cut: these are the first ${number(preview.effects.length)}.`),
     preview.effects.some(({ subject, losses }) => losses.length > 0 && mayBringGroups(subject))
       && h("p", { class: "hint" }, "People also keep whatever the groups of their sign-in give them, which is not known here."),
-    h("ul", { class: "effects" }, preview.effects.map(({ subject, domain, gains, losses }) =>
+    h("ul", { class: "effects" }, preview.effects.map(({ subject, domain, gains, losses, denied = [], lifted = [] }) =>
       h("li", {}, avatar(subject), h("div", { class: "grow" },
         h("p", {}, subject.held_by && [h("strong", {}, capital(audienceText(subject.held_by))), " "], subjectName(subject, unlinked), " ", where(domain, unlinked)),
         shifts("gain", "plus", "Gains", gains),
-        shifts("loss", "minus", "Loses", losses))))));
+        shifts("loss", "minus", "Loses", losses),
+        shifts("loss", "no", "Denied", denied),
+        shifts("gain", "undo", "Deny lifted", lifted))))));
 }
 
 function shifts(look, symbol, verb, list) {

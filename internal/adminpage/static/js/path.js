@@ -16,6 +16,7 @@ function step({ row, hidden }) {
   if (hidden) return stop(marker("lock"), "through", "rows in a wider domain, which you may not see", "unseen");
   if (!row.subject) return stop(marker("rows"), "by the row", rowSentence(row));
   if (row.role) return stop(marker("role"), row.subject.person ? "has the role" : "which has the role", [subjectName(row.role), " ", where(row.domain), rowSource(row)]);
+  if (row.deny) return stop(marker("no", "loss"), "is stopped by the row", rowSentence(row), "broken");
   return stop(marker("yes", "gain"), row.subject.person ? "may" : "which may", [permissionName(row), " ", where(row.domain)]);
 }
 
@@ -31,9 +32,10 @@ export function paths(explanation) {
 function path(explanation) {
   const { subject, allowed, path: steps } = explanation;
   const reached = steps.at(-1)?.row && !steps.at(-1).row.role;
+  const isSuper = (steps.length ? steps.at(-1).row?.role : subject)?.super;
   const ending = allowed
-    ? !reached && stop(marker("yes", "gain"), "and so may", permissionName(explanation))
-    : stop(marker("no", "loss"), ...obstacle(explanation), "broken");
+    ? !reached && stop(marker("yes", "gain"), isSuper ? "is a super-administrator, and so may" : "and so may", permissionName(explanation))
+    : !reached && stop(marker("no", "loss"), ...obstacle(explanation), "broken");
   return h("ol", { class: "path" }, stop(avatar(subject), null, subjectName(subject)), steps.map(step), ending);
 }
 
@@ -41,5 +43,6 @@ function path(explanation) {
 function obstacle(explanation) {
   if (explanation.step === 2) return ["is stopped, because", "the target does not exist"];
   if (explanation.step === 3) return ["is stopped, whatever their roles, by", "a condition of the operation"];
+  if (explanation.path.length) return ["is stopped by a row that denies", permissionName(explanation)];
   return ["has no role here that may", permissionName(explanation)];
 }

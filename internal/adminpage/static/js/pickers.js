@@ -36,7 +36,7 @@ export function subjectPicker({ otherwise = "a group of this name", ...settings 
   return new Combobox({
     placeholder: "Search by name", present: presentSubject,
     search: async (q, signal) => withNovel(await get("pick/subjects", { q, limit }, signal), novelSubjects(q, otherwise)),
-    lookUp: async (subject) => session.me.standard_model && (await get("rights", { subject, limit: 1 })).subject,
+    lookUp: async (subject) => session.me.ordinary_model && (await get("rights", { subject, limit: 1 })).subject,
     ...settings,
   });
 }

@@ -2,15 +2,15 @@
 
 import { h, icon } from "./dom.js";
 import { subjectName, where } from "./names.js";
-import { count, permissionText, sentence, thingText } from "./words.js";
+import { count, isEverywhere, permissionText, sentence, thingText } from "./words.js";
 
 export function permissionName(permission) {
   return h("bdi", { class: "permission", title: `${permission.object}, ${permission.action}` }, permissionText(permission));
 }
 
-/** What a row gives, without to whom or where: a role, or "may Edit comic". */
+/** What a row gives, without to whom or where: a role, "may Edit comic" or "may not Edit comic". */
 export function rowGift(row, options) {
-  return row.role ? subjectName(row.role, options) : ["may ", permissionName(row)];
+  return row.role ? subjectName(row.role, options) : [row.deny ? h("strong", { class: "denied" }, "may not") : "may", " ", permissionName(row)];
 }
 
 export function rowSentence(row, { link = true } = {}) {
@@ -35,14 +35,14 @@ export function rowSource({ source }) {
 }
 
 export function rowProblem(row) {
-  return row.problem && h("span", { class: "problem" }, "Grants nothing. ", sentence(row.problem));
+  return row.problem && h("span", { class: "problem" }, row.deny ? "Denies nothing. " : "Grants nothing. ", sentence(row.problem));
 }
 
 /** The sentence as plain text, for a control's label. */
 export function rowText(row) {
   if (!row.subject) return row.fields.join(", ");
-  const gift = row.role ? `has the role ${row.role.label}` : `may ${permissionText(row)}`;
-  return `${row.subject.label} ${gift} ${row.domain.name === "*" ? "everywhere" : `in ${thingText(row.domain)}`}`;
+  const gift = row.role ? `has the role ${row.role.label}` : `may ${row.deny ? "not " : ""}${permissionText(row)}`;
+  return `${row.subject.label} ${gift} ${isEverywhere(row.domain) ? "everywhere" : `in ${thingText(row.domain)}`}`;
 }
 
 /** Lists the rows that a change removes and adds, each marked by a sign or, if worded, by a word. */

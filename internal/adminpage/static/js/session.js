@@ -35,6 +35,10 @@ export function isDomain({ kind }) {
   return !session.vocabulary.kinds.some((known) => known.name === kind && !known.domain);
 }
 
+export function isPattern({ object, action }) {
+  return Boolean(session.vocabulary.patterns?.some((p) => p.object === object && p.action === action));
+}
+
 /** The host's own words for a domain, such as "comic or department". */
 export function domainWord() {
   const kinds = session.vocabulary.kinds.filter((kind) => kind.domain).map((kind) => spaced(kind.name));

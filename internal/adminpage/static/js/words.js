@@ -24,12 +24,13 @@ export function sentence(message) {
 
 /** "comic.department_id" reads "comic (department id)". */
 export function objectText(object) {
+  if (/[*?+[\](){}|^$\\/]/.test(object)) return object; // a path or a pattern
   return spaced(object).replace(/^([^.]+)\.(.+)$/, "$1 ($2)");
 }
 
-/** An action keeps its case, since edit is not Edit. */
-export function permissionText({ object, action }) {
-  return `${action} ${objectText(object)}`;
+/** An action keeps its case, since edit is not Edit. A pattern keeps every sign. */
+export function permissionText({ object, action, pattern }) {
+  return pattern ? `${action} ${object} (pattern)` : `${action} ${objectText(object)}`;
 }
 
 /** "free_viewing_term.create" reads "create free viewing term". */
@@ -37,10 +38,16 @@ export function operationText(name) {
   return spaced(name).replace(/^(.+)\.([^.]+)$/, "$2 $1");
 }
 
+/** Under some models "*" is no wildcard, but one more domain. */
+export function isEverywhere({ name, alone }) {
+  return name === "*" && !alone;
+}
+
 /** What to call a domain or a thing. One with no label goes by its kind and ID. */
-export function thingText({ name, label, kind }) {
-  if (name === "*") return "Everywhere";
-  return kind && label === name ? `${spaced(kind)} ${name.slice(kind.length + 1)}` : label;
+export function thingText({ name, label, kind, alone, pattern }) {
+  if (name === "*") return alone ? "* itself" : "Everywhere";
+  if (pattern) return `all that matches ${name}`;
+  return (kind && label === name ? `${spaced(kind)} ${name.slice(kind.length + 1)}` : label) + (alone ? " itself" : "");
 }
 
 /** Who holds a role without being granted it, by the API's held_by. */

@@ -11,8 +11,8 @@ import { paths } from "../path.js";
 import { subjectPicker, thingPicker } from "../pickers.js";
 import { region } from "../region.js";
 import { amend } from "../router.js";
-import { isDomain, mayBringGroups, mayEdit, session } from "../session.js";
-import { capital, operationText, permissionText, sentence, thingText } from "../words.js";
+import { isDomain, isPattern, mayBringGroups, mayEdit, session } from "../session.js";
+import { capital, isEverywhere, operationText, permissionText, sentence, thingText } from "../words.js";
 
 export default {
   name: "check", section: "Rights", symbol: "question",
@@ -61,7 +61,7 @@ function deedSelect(onchange) {
   const control = h("select", { onchange: () => onchange(chosen()) },
     h("option", { value: "" }, "Choose…"),
     operations.length > 0 && h("optgroup", { label: "Operations" }, operations.map(({ name, kind }) => option({ operation: name, kind }))),
-    h("optgroup", { label: "Permissions alone, without conditions" }, permissions.map(option)));
+    h("optgroup", { label: "Permissions alone, without conditions" }, permissions.filter((p) => !isPattern(p)).map(option)));
   return {
     element: field("do this", control), chosen,
     show(deed) {
@@ -74,14 +74,16 @@ function deedSelect(onchange) {
 function answer(explanation) {
   const { allowed, step, subject, target, operation, chain } = explanation;
   const around = chain.filter((domain) => domain.name !== target.name);
-  const lacksRole = step === 4;
+  // A refusal has a path only if a row denies, and then no role helps.
+  const denied = (explanation.needs ?? [{ held: allowed, path: explanation.path }]).some((need) => !need.held && need.path.length > 0);
+  const lacksRole = step === 4 && !denied;
   return h("section", { class: "card" },
     h("div", { class: `verdict ${allowed ? "gain" : "loss"}`, role: "status" },
       h("span", { class: "emblem" }, icon(allowed ? "yes" : "no")),
       h("div", { class: "grow" },
         h("h2", {}, allowed ? "Yes" : "No"),
         h("p", {}, h("bdi", {}, subject.label), allowed ? " may " : " may not ", operation ? operationText(operation) : permissionText(explanation),
-          target.name === "*" ? " everywhere" : [": ", h("bdi", {}, thingText(target))], "."))),
+          isEverywhere(target) ? " everywhere" : [": ", h("bdi", {}, thingText(target))], "."))),
     h("div", { class: "explanation" },
       paths(explanation),
       h("div", { class: "stack" },
@@ -91,5 +93,5 @@ function answer(explanation) {
           h("p", { class: "hint" }, "A role granted in any domain along this chain counts.")),
         !allowed && !lacksRole && h("div", {}, h("h3", {}, "What stops it"), h("p", {}, sentence(explanation.reason))),
         lacksRole && mayBringGroups(subject) && h("p", { class: "hint" }, "The groups of their sign-in are not known here, and may allow it."),
-        lacksRole && session.me.standard_model && mayEdit() && grantButton("Grant a role", { subject, domain: chain.length > 1 ? chain.find(isDomain) : null }, ""))));
+        lacksRole && mayEdit() && grantButton("Grant a role", { subject, domain: chain.find((domain) => domain.name !== "*" && isDomain(domain)) ?? (chain.length > 1 ? chain.at(-1) : null) }, ""))));
 }

@@ -12,7 +12,8 @@ import { region } from "../region.js";
 import { go, href } from "../router.js";
 import { rowGift, rowSource } from "../sentences.js";
 import { comesWithSignIn, domainWord } from "../session.js";
-import { audienceText, capital, number, spaced, thingText } from "../words.js";
+import { model } from "../shapes.js";
+import { audienceText, capital, isEverywhere, number, spaced, thingText } from "../words.js";
 
 export default {
   name: "domains", section: "Rights", symbol: "domain", followsRoles: true, topic: "domain",
@@ -42,8 +43,9 @@ async function directory(signal) {
   })), more);
 }
 
-function kindText({ name, kind = "domain" }) {
-  return name === "*" ? "All, present and future" : capital(spaced(kind));
+function kindText(domain) {
+  if (domain.name === "*") return domain.alone ? "Only what is asked of *, such as editing the whole policy" : "All, present and future";
+  return domain.pattern ? "Pattern" : capital(spaced(domain.kind ?? "domain"));
 }
 
 async function holders(parameters, signal) {
@@ -63,12 +65,14 @@ async function holders(parameters, signal) {
     sampled(people),
     unheld && card({ title: "Granted here" }, nothing("Nobody has been granted a role here yet.")),
     cards,
+    model().supers.length > 0 && h("p", { class: "footnote" }, "The application's model also makes a super-administrator of ",
+      joined(model().supers.map((name) => subjectName({ name, label: name, person: true })), " and "), "."),
     people.partial && h("p", { class: "footnote" }, "People with a role in a wider domain than yours are not listed."),
   ];
 }
 
 function inherited(domain) {
-  return { title: domain.name === "*" ? "Granted everywhere" : ["Granted in ", domainName(domain)], about: "These hold here too." };
+  return { title: isEverywhere(domain) ? "Granted everywhere" : ["Granted in ", domainName(domain)], about: "These hold here too." };
 }
 
 // Removing an inherited row would reach further than this view shows, so that is done where it was granted.

@@ -2,10 +2,10 @@
 
 import { get, post } from "../api.js";
 import { button, h, joined } from "../dom.js";
-import { grantButton, removeButton } from "../edits.js";
+import { grantButton, permissionButton, removeButton } from "../edits.js";
 import { card, line, lines, profile, tiles, toolbar } from "../layout.js";
 import { avatar, domainName, exceptions, subjectName, where } from "../names.js";
-import { nothing, sampled, state } from "../notices.js";
+import { nothing, sampled, state, superNotice } from "../notices.js";
 import { getPage, pager } from "../pager.js";
 import { subjectPicker } from "../pickers.js";
 import { region } from "../region.js";
@@ -58,9 +58,10 @@ async function person(parameters, signal) {
     profile({
       picture: avatar(subject), title: subject.label,
       about: subject.person ? subject.label !== name && name : "Role or group",
-      actions: [h("a", { class: "button", href: href("history", { subject: name }) }, "History"), mayEdit() && grantButton("Grant a role", { subject })],
+      actions: [h("a", { class: "button", href: href("history", { subject: name }) }, "History"), mayEdit() && [permissionButton(subject), grantButton("Grant a role", { subject })]],
     }),
     sampled(rights, rows, members),
+    superNotice(subject),
     h("div", { class: "columns" }, h("div", { class: "stack" }, grants(subject, rows), members && holders(subject, members)), permissions(rights)),
     mayBringGroups(subject) && h("p", { class: "footnote" }, "The groups of their sign-in are not known here, and may give them more."),
     !session.me.watch_everywhere && h("p", { class: "footnote" }, "You see only what lies within your own domains."),
@@ -71,10 +72,10 @@ function grants(subject, rows) {
   const item = (row) => line(
     row.subject ? [rowGift(row), " ", where(row.domain, { link: !row.problem }), rowProblem(row), rowSource(row)] : [h("code", {}, row.fields.join(", ")), rowProblem(row)],
     removeButton(row));
-  const stored = rows.items.filter((row) => !row.source);
+  const stored = rows.items.filter((row) => !row.source && !row.deny);
   const removable = stored.length > 0 && rows.total > 1 && stored.every((row) => row.editable);
   const items = [...rows.items.map(item), ...(subject.person && rows.page === 1 ? commonRoles() : [])];
-  return card({ title: "Roles", actions: removable && button("Remove all", () => removeAll(subject), { look: "small quiet" }) },
+  return card({ title: session.me.standard_model ? "Roles" : "Roles and permissions", actions: removable && button("Remove all", () => removeAll(subject), { look: "small quiet" }) },
     items.length ? lines(items) : nothing("No roles yet."), pager(rows));
 }
 
@@ -89,10 +90,11 @@ function removeAll(subject) {
   let rows;
   return review("Remove all roles", async (options, signal) => {
     if (options.dry_run) rows = await allRows(subject, signal);
-    const remove = rows.filter((row) => row.editable).map((row) => row.key);
+    const remove = rows.filter((row) => row.editable && !row.deny).map((row) => row.key);
     const outcome = remove.length ? await post("changes", { remove, ...options }, signal) : { changed: false, warnings: [], warning_count: 0 };
     const left = [...new Set(rows.filter((row) => row.source).map((row) => row.source.table))]
       .map((table) => `They keep the roles that the table ${table} gives them. Remove those in the application.`);
+    if (rows.some((row) => row.deny)) left.push("The rows that deny them something stay. Remove those one by one.");
     // These come first, since a long list of warnings scrolls.
     return { ...outcome, warnings: [...left, ...outcome.warnings], warning_count: outcome.warning_count + left.length };
   });
@@ -116,15 +118,23 @@ function holders(role, rows) {
 }
 
 function permissions(rights) {
-  const why = (domain, permission) => h("a", {
-    class: "chip", "aria-label": `${permissionText(permission)}: why?`,
-    href: href("check", { subject: rights.subject.name, object: permission.object, action: permission.action, target: domain.name }),
-  }, objectText(permission.object));
-  const item = ({ domain, permissions: held }) => line([
+  // Nobody asks for a pattern, so there is no answer to link to.
+  const why = (domain, permission, look) => (permission.pattern
+    ? h("span", { class: `chip ${look}` }, `${permission.object} (pattern)`)
+    : h("a", {
+      class: `chip ${look}`, "aria-label": `${permissionText(permission)}: why${look && " not"}?`,
+      href: href("check", { subject: rights.subject.name, object: permission.object, action: permission.action, target: domain.name }),
+    }, objectText(permission.object)));
+  const byAction = (domain, list, look) => list.length > 0 && [
+    h("dl", { class: "holdings" }, [...Map.groupBy(list, (p) => p.action)].sort(([a], [b]) => a.localeCompare(b)).map(([action, group]) =>
+      [h("dt", {}, action), h("dd", { class: "chips" }, joined(group.map((p) => why(domain, p, look)), " "))])),
+    list.map((p) => exceptions(p, `${permissionText(p)}: except in `)),
+  ];
+  const item = ({ domain, permissions: held, denied = [] }) => line([
     h("p", {}, domainName(domain), " ", domain.kind && h("small", {}, spaced(domain.kind))),
-    h("dl", { class: "holdings" }, [...Map.groupBy(held, (p) => p.action)].sort(([a], [b]) => a.localeCompare(b)).map(([action, group]) =>
-      [h("dt", {}, action), h("dd", { class: "chips" }, joined(group.map((p) => why(domain, p)), " "))])),
-    held.map((p) => exceptions(p, `${permissionText(p)}: except in `)),
+    byAction(domain, held, ""),
+    denied.length > 0 && h("p", { class: "denied" }, "Denied, whatever else they hold:"),
+    byAction(domain, denied, "loss"),
   ]);
   return card({ title: "What they may do", about: rights.total > 0 && "Through all their roles and groups. Choose one to see why." },
     rights.total ? lines(rights.items.map(item)) : nothing("Nothing yet."), pager(rights, "rights"));

@@ -9,13 +9,14 @@ import { searchField, textField } from "../fields.js";
 import { grid } from "../grid.js";
 import { card, line, lines, toolbar } from "../layout.js";
 import { subjectName, where } from "../names.js";
-import { nothing, notice, state } from "../notices.js";
+import { nothing, notice, state, superNotice } from "../notices.js";
 import { getPage, pager } from "../pager.js";
 import { domainPicker } from "../pickers.js";
 import { region } from "../region.js";
 import { amend, href } from "../router.js";
-import { rowSource } from "../sentences.js";
+import { rowSentence, rowSource } from "../sentences.js";
 import { session } from "../session.js";
+import { has, model } from "../shapes.js";
 import { audienceText, number } from "../words.js";
 
 export default {
@@ -26,9 +27,10 @@ export default {
     const results = region();
     const search = searchField("Find a role", "Search by name", (q) => amend({ q, page: "", role: "" }, { replace: true }));
     const place = domainPicker({ label: "As it applies in", onchange: (domain) => (domain ? amend({ domain: domain.name }) : place.set(applied)) });
+    const placed = has([...model().grant, ...model().permission], "dom");
     let applied = null;
     return {
-      content: [toolbar(search.element, place.element, session.me.edit_everywhere && button("New role", askForRole, { symbol: "plus" })), results.element, draftBar],
+      content: [toolbar(search.element, placed && place.element, session.me.edit_everywhere && button("New role", askForRole, { symbol: "plus" })), results.element, draftBar],
       update(parameters) {
         search.show(parameters.q);
         results.load(async (signal) => {
@@ -76,8 +78,10 @@ function detail({ roles, entry, unsaved }) {
   const { role, includes } = entry;
   const { domain, editable } = roles;
   const included = (row) => line([subjectName(row.role), " ", where(row.domain), rowSource(row)], removeButton(row));
+  const denying = [...new Map((entry.denied ?? []).flatMap((cell) => cell.rows).map((row) => [row.key, row])).values()];
   return h("div", { class: "stack" },
     role.held_by && notice("info", `This role is held by ${audienceText(role.held_by)}.`),
+    superNotice(role),
     unsaved && notice("info", session.me.edit_everywhere ? "This role does not exist yet. It will once you save its first permission." : "No row that you may see names this role."),
     card({
       title: h("bdi", {}, role.label),
@@ -85,7 +89,9 @@ function detail({ roles, entry, unsaved }) {
       actions: h("a", { class: "button small", href: href("people", { subject: role.name }) }, "Who holds it"),
     },
     grid(roles, entry),
-    editable && session.me.edit_everywhere && h("footer", {}, button("Another permission", () => askForPermission(role, domain), { look: "small", symbol: "plus" }))),
+    editable && (session.me.edit_everywhere || model().denies) && h("footer", {}, button(model().denies ? "Allow or deny" : "Another permission", () => askForPermission(role, domain), { look: "small", symbol: "plus" }))),
+    denying.length > 0 && card({ title: "Rows that deny", about: "A deny wins over every row that allows." },
+      lines(denying.map((row) => line(rowSentence(row), removeButton(row))))),
     card({
       title: "Roles that it includes", about: "Their permissions come with it.",
       actions: editable && grantButton("Include a role", { subject: role, domain }, "small"),

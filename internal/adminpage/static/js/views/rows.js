@@ -1,7 +1,7 @@
 // All rows, searched and paged.
 
 import { button, h } from "../dom.js";
-import { askForRow, grantButton, reviewRemoval } from "../edits.js";
+import { askForRow, grantButton, permissionButton, reviewRemoval } from "../edits.js";
 import { field, searchField, select } from "../fields.js";
 import { lines, toolbar } from "../layout.js";
 import { state } from "../notices.js";
@@ -22,7 +22,11 @@ export default {
     const type = select([["", "Grants and permissions"], ["g", "Grants"], ["p", "Permissions"]], { onchange: () => amend({ type: type.value, page: "" }) });
     const total = h("p", { class: "footnote", role: "status" });
     const selection = newSelection();
-    const add = session.me.standard_model ? grantButton("Grant a role") : button("Add a row", askForRow, { look: "primary", symbol: "plus" });
+    const { standard_model: standard, ordinary_model: ordinary, edit_everywhere: everywhere } = session.me;
+    const add = [
+      !standard && everywhere && button("Add a row", askForRow, { look: ordinary ? "" : "primary", symbol: "plus" }),
+      permissionButton(), grantButton("Grant a role"),
+    ];
     return {
       content: [toolbar(search.element, field("Show", type), mayEdit() && add), total, results.element, selection.bar],
       update(parameters) {
