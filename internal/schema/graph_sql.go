@@ -115,7 +115,7 @@ func (p *Plan) writeGraph(via Via, part *part, key graphKey, q *question) *union
 		w.branches[0].selectToken()
 	}
 	if first := part.levels[0]; key.rows && !w.apart && first.Nest == nil {
-		w.loading, w.loaded = w.branches[0], first.Table
+		w.loading, w.loaded = w.branches[0], first
 	} else if key.rows {
 		w.selectRows(first)
 	}

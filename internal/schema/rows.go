@@ -9,6 +9,7 @@ import (
 
 	gormschema "gorm.io/gorm/schema"
 
+	"github.com/sekisho-go/sekisho/internal/dialect"
 	"github.com/sekisho-go/sekisho/internal/fault"
 )
 
@@ -79,16 +80,23 @@ func (w *rowReader) keep(r *Resolved, at int) {
 // selectRows has a union read the rows of the question's IDs, in a branch of their own.
 func (u *union) selectRows(kind *Kind) {
 	asked := among(kind.Key, "t0", func(q *question) []string { return q.ids })
-	u.loading, u.loaded = u.newBranch(fragment{sql: u.catalog.Dialect.Quote(kind.Table) + " t0"}, asked.and(kind.LikelyAlive("t0"))), kind.Table
+	u.loading, u.loaded = u.newBranch(fragment{sql: u.catalog.Dialect.Quote(kind.Table) + " t0"}, asked.and(kind.LikelyAlive("t0"))), kind
 	u.loading.rowID = u.loading.id(kind.Key, "t0")
 }
 
 // padded fits a union's other branches, if it has any, below that of the rows. A join that
 // finds nothing pads them with nulls, in the number and the types that the table has now.
 func (u *union) padded(others fragment) fragment {
-	if others.sql != "" {
-		others.sql = "SELECT o.*, t.* FROM (" + others.sql + ") o LEFT JOIN " + u.catalog.Dialect.Quote(u.loaded) + " t ON 1 = 0"
+	if others.sql == "" {
+		return others
 	}
+	// By "ON 1 = 0" alone, SQLite and MariaDB would read the whole table for each row.
+	table := u.catalog.Dialect.Quote(u.loaded.Table)
+	nothing := "(SELECT * FROM " + table + " LIMIT 0) t ON 1 = 0"
+	if u.catalog.Dialect == dialect.MySQL { // where to make that empty table would double the time
+		nothing = table + " t ON " + u.loaded.Key.In("t") + " = NULL"
+	}
+	others.sql = "SELECT o.*, t.* FROM (" + others.sql + ") o LEFT JOIN " + nothing
 	return others
 }
 

@@ -23,9 +23,9 @@ type union struct {
 	branches []*branch
 	// types has that of each column, from the tag on. The tag is the place of a row's branch.
 	types []columnType
-	// loading, if not nil, is the branch that also has every column of this table, whose alias there is t0.
+	// loading, if not nil, is the branch that also has every column of this kind's table, whose alias there is t0.
 	loading *branch
-	loaded  string
+	loaded  *Kind
 	// limit is the most rows that the statement may have, or 0.
 	limit int
 
