@@ -1,6 +1,7 @@
 package middleware_test
 
 import (
+	"context"
 	"errors"
 	"fmt"
 	"net/http"
@@ -71,6 +72,38 @@ func TestRecheckLoadsTheRowsAgain(t *testing.T) {
 			call{"PATCH /comics/1", asJSON, `{"official": true}`, 403, "not permitted"},
 			call{"PATCH /comics/1", asJSON, `{"title": "new"}`, 200, `"old, meanwhile"`})
 	})
+}
+
+type countedComic struct{ ID int64 }
+
+type findsKey struct{}
+
+func (countedComic) TableName() string { return "comics" }
+
+func (countedComic) AfterFind(tx *gorm.DB) error {
+	*tx.Statement.Context.Value(findsKey{}).(*int)++
+	return nil
+}
+
+func TestAWholeRecordIsLoadedOnceAndOnlyIfItIsAllowed(t *testing.T) {
+	db, finds := testdb.SQLite(t), 0
+	w := worldOn(t, db, middleware.Config{})
+	must(t, db.Exec("UPDATE comics SET title = 'old'").Error)
+	counting := w.engine.Group("", func(c *gin.Context) {
+		c.Request = c.Request.WithContext(context.WithValue(c.Request.Context(), findsKey{}, &finds))
+	})
+	w.guard.Routes(counting).PUT("/comics/:id", middleware.Load[countedComic](updateComic, middleware.Path("id")).WholeRecord(),
+		answer(w, func(c *gin.Context) countedComic { return middleware.Row[countedComic](c, updateComic) }))
+	for c, want := range map[call]int{
+		{"PUT /comics/1", asJSON, `{"title": "old"}`, 200, `{"ID":1}`}:        1,
+		{"PUT /comics/1", asJSON, `{"title": "new"}`, 200, `{"ID":1}`}:        1,
+		{"PUT /comics/1", asJSON, `{"official": true}`, 403, "not permitted"}: 0,
+	} {
+		finds = 0
+		if w.expect(t, "7", c); finds != want {
+			t.Errorf("%v ran AfterFind %d times, want %d", c, finds, want)
+		}
+	}
 }
 
 func TestTheAuditRefusesARuleThatCannotLoad(t *testing.T) {

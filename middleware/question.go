@@ -24,7 +24,8 @@ type question struct {
 	texts     []string         // the same IDs, spelled
 	sent      map[string]field // by column; nil if the request is no update
 	change    map[string]any
-	rows      any // a *[]M, once a rule from Load has allowed them
+	loads     bool // whether the next decision reads the rows
+	rows      any  // a *[]M, once a rule from Load has allowed them
 	authorize func(ctx context.Context, authz *sekisho.Authorizer, subject sekisho.Subject, change map[string]any) error
 }
 
@@ -88,10 +89,10 @@ func (o typedOperation[T]) parse(texts []string) (func([]string) *question, erro
 		for _, ref := range parents {
 			op = op.Within(ref)
 		}
-		q := &question{operation: op.Name(), ids: ids, texts: distinct}
+		q := &question{operation: op.Name(), ids: ids, texts: distinct, loads: o.newRows != nil}
 		q.authorize = func(ctx context.Context, authz *sekisho.Authorizer, subject sekisho.Subject, change map[string]any) (err error) {
 			op, rows := op, any(nil)
-			if o.newRows != nil {
+			if q.loads {
 				rows = o.newRows()
 				op = op.Into(rows)
 			}

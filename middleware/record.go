@@ -54,10 +54,11 @@ func repeatsKey(key string, value any, ids []string) error {
 }
 
 // decideRecord settles the operation's own right before it reads a row, so that
-// nothing stored can show in the answer to a caller without that right.
+// nothing stored can show in the answer to a caller without that right. Only the
+// last decision loads, so that the model's hooks run once, and never for a refusal.
 func (r Rule) decideRecord(req *request, q *question) error {
-	authz, sent := q.guard.authz, q.sent
-	q.change = map[string]any{}
+	authz, sent, loads := q.guard.authz, q.sent, q.loads
+	q.change, q.loads = map[string]any{}, false
 	if err := q.decide(req.c, authz); err != nil {
 		return err
 	}
@@ -80,7 +81,7 @@ func (r Rule) decideRecord(req *request, q *question) error {
 			return fault.Invalid("%.64q cannot be changed here; the columns are %s", field.key, r.columnList())
 		}
 	}
-	if len(q.change) > 0 {
+	if q.loads = loads; loads || len(q.change) > 0 {
 		if err := q.decide(req.c, authz); err != nil {
 			return err
 		}
