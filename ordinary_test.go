@@ -66,6 +66,38 @@ func TestATableOfBansHidesRowsFromLists(t *testing.T) {
 	})
 }
 
+func TestARowThatWouldGrantNothingBansNobody(t *testing.T) {
+	db := testdb.SQLite(t)
+	execAll(t, db, `CREATE TABLE wards (id text COLLATE NOCASE PRIMARY KEY); INSERT INTO wards VALUES ('ICU');
+		CREATE TABLE charts (id integer PRIMARY KEY, ward_id text); INSERT INTO charts VALUES (1, 'ICU');
+		CREATE TABLE bans (who text, ward_id text COLLATE NOCASE, chart_id integer, ends_at datetime);
+		INSERT INTO bans VALUES ('exact', 'ICU', NULL, NULL), ('lax', 'icu', NULL, NULL), ('nowhere', NULL, 0, NULL),
+			('ended', 'ICU', NULL, '0001-01-01 00:00:00+00:00'), ('on_chart', NULL, 1, NULL)`)
+	ward := matcher.Domain[string]("ward", "wards")
+	chart := matcher.Resource[int64]("chart", "charts").In(ward, "ward_id")
+	read, visit := sekisho.Define("read", chart).Needs("chart", "read"), sekisho.Define("visit", ward).Needs("chart", "read")
+	delegated, bans := sekisho.Delegate("delegated", chart, visit), matcher.Table("bans").User("who").Role("banned").Until("ends_at")
+	authz := start(t, db, sekisho.Config{
+		Model: denyModel, Everyone: "anyone", Operations: []sekisho.AnyOperation{read, visit, delegated},
+		TableGrants: []matcher.TableGrant{bans.On(ward, "ward_id"), bans.On(chart, "chart_id")},
+	})
+	apply(t, authz, sekisho.Change{Add: rowsOf(`
+		p, anyone, *, chart, read, allow
+		p, banned, *, chart, read, deny
+		p, user:by_policy, chart:1, chart, read, deny`)})
+	for user, want := range map[string][2]bool{
+		"exact": {false, false}, "lax": {true, true}, "nowhere": {true, true}, "ended": {true, true}, "by_policy": {true, true}, "on_chart": {false, true},
+	} {
+		for i, op := range []*sekisho.Operation[int64]{read, delegated} {
+			var listed int64
+			must(0, authz.Visible(t.Context(), db, sekisho.User(user), op).Table("charts").Count(&listed).Error)
+			if allowed := must(op.Can(t.Context(), authz, sekisho.User(user), 1)); allowed != want[i] || allowed != (listed == 1) {
+				t.Errorf("%s, %s: allowed is %t, and %d are listed", user, op.Name(), allowed, listed)
+			}
+		}
+	}
+}
+
 func TestAModelThatCannotBeListedNamesWhatIsInTheWay(t *testing.T) {
 	const inChain = "within(domainOf(r.dom), p.dom)"
 	for want, config := range map[string]sekisho.Config{
