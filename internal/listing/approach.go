@@ -28,15 +28,21 @@ const (
 	probed
 )
 
-// What one row costs MariaDB, in microseconds on one machine. Only the proportions matter, and PostgreSQL's are near enough.
-const (
-	scanCost    = 0.22 // to read in order, and look up in memory
-	collectCost = 1.0
-	probeCost   = 3.0
-	sortCost    = 3.3 // to fetch through an index, and sort
-	// postgresSortCost is less, since every index there leads straight to the row.
-	postgresSortCost = 1.0
-)
+// costs is what one row costs a server, in microseconds on one machine. Only the proportions matter.
+type costs struct {
+	scan     float64 // to read in order, and look up in memory
+	collect  float64
+	probe    float64
+	topProbe float64 // to look up one more ancestor
+	sort     float64 // to fetch through an index, and sort
+}
+
+func (f *Filter) costs() costs {
+	if f.Dialect == dialect.Postgres { // whose indexes lead straight to the row, and which reads a small table whole for each lookup
+		return costs{scan: 0.22, collect: 0.5, probe: 3, topProbe: 10, sort: 1}
+	}
+	return costs{scan: 0.22, collect: 1, probe: 3, topProbe: 0.5, sort: 3.3}
+}
 
 // needsStatistics reports whether the filter can be written in several ways.
 func (f *Filter) needsStatistics() bool {
@@ -50,7 +56,7 @@ func (f *Filter) needsStatistics() bool {
 	case f.Levels[0].InNest():
 		return false
 	}
-	return f.Reach.ids > shortList ||
+	return f.Reach.ids > shortList || f.Reach.everywhere && len(f.Levels) > 2 ||
 		slices.ContainsFunc(f.Within, func(thing Thing) bool { return !f.isNear(thing.Level) }) ||
 		slices.ContainsFunc(f.Reach.terms, func(t term) bool { return !f.isNear(len(t) - 1) })
 }
@@ -110,18 +116,16 @@ func (f *Filter) cheapest(wanted int) (best approach, scan bool) {
 	}
 	share, rows := f.share(), f.tables[0].rows
 	scanned := f.scanned(wanted, share)
-	sorting := sortCost * share * rows
-	if postgres {
-		sorting = postgresSortCost * share * rows
-	}
+	cost := f.costs()
+	sorting := cost.sort * share * rows
 	if f.tables[0].unindexed && !f.Reach.namesTargets() {
 		sorting = math.Inf(1)
 	}
-	scan = scanCost*scanned < sorting
+	scan = cost.scan*scanned < sorting
 	if wanted == 0 || len(f.tables) == 1 || postgres && len(f.Reach.mixed) > 0 {
 		return planned, scan
 	}
-	collecting, probing := collectCost*share*f.tables[1].rows+scanCost*scanned, probeCost*scanned
+	collecting, probing := cost.collect*share*f.tables[1].rows+cost.scan*scanned, cost.probe*scanned
 	switch min(sorting, collecting, probing) {
 	case probing:
 		return probed, scan

@@ -1,6 +1,7 @@
 package listing
 
 import (
+	"encoding/hex"
 	"fmt"
 	"strconv"
 )
@@ -16,6 +17,7 @@ const (
 type bitmap struct {
 	least, most int64
 	bytes       []byte // the lowest bit of the first stands for least
+	digits      string // the same, in hexadecimal
 }
 
 // newBitmap returns nil unless the IDs, sorted by length and then as text, suit one.
@@ -36,14 +38,15 @@ func newBitmap(ids []string) *bitmap {
 	for _, n := range numbers {
 		b.bytes[(n-b.least)/8] |= 1 << ((n - b.least) % 8)
 	}
+	b.digits = hex.EncodeToString(b.bytes)
 	return b
 }
 
 // hasOnMySQL tests a column. CASE keeps an unsigned column from being taken below zero, which is an error.
 func (b *bitmap) hasOnMySQL(column string) Text {
 	offset := fmt.Sprintf("(%s - %d)", column, b.least)
-	return raw(fmt.Sprintf("CASE WHEN %s BETWEEN %d AND %d THEN (ASCII(SUBSTRING(X'%x', (%s >> 3) + 1, 1)) >> (%s & 7)) & 1 END = 1",
-		column, b.least, b.most, b.bytes, offset, offset))
+	return raw(fmt.Sprintf("CASE WHEN %s BETWEEN %d AND %d THEN (ASCII(SUBSTRING(X'%s', (%s >> 3) + 1, 1)) >> (%s & 7)) & 1 END = 1",
+		column, b.least, b.most, b.digits, offset, offset))
 }
 
 // hasOnPostgres tests a column, in a text that is the same for every bitmap.

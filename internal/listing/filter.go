@@ -206,7 +206,7 @@ func (w *writer) ancestors(test Text, narrowed bool) Text {
 		return test.between("("+w.link(0)+" IN (SELECT /*+ SUBQUERY(MATERIALIZATION) */ "+w.named(1)+from, ")) IS TRUE")
 	case approach == sought && w.Dialect == dialect.Postgres && link.Native() && w.share()*w.tables[1].rows > fewIDs:
 		// For more than a few parents, it thinks a pass over the table cheaper than the index.
-		return parents.between(w.link(0)+" = ANY(ARRAY", ")")
+		return indexed(w.link(0), parents)
 	case w.Dialect != dialect.SQLite || !narrowed || w.Reach.namesTargets() || !link.Native():
 		return parent.between("EXISTS (SELECT 1"+from, ")")
 	case link.Target.Numeric(): // SQLite starts from an IN, but never from an EXISTS
@@ -220,14 +220,14 @@ func (w *writer) ancestors(test Text, narrowed bool) Text {
 	}
 }
 
-// smallTop is how many rows a top table may have for each that is wanted, and be gathered whole.
-const smallTop = 20
-
-// worthCollecting reports whether a level is the top one, need only exist, and is small.
-// PostgreSQL would read such a table whole for each row of the page.
+// worthCollecting reports whether a level is the top one, need only exist, and has so few
+// rows that the server gathers their keys sooner than it looks one up for each row of the page.
 func (w *writer) worthCollecting(level int) bool {
-	return w.Dialect == dialect.Postgres && level == len(w.tables)-1 && level > w.depth && w.inChild(level) &&
-		w.tables[level].rows >= 1 && w.tables[level].rows < smallTop*float64(w.wanted)
+	if level != len(w.tables)-1 || level <= w.depth || !w.inChild(level) || w.tables[level].rows < 1 {
+		return false
+	}
+	cost := w.costs()
+	return cost.collect*w.tables[level].rows < cost.topProbe*float64(w.wanted)
 }
 
 // amongAll tests that a child names any live row of a level.

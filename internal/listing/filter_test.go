@@ -181,7 +181,7 @@ func TestEverySpellingOfAFilterKeepsTheSameRows(t *testing.T) {
 	testdb.Each(t, func(t *testing.T, db *gorm.DB) {
 		d := dialect.Dialect(db.Name())
 		unseen := map[dialect.Dialect][]string{
-			dialect.MySQL: {"SUBSTRING(X'", "IN (SELECT", "')) IS TRUE", "CONCAT(", "_utf8mb4 X'", "(?,?", "EXISTS", ") IS NOT NULL", "MATERIALIZATION"},
+			dialect.MySQL: {"SUBSTRING(X'", "IN (SELECT", "')) IS TRUE", "CONCAT(", "_utf8mb4 X'", "(?,?", "EXISTS", ") IS NOT NULL", "MATERIALIZATION", "IN (SELECT " + aliasPrefix + "3"},
 			dialect.Postgres: {
 				"= ANY(?", "= ANY(ARRAY(SELECT " + aliasPrefix, "unnest(ARRAY(SELECT " + aliasPrefix, "unnest(ARRAY(SELECT unnest", "get_bit(", "(?::bigint,?",
 				"IN (SELECT " + aliasPrefix + "3", "THEN 1 END", "unnest(?", "unnest(COALESCE", " || ", "E'", "EXISTS", ") IS NOT NULL",

@@ -71,8 +71,8 @@ func (f *Filter) gathers(wanted int) bool {
 	if f.tally == nil || f.tally.rows >= mostGathered {
 		return false
 	}
-	rows := f.tables[0].rows
-	return sortCost*f.tally.rows < scanCost*f.scanned(wanted, f.tally.rows/rows)
+	cost := f.costs()
+	return cost.sort*f.tally.rows < cost.scan*f.scanned(wanted, f.tally.rows/f.tables[0].rows)
 }
 
 // gathered is byLevels for the filter's own reach, as a union.

@@ -111,6 +111,12 @@ func hashed(operand string, subquery Text) Text {
 	return subquery.between("("+operand+" IN (SELECT unnest(ARRAY", "))) IS TRUE")
 }
 
+// indexed has PostgreSQL gather a subquery, which is in parentheses, and find each value by the column's index. The second
+// test is always true, and makes it expect next to no rows. Or it may read rows in order, and search the array for each.
+func indexed(column string, subquery Text) Text {
+	return subquery.between(column+" = ANY(ARRAY", ") AND ("+column+" IS NULL)::integer = 0")
+}
+
 // padded raises the length of a reused statement's list to a power of four.
 func (s *speller) padded(length int) int {
 	if !s.reused {

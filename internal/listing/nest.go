@@ -100,7 +100,7 @@ func (w *writer) linked(link *schema.Link, child string, probe bool, test rowTes
 		return found.between("(SELECT RAND(0)"+from, ") IS NOT NULL")
 	case probe:
 		return found.between("(SELECT 1"+from, ") IS NOT NULL")
-	case w.Dialect == dialect.Postgres && w.seeking && child == w.target && link.Native(): // as in ancestors
+	case w.Dialect == dialect.Postgres && w.seeking && child == w.target && link.Native(): // or it may pass over the whole table
 		return always(passes).between(link.Reference.In(child)+" = ANY(ARRAY(SELECT "+link.Target.In(parent)+from, "))")
 	case w.Dialect == dialect.Postgres && !link.Parent().InNest(): // which would search a long IN anew for each row
 		return found.between("EXISTS (SELECT 1"+from, ")")
