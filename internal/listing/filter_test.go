@@ -46,7 +46,7 @@ func plant(t *testing.T, db *gorm.DB, class schema.Class) *forest {
 		rows := map[string]record{}
 		var values []map[string]any
 		for n := range rowsPerLevel {
-			r := record{deleted: random.IntN(15) == 0, open: random.IntN(5) > 0}
+			r := record{deleted: (n+level)%13 == 5, open: random.IntN(5) > 0}
 			row := map[string]any{"id": f.spell(n), "parent": nil, "gone": nil, "state": "shut"}
 			if level < 3 && random.IntN(8) > 0 {
 				r.parent = f.spell(random.IntN(rowsPerLevel + 2)) // the last two are missing

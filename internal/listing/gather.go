@@ -22,7 +22,7 @@ const (
 	tallyLifetime      = time.Minute
 )
 
-// tally is how many rows a reach allowed, at most mostGathered.
+// tally is how many rows a reach allowed. From mostGathered on, it stands for any more.
 type tally struct {
 	rows  float64
 	until time.Time
@@ -61,8 +61,9 @@ func (f *Filter) count(ctx context.Context, from schema.Querier) {
 		return
 	}
 	defer rows.Close()
-	if rows.Next() {
-		_ = rows.Scan(&f.tally.rows)
+	var counted float64
+	if rows.Next() && rows.Scan(&counted) == nil && rows.Err() == nil {
+		f.tally.rows = counted
 	}
 }
 
