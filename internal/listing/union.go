@@ -28,7 +28,7 @@ func (w *writer) union(terms []term, inSubquery bool) Text {
 		if len(terms) > fewTerms && t.isSmall() {
 			small[t.shape()] = append(small[t.shape()], t)
 		} else {
-			tests = append(tests, w.term(t, inSubquery))
+			tests = append(tests, w.term(t, inSubquery, len(terms) > 1))
 		}
 	}
 	for _, shape := range slices.Sorted(maps.Keys(small)) {
@@ -37,20 +37,37 @@ func (w *writer) union(terms []term, inSubquery bool) Text {
 			continue
 		}
 		for _, t := range small[shape] {
-			tests = append(tests, w.term(t, inSubquery))
+			tests = append(tests, w.term(t, inSubquery, len(terms) > 1))
 		}
 	}
 	return or(tests...)
 }
 
-func (w *writer) term(t term, inSubquery bool) Text {
+func (w *writer) term(t term, inSubquery, besideOthers bool) Text {
 	var tests []Text
 	for level, k := range t {
-		if k != nil {
-			tests = append(tests, w.has(w.id(level, inSubquery), k))
+		if k == nil {
+			continue
 		}
+		c := w.id(level, inSubquery)
+		test := w.has(c, k)
+		if besideOthers {
+			test = w.keepingJoin(c, k, test)
+		}
+		tests = append(tests, test)
 	}
 	return and(tests...)
+}
+
+// keepingJoin hides an equality from MySQL's planner, if it stands in an OR, on a table that ancestors reads by a LEFT JOIN.
+// Once MySQL 9.7 has ruled out the rest of the OR, it would look the row up by this equality, and drop the join's own.
+func (w *writer) keepingJoin(c column, k *keys, test Text) Text {
+	for level := max(w.depth+1, 2); level < len(w.Levels) && w.Dialect == dialect.MySQL && len(k.ids) == 1; level++ {
+		if c.alias == w.alias(level) {
+			return test.between("(", ") IS TRUE")
+		}
+	}
+	return test
 }
 
 func (t term) shape() string {
@@ -93,8 +110,8 @@ func (w *writer) combinations(terms []term, inSubquery bool) Text {
 		word = "CONCAT(" + strings.Join(parts, ", ':', ") + ")"
 	}
 	slices.Sort(innermost)
-	indexed := w.finds(w.id(first, inSubquery), newKeys(w.Levels[first], slices.Compact(innermost)))
-	return and(indexed, raw(word+" IN ('"+strings.Join(words, "','")+"')"))
+	c, k := w.id(first, inSubquery), newKeys(w.Levels[first], slices.Compact(innermost))
+	return and(w.keepingJoin(c, k, w.finds(c, k)), raw(word+" IN ('"+strings.Join(words, "','")+"')"))
 }
 
 func (t term) words() []string {
