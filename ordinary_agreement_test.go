@@ -40,6 +40,8 @@ var domainStyles = []domainStyle{
 	{matcher: "g(r.sub, p.sub, p.dom) && " + orStar, role: `g(r.sub, "level:2", p.dom)`},
 	{matcher: inTarget + " && keyMatch(r.dom, p.dom)", role: `g(r.sub, "level:2", r.dom)`},
 	{matcher: inTarget + " && " + orStar, role: `g(r.sub, "level:2", r.dom)`, keyMatch: true},
+	{matcher: "(" + inTarget + ` || g(r.sub, p.sub, "*")) && ` + orStar, role: `g(r.sub, "level:2", "*")`, keyMatch: true},
+	{matcher: "g(r.sub, p.sub, p.dom)", role: `g(r.sub, "level:2", "*")`},
 	{matcher: "r.sub == p.sub && within(domainOf(r.dom), p.dom)", role: `g(r.sub, "level:2", "*")`},
 	{matcher: "(" + inTarget + " || " + inChain + " && r.act == 'read') && within(domainOf(r.dom), p.dom)", role: `g(r.sub, "level:2", r.dom)`, local: true},
 	{matcher: inChain + " && within(domainOf(r.dom), p.dom)", role: `g(r.sub, "level:2", domainOf(r.dom))`, local: true, global: true},
@@ -180,7 +182,7 @@ func TestEveryWayOfAskingAgreesUnderOrdinaryModels(t *testing.T) {
 	testdb.Each(t, func(t *testing.T, db *gorm.DB) {
 		driveTables(db)
 		storing, verdicts := start(t, db, sekisho.Config{}), map[bool]int{}
-		seeded(t, 30, func(t *rapid.T) {
+		seeded(t, 40, func(t *rapid.T) {
 			m := drawOrdinaryModel(t)
 			w := drawOrdinaryDrive(t, m)
 			t.Log(m.text, w.policy)
