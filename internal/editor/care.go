@@ -23,7 +23,7 @@ const (
 
 	reachesOut    objection = "under this model the row may count outside its own domain" + takesEverywhere
 	reachesHole   objection = "the row also holds somewhere within its domain where you may not edit the policy"
-	standsForMore objection = "this gives, denies or stops denying a pattern or a group, and nothing shows that you hold all of it" + takesEverywhere
+	standsForMore objection = "this gives, denies or stops denying what may be more than one permission, such as a pattern, and nothing shows that you hold it all" + takesEverywhere
 	deniesPolicy  objection = "this adds or lifts a deny on the policy itself" + takesEverywhere
 	leadsToSuper  objection = "the role makes a super-administrator, whom any deny row may match" + takesEverywhere
 	unreadable    objection = "the editor cannot read all that the row bears on" + takesEverywhere

@@ -25,6 +25,8 @@ func TestWhatADomainsEditorMayChangeUnderAnOrdinaryModel(t *testing.T) {
 	const ban = "p, banned, *, comic, Watch, deny\n"
 	byHost := modelNamed("domains")
 	byHost.matching = strings.EqualFold
+	anyDomain := modelNamed("domains")
+	anyDomain.matcher += ` || r.sub == "user:4" && ` + sameRight
 	const accepted objection = ""
 	for _, c := range []struct {
 		name        string
@@ -62,6 +64,7 @@ func TestWhatADomainsEditorMayChangeUnderAnOrdinaryModel(t *testing.T) {
 		{"change a grant that counts in every domain", modelNamed("a domain for all"), "", "", "g, user:2, role4, comic:1", reachesOut},
 		{"deny, which stops the super-administrator everywhere", modelNamed("super by name"), "", "p, user:2, comic:1, comic, Edit, deny", "", reachesOut},
 		{"give beside a super-administrator", modelNamed("super by name"), "", "p, user:2, comic:1, comic, Edit", "", accepted},
+		{"give what a super-administrator then has in any domain", anyDomain, "", "p, user:2, comic:1, comic, Edit", "", reachesOut},
 		{"take the super role, which lifts denies", modelNamed("super by role"), "", "", "g, user:2, role4, comic:1", leadsToSuper},
 		{"grant the super role that they lack", modelNamed("default with wildcards"), "", "g, user:1, role4, comic:1", "", "you may grant only"},
 		{"grant the super role that they hold", modelNamed("default with wildcards"), "g, user:1, role4, comic:1", "g, user:2, role4, comic:1", "", accepted},
@@ -80,6 +83,30 @@ func TestWhatADomainsEditorMayChangeUnderAnOrdinaryModel(t *testing.T) {
 				t.Errorf("got %v, want %q", err, c.want)
 			}
 		})
+	}
+}
+
+func TestADenyThatSleepsCannotBeLiftedMeanwhile(t *testing.T) {
+	m := modelNamed("domains with denies")
+	m.matcher += ` && (p.eft == "allow" || weekend())`
+	w := newWorldWith(t, sekisho.Config{Model: m.text(), Functions: map[string]func(...any) (any, error){
+		"weekend": func(...any) (any, error) { return false, nil },
+	}})
+	w.DomainEditors = true
+	deny := m.parse("p, user:1, comic:1, comic, Edit, deny")
+	w.reset(slices.Concat(m.parse(ofComic1), deny))
+	if _, err := w.Change(t.Context(), chief, Change{Remove: deny}); err == nil || !strings.Contains(err.Error(), string(standsForMore)) {
+		t.Errorf("got %v", err)
+	}
+}
+
+func TestARowWithAFurtherFieldTakesAnEditorEverywhere(t *testing.T) {
+	m := modelNamed("domains")
+	m.columns, m.matcher = m.columns+", also", m.matcher+" && regexMatch(r.obj, p.also)"
+	w := m.world(t)
+	w.reset(parse("p, user:1, comic:1, policy, Edit, .\np, user:1, comic:1, comic, Edit, ."))
+	if _, err := w.Change(t.Context(), chief, Change{Add: parse("p, user:2, comic:1, comic, Edit, (")}); !errors.Is(err, fault.ErrDenied) {
+		t.Errorf("got %v", err)
 	}
 }
 

@@ -102,36 +102,48 @@ func (v *view) isPattern(p Permission) bool {
 
 // of returns what a subject holds in a chain, and what rows deny them there. A pattern stands for itself, beside what it is found to cover.
 func (h *holdings) of(subject string, chain []string) map[holding]bool {
-	v, held := h.v, map[holding]bool{}
 	rows, super := h.applying(subject, chain)
-	if v.standard() {
-		for _, p := range rows {
-			held[holding{Permission: Permission{p.Object, p.Action}}] = true
-		}
-		return held
+	held := h.spelled(rows)
+	if !h.v.standard() {
+		h.confirm(held, subject, chain, h.candidates(rows, super))
 	}
-	candidates := map[Permission]bool{}
+	return held
+}
+
+// spelled returns what can be read from the rows that are for a subject, without asking Casbin.
+func (h *holdings) spelled(rows []index.Permission) map[holding]bool {
+	held := map[holding]bool{}
 	for _, p := range rows {
-		spelled := v.permissionFields(p.Row())
-		if p.Deny || v.isPattern(spelled) && !h.overridden(spelled, rows) {
+		spelled := h.v.permissionFields(p.Row())
+		if h.v.standard() || p.Deny || h.v.isPattern(spelled) && !h.overridden(spelled, rows) {
 			held[holding{spelled, p.Deny}] = true
-		}
-		if !p.Deny {
-			maps.Copy(candidates, setOf(h.coveredBy(p)))
-		}
-	}
-	if super {
-		maps.Copy(candidates, setOf(h.tried))
-		if h.allows(subject, chain, Permission{unnamed, unnamed}) {
-			held[holding{Permission: anything()}] = true
-		}
-	}
-	for p := range candidates {
-		if h.allows(subject, chain, p) {
-			held[holding{Permission: p}] = true
 		}
 	}
 	return held
+}
+
+// candidates returns the permissions that some rows are for, and for a super-administrator all that are known.
+func (h *holdings) candidates(rows []index.Permission, super bool) (found []Permission) {
+	for _, p := range rows {
+		found = append(found, h.coveredBy(p)...)
+	}
+	if super {
+		found = append(append(found, h.tried...), anything())
+	}
+	return found
+}
+
+// confirm adds the candidates that Casbin allows.
+func (h *holdings) confirm(held map[holding]bool, subject string, chain []string, candidates []Permission) {
+	for p := range setOf(candidates) {
+		asked := p
+		if p == anything() && len(h.v.supers) > 0 {
+			asked = Permission{unnamed, unnamed}
+		}
+		if h.allows(subject, chain, asked) {
+			held[holding{Permission: p}] = true
+		}
+	}
 }
 
 // anything stands for all that a super-administrator may do.

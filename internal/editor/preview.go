@@ -55,6 +55,7 @@ type touched struct {
 type previewer struct {
 	*view
 	before, after *holdings
+	regrouped     bool // the change gives rows another meaning
 	result        *Preview
 }
 
@@ -182,6 +183,7 @@ func (v *view) compare(ctx context.Context, change touched, leads *leads, after 
 		return nil, nil, err
 	}
 	p := previewer{view: v, before: v.holdingsOf(x.over(v.index), change.tried), after: v.holdingsOf(x.over(after), change.tried), result: &Preview{Effects: []Effect{}}}
+	p.regrouped = len(change.implied) > 0
 	roles, err := v.exactGraph(ctx, from, slices.Concat(append(slices.Collect(maps.Values(domainsOf)), changedDomains)...), towardsRoles(p.before.rows, p.after.rows))
 	if err != nil {
 		return nil, nil, err
@@ -309,27 +311,34 @@ func (p *previewer) list(subject string, d difference, room int) {
 
 func (p *previewer) differences(subject string, domains []string) []difference {
 	return p.differencesIn(kept(domains, func(domain string) bool { return p.reach().covers(p.chains[domain]) }), // a stray may lie outside
-		func(chain []string) (before, after map[holding]bool) {
-			before, after = p.before.of(subject, chain), p.after.of(subject, chain)
-			if !p.standard() {
-				p.reconcile(subject, chain, before, after, p.after)
-				p.reconcile(subject, chain, after, before, p.before)
-			}
-			return before, after
-		})
+		func(chain []string) (before, after map[holding]bool) { return p.held(subject, chain) })
 }
 
-// reconcile asks the other revision about what only one side has found, since it may not have been tried there.
-// It also drops a person's denies that are no patterns.
-func (p *previewer) reconcile(subject string, chain []string, one, other map[holding]bool, ofOther *holdings) {
-	person := p.person(subject) && !strings.HasPrefix(subject, check.Anonymous)
-	for h := range one {
-		switch {
-		case p.isPattern(h.Permission):
-		case h.deny && person:
-			delete(one, h)
-		case !h.deny && !other[h] && ofOther.allows(subject, chain, h.Permission):
-			other[h] = true
-		}
+// held returns what a subject holds in each revision. It may leave out what is the same in both.
+func (p *previewer) held(subject string, chain []string) (before, after map[holding]bool) {
+	was, wasSuper := p.before.applying(subject, chain)
+	is, isSuper := p.after.applying(subject, chain)
+	before, after = p.before.spelled(was), p.after.spelled(is)
+	if p.standard() {
+		return before, after
 	}
+	// A verdict can differ only by a row that is for the subject on one side alone, or that covers something else than it did.
+	super := wasSuper || isSuper
+	if !super && !p.regrouped {
+		was, is = without(was, is), without(is, was)
+	}
+	candidates := slices.Concat(p.before.candidates(was, super), p.after.candidates(is, false))
+	p.before.confirm(before, subject, chain, candidates)
+	p.after.confirm(after, subject, chain, candidates)
+	if p.person(subject) && !strings.HasPrefix(subject, check.Anonymous) {
+		plainDeny := func(h holding, _ bool) bool { return h.deny && !p.isPattern(h.Permission) }
+		maps.DeleteFunc(before, plainDeny)
+		maps.DeleteFunc(after, plainDeny)
+	}
+	return before, after
+}
+
+func without[T comparable](items, others []T) []T {
+	other := setOf(others)
+	return kept(items, func(item T) bool { return !other[item] })
 }

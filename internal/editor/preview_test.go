@@ -191,7 +191,7 @@ func TestUnderAnOrdinaryModelAPreviewIsTheDifferenceOfPlainCasbinsDecisions(t *t
 	})
 }
 
-func TestUnderAnOrdinaryModelRightsAndRolesArePlainCasbinsDecisions(t *testing.T) {
+func TestUnderAnOrdinaryModelTheViewsArePlainCasbinsDecisions(t *testing.T) {
 	underEachModel(t, anyModel, func(t *testing.T, m ordinary) {
 		w := m.world(t)
 		for seed := range *seeds {
@@ -218,6 +218,24 @@ func TestUnderAnOrdinaryModelRightsAndRolesArePlainCasbinsDecisions(t *testing.T
 			}
 			if diff := cmp.Diff(want, got); diff != "" {
 				t.Fatalf("seed %d: policy %v\n(-want +got)\n%s", seed, w.stored(), diff)
+			}
+
+			people, err := w.People(t.Context(), root, domain, Page{Limit: 100})
+			must(t, err)
+			listed := setOf(m.supers)
+			for _, holder := range people.Items {
+				for _, name := range append(holder.Members, holder.Row.Subject) {
+					listed[name.Name] = true
+				}
+			}
+			for _, person := range d.people {
+				for _, p := range declared() {
+					explanation, err := w.Explain(t.Context(), root, Question{Subject: person, Target: domain, Permission: p})
+					must(t, err)
+					if allowed := want[decision{person, domain, p}] > 0; explanation.Allowed != allowed || allowed && !listed[person] {
+						t.Fatalf("seed %d: %s may %v in %s: %t; explained as %t; listed there: %t\n%v", seed, person, p, domain, allowed, explanation.Allowed, listed[person], w.stored())
+					}
+				}
 			}
 		}
 	})

@@ -278,6 +278,12 @@ func (m *Model) Exact(x *index.Index, p index.Permission) bool {
 }
 
 func (m *Model) exactBy(c *clause, x *index.Index, row *[6]string) bool {
+	// The host's functions, and a row's further fields, may make it count at one time and not at another.
+	for i := range m.columns {
+		if m.callsHost || !m.unread[i] && i != m.effectAt && !slices.Contains(m.places[:], i) {
+			return false
+		}
+	}
 	for name, constants := range m.named {
 		if name != "g" && len(constants) > 0 { // the matcher has groups of its own
 			return false
