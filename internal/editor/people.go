@@ -91,9 +91,12 @@ func (v *view) heldIn(ctx context.Context, x *extras, places, chain []string) ([
 	var rows []sourced
 	domains := v.split(places).List
 	for stored := range v.index.Rows() {
-		row := stored.Row
-		if slices.Contains(domains, v.extent(row.Type == grantType, v.domainField(row))) && v.readable(row) {
-			rows = append(rows, sourced{row: row})
+		domain := v.domainField(stored.Row)
+		if !v.standard() {
+			domain = v.extent(stored.Row.Type == grantType, domain)
+		}
+		if slices.Contains(domains, domain) && v.readable(stored.Row) {
+			rows = append(rows, sourced{row: stored.Row})
 		}
 	}
 	for _, table := range x.tables {

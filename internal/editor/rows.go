@@ -123,6 +123,9 @@ func (v *view) selects(query RowQuery, row adapter.Row) bool {
 	if !is(query.Type, row.Type) {
 		return false
 	}
+	if query.Subject == "" && query.Role == "" && query.Domain == "" {
+		return true
+	}
 	if !v.standard() && !v.readable(row) { // any field may be the one
 		has := func(wanted string) bool { return wanted == "" || slices.Contains(row.Values[:], wanted) }
 		return has(query.Subject) && has(query.Role) && has(query.Domain)

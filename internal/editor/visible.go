@@ -25,11 +25,11 @@ func (v *view) scan(ctx context.Context, pass func(keeper) error) error {
 	if err != nil {
 		return err
 	}
-	doubtful := map[string]bool{}
+	doubtful, noneListed := map[string]bool{}, unlisted[everywhere]
 	keep := func(row adapter.Row) bool {
 		domain := v.domainField(row)
 		if !visible[domain] {
-			if unlisted[kindOf(domain)] || unlisted[everywhere] {
+			if noneListed || len(unlisted) > 0 && unlisted[kindOf(domain)] {
 				doubtful[domain] = true
 			}
 			return false
@@ -52,7 +52,10 @@ func (v *view) scan(ctx context.Context, pass func(keeper) error) error {
 func (v *view) watchedDomains(ctx context.Context) (visible, unlisted map[string]bool, err error) {
 	roots := v.roots(v.watch)
 	visible, unlisted = setOf(kept(roots, func(root string) bool { return !v.isThing(root) })), map[string]bool{}
-	if unlisted[everywhere] = visible[everywhere] || slices.ContainsFunc(roots, v.model.IsPattern); unlisted[everywhere] || v.flat() {
+	if visible[everywhere] || slices.ContainsFunc(roots, v.model.IsPattern) {
+		unlisted[everywhere] = true
+	}
+	if unlisted[everywhere] || v.flat() {
 		return visible, unlisted, nil
 	}
 	rootKinds := kindsOf(roots)
