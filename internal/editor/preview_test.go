@@ -25,7 +25,7 @@ func spellEffects(t *testing.T, preview *Preview, chains map[string][]string) ma
 						continue
 					}
 					d := decision{effect.Subject.Name, domain, shift.Permission}
-					if spelled[d] != 0 && !(spelled[d] == sign && belowAStray(chains, domain)) {
+					if spelled[d] != 0 && (spelled[d] != sign || !belowAStray(chains, domain)) {
 						t.Errorf("%v is told twice", d)
 					}
 					spelled[d] = sign

@@ -57,8 +57,9 @@ func (v *view) judgeBelowEverywhere(ctx context.Context, p *proposal) error {
 			return fault.ErrDenied
 		}
 	}
+	// No row of the standard model takes anything away, so there a removal gives nobody anything.
 	weighty := p.add
-	if !v.standard() { // under which no row takes anything away, so that a removal gives nobody anything
+	if !v.standard() {
 		weighty = slices.Concat(p.add, p.remove)
 	}
 	granter, err := v.granter(ctx, mapped(weighty, v.domainField)...)
