@@ -27,7 +27,7 @@ type Plan struct {
 // A plan whose kinds all have tables is a single part.
 //
 // Its query selects the value that was asked for, unless that is the ID; the ID; for
-// each further level, whether the row below names no parent, and that parent's ID; the
+// each further level, null or 0 if the row below names no parent, and that parent's ID; the
 // top row's reference, if the part is linked; and whether each condition is met.
 type part struct {
 	levels []*Kind
@@ -151,7 +151,11 @@ func (p *Plan) writeSQL(part *part) {
 			default: // but a name is often unique, and indexed, only among live rows
 				part.from, unset, alive = part.from+" AND "+alive, link.Unset(alias(i-1), "z"), ""
 			}
-			columns = append(columns, flag(unset))
+			if link.direct() && link.Reference.asNumber() { // which says as much, and costs the server less
+				columns = append(columns, link.Reference.In(alias(i-1)))
+			} else {
+				columns = append(columns, "CASE WHEN "+unset+" THEN 0 ELSE 1 END")
+			}
 		}
 		columns = append(columns, kind.Key.Read(alias(i)))
 		if alive != "" {

@@ -123,9 +123,9 @@ func (p *part) appendLineage(ids []string, id string, cells []cell) ([]string, b
 	}
 	ids = append(ids, id)
 	for cells = cells[1:]; len(cells) > 1; cells = cells[2:] {
-		unset, parent := &cells[0], &cells[1]
+		named, parent := &cells[0], &cells[1]
 		if parent.null() {
-			return ids, unset.is("1")
+			return ids, named.null() || named.is("0")
 		}
 		if !chain.Spellable(parent.text()) { // a NUL could pose as several domains of a chain
 			return ids, false
