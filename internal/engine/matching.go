@@ -8,6 +8,7 @@ import (
 
 	"github.com/casbin/casbin/v2/util"
 
+	"github.com/sekisho-go/sekisho/internal/chain"
 	"github.com/sekisho-go/sekisho/internal/fault"
 )
 
@@ -43,4 +44,43 @@ func (e *evaluator) matches(match func(domain, pattern string) bool, domain, pat
 
 func isKeyMatch(match func(domain, pattern string) bool) bool {
 	return reflect.ValueOf(match).Pointer() == reflect.ValueOf(util.KeyMatch).Pointer()
+}
+
+func (m *Model) matchesRowDomains() bool {
+	matches := func(c clause) bool { return c.rows == matchingTarget }
+	return slices.ContainsFunc(m.clauses, matches) || slices.ContainsFunc(m.supers, matches)
+}
+
+// DomainPatterns reports whether a row's domain can be a pattern; and if so, whether
+// patterns and domains form one tree, in which IsPattern and MatchesDomain tell all.
+func (m *Model) DomainPatterns() (some, tree bool) {
+	match := m.matching["g"]
+	some = m.unordinary == nil && (match != nil || m.matchesRowDomains())
+	return some, !some || !m.resolves && (match == nil || isKeyMatch(match))
+}
+
+// IsPattern reports whether a domain other than "*" stands for others. Of a host's function, it can only guess.
+func (m *Model) IsPattern(domain string) bool {
+	if some, _ := m.DomainPatterns(); !some || domain == chain.Everything {
+		return false
+	}
+	if match := m.matching["g"]; match != nil && !isKeyMatch(match) {
+		return HasPatternSigns(domain) || m.grantMatches(domain+"x", domain)
+	}
+	return strings.Contains(domain, "*")
+}
+
+// HasPatternSigns reports whether a value is spelled as the patterns of Casbin's functions are.
+func HasPatternSigns(value string) bool {
+	return strings.ContainsAny(value, `*?+[](){}|^$\`) || strings.Contains(value, "/:")
+}
+
+// MatchesDomain reports whether a grant or a permission in a pattern can count for a target.
+func (m *Model) MatchesDomain(target, pattern string) bool {
+	return m.grantMatches(target, pattern) || m.matchesRowDomains() && util.KeyMatch(target, pattern)
+}
+
+func (m *Model) grantMatches(argument, domain string) bool {
+	match := m.matching["g"]
+	return argument == domain || match != nil && new(evaluator).matches(match, argument, domain)
 }
