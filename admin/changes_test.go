@@ -117,6 +117,14 @@ func TestNewNamesAreAllowedWithAWarning(t *testing.T) {
 	same(t, "rows", fresh.AddedCount, 3)
 }
 
+func TestAPatternThatIsNoneDrawsAWarning(t *testing.T) {
+	s := newSite(t, setup{})
+	for _, caller := range []string{"root", "chief"} {
+		s.change(caller, change{add: "g, user:*, editor, comic:1", dryRun: true}).is(http.StatusOK, "matches only itself")
+	}
+	s.change("root", change{add: "p, boss, *, *, *"}).is(http.StatusOK, "matches only itself")
+}
+
 func TestAnExpectedRevisionTurnsAConcurrentEditInto409(t *testing.T) {
 	s := newSite(t, setup{})
 	body := fmt.Sprintf(`{"add":[["g","user:8","editor","comic:1"]],"expected_revision":%d}`, s.revision())

@@ -22,6 +22,11 @@ const maxComparisons = 2_000_000
 // safety. Other editors can add only what they hold, and hear of a near miss when they are refused.
 func (v *view) advise(ctx context.Context, p *proposal) error {
 	if !v.edit.everywhere() || len(p.add) == 0 {
+		for i, row := range p.add {
+			if reason := v.model.IgnoredPattern(row); reason != "" { // which depends on no other row
+				p.warn("%s: %s", p.place(i), reason)
+			}
+		}
 		return nil
 	}
 	// Only the standard model has a typed row refused for its names.
@@ -39,7 +44,7 @@ func (v *view) advise(ctx context.Context, p *proposal) error {
 				p.warn("%s grants nothing: %v", p.place(i), err)
 			}
 		}
-		if v.standard() && v.familiar(row) {
+		if v.standard() && v.familiar(row) && v.model.IgnoredPattern(row) == "" {
 			continue
 		}
 		if usage == nil {
