@@ -37,7 +37,7 @@ type Config struct {
 	TrustedOrigins []string
 	// DomainEditors lets "policy, Watch" and "policy, Edit" count in single domains under a model of
 	// the host's own, as they always do under the default one. Without it only holders in "*" get in.
-	// Look through the rows first: with wildcards, "p, admin, tenant1, *, *" then makes an editor in tenant1.
+	// Look through the rows first: with wildcards, "p, admin, tenant:1, *, *" then makes an editor in tenant:1.
 	// The model must be one that lists can use.
 	DomainEditors bool
 }
@@ -55,11 +55,10 @@ func Mount(group *gin.RouterGroup, guard *middleware.Guard, config Config) error
 		return fault.Misuse("admin.Mount needs a router group, and a guard with an authorizer")
 	}
 	s := &server{guard: guard, origins: http.NewCrossOriginProtection(), editor: newEditor(guard, config)}
-	model := s.editor.Checker.Model()
-	if !model.Asks() {
-		return fault.Misuse("admin.Mount: the model's request lacks a subject, an object or an action, so policy, Edit cannot be told from other rights")
+	if err := s.editor.CheckModel(); err != nil {
+		return fault.Misuse("admin.Mount: %w", err)
 	}
-	if err := model.Ordinary(); err != nil && config.DomainEditors {
+	if err := s.editor.Checker.Model().Ordinary(); err != nil && config.DomainEditors {
 		return fault.Misuse("admin.Config.DomainEditors: the model does not tell who may do what: %v", err)
 	}
 	for _, origin := range config.TrustedOrigins {

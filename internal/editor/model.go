@@ -1,6 +1,9 @@
 package editor
 
 import (
+	"errors"
+	"fmt"
+
 	"github.com/sekisho-go/sekisho/internal/engine"
 	"github.com/sekisho-go/sekisho/internal/fault"
 	"github.com/sekisho-go/sekisho/internal/index"
@@ -16,6 +19,20 @@ func (e *ModelError) Error() string {
 }
 
 func (e *ModelError) Unwrap() error { return fault.ErrUnsupported }
+
+// CheckModel refuses a model under which the editor would let in people whom nobody has let in.
+func (e *Editor) CheckModel() error {
+	model := e.Checker.Model()
+	if !model.Asks() {
+		return errors.New("the model's request lacks a subject, an object or an action, so policy, Edit cannot be told from other rights")
+	}
+	for _, action := range []string{editAction, watchAction} {
+		if who := model.Unearned(e.UserPrefix+unnamed, policyObject, action); who != "" {
+			return fmt.Errorf(`the matcher gives policy, %s in * to %s; add r.obj != "policy" to the clause that does`, action, who)
+		}
+	}
+	return nil
+}
 
 func (v *view) standard() bool { return v.model.Standard() }
 func (v *view) ordinary() bool { return v.model.Ordinary() == nil }

@@ -103,7 +103,7 @@ func (v *view) settleEverywhere(ctx context.Context, own *index.Index, open map[
 
 // holdsEverywhere reports whether a subject holds a permission in "*". Where it counts below "*", so does a deny of it.
 func (v *view) holdsEverywhere(ctx context.Context, own *index.Index, subject string, needed Permission) (bool, error) {
-	global, err := v.allows(own, subject, v.chains[everywhere], needed)
+	global, err := v.model.Gives(own, v.request(subject, v.chains[everywhere], needed))
 	if !global || err != nil || !v.deniesCount() {
 		return global, err
 	}
