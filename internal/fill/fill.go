@@ -2,6 +2,7 @@
 package fill
 
 import (
+	"cmp"
 	"context"
 	"fmt"
 	"reflect"
@@ -72,5 +73,5 @@ func (d *Destination) scan(through *Replayer, columns []string, rows [][]any) er
 	}
 	defer replayed.Close()
 	gorm.Scan(replayed, d.db, 0)
-	return d.db.Error
+	return cmp.Or(d.db.Error, replayed.Err())
 }
