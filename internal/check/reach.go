@@ -148,7 +148,7 @@ func (c *Checker) withPlaceholders(h *holdings, levels []*schema.Kind, anchor in
 		}
 	}
 	if len(c.catalog.Grants) > 0 {
-		names = h.snapshot.Index.Reached(names, anyDomain)
+		names = h.snapshot.Index.Reached(names, index.AnyDomain())
 	}
 	for _, g := range c.catalog.Grants {
 		roles := g.NamedRoles()

@@ -18,8 +18,6 @@ import (
 // maxBridges bounds the policy rows from team to team whose teams each check asks about in advance.
 const maxBridges = 1000
 
-var anyDomain = index.Domains{Match: func(string) bool { return true }}
-
 // GrantQuery picks table grants. A nil list picks any. Domains are refs of any kind, or "*".
 type GrantQuery struct {
 	Subjects, Roles, Domains []string
@@ -125,7 +123,7 @@ func (c *Checker) follow(names []string, read func(*schema.GrantQuery) (reading,
 			names = append(names, bridge.Role)
 		}
 	}
-	q := &schema.GrantQuery{Subjects: foreseen.Reached(names, anyDomain), Follow: true, Now: c.clock()}
+	q := &schema.GrantQuery{Subjects: foreseen.Reached(names, index.AnyDomain()), Follow: true, Now: c.clock()}
 	for range 2 * index.MaxDepth {
 		r, err := read(q)
 		if err != nil {
@@ -140,7 +138,7 @@ func (c *Checker) follow(names []string, read func(*schema.GrantQuery) (reading,
 				reached = append(reached, row.Role)
 			}
 		}
-		unread := c.catalog.Unread(r.snapshot.Index.Reached(reached, anyDomain), q, r.rows)
+		unread := c.catalog.Unread(r.snapshot.Index.Reached(reached, index.AnyDomain()), q, r.rows)
 		if len(unread) == 0 {
 			return r, nil
 		}

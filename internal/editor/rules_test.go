@@ -57,24 +57,9 @@ func TestADepartmentsEditorNeverGivesWhatTheyLack(t *testing.T) {
 		lastRevision := w.reset(slices.Delete(slices.Clone(policy), 2, 6)) // something worth undoing
 		permissions := slices.Concat(d.permissions, []Permission{{policyObject, editAction}})
 
-		before, rowsBefore := w.allowed(d.subjects(), permissions), w.stored()
-		for range 30 {
-			outcome, err := attempt(w, d, firstRevision, lastRevision)
-			if err != nil && !errors.Is(err, fault.ErrDenied) {
-				t.Fatalf("seed %d: %v", seed, err)
-			}
-			rowsAfter := w.stored()
-			if slices.EqualFunc(rowsBefore, rowsAfter, slices.Equal) {
-				continue
-			}
-			if err != nil {
-				t.Fatalf("seed %d: a refused change altered the rows", seed)
-			}
-			changes++
-			after := w.allowed(d.subjects(), permissions)
-			gains += wantWithinRights(t, before, after, fmt.Sprintf("seed %d\nbefore %v\nafter  %v", seed, rowsBefore, rowsAfter))
-			before, rowsBefore, lastRevision = after, rowsAfter, outcome.Revision
-		}
+		allowed := func([][]string) map[decision]bool { return w.allowed(d.subjects(), permissions) }
+		made, given := tryChanges(t, w, d, seed, 30, firstRevision, lastRevision, allowed)
+		changes, gains = changes+made, gains+given
 	}
 	if changes < 150 || gains < 150 {
 		t.Errorf("only %d changes with %d gains went through, too few to show much", changes, gains)
@@ -131,31 +116,15 @@ func TestUnderAnOrdinaryModelADomainsEditorNeverGivesWhatTheyLack(t *testing.T) 
 			lastRevision := w.reset(policy[4:]) // something worth undoing
 			// No row spells the last two, but a pattern may cover them.
 			permissions := slices.Concat(d.permissions, []Permission{{policyObject, editAction}, {"comic", "Editorial"}, {"comics", "Edit"}})
-			rowsBefore := w.stored()
-			before := m.allowed(t, rowsBefore, d.subjects(), permissions)
+			allowed := func(rows [][]string) map[decision]bool { return m.allowed(t, rows, d.subjects(), permissions) }
 			if me, err := w.Me(t.Context(), chief); err != nil || me.EditEverywhere {
-				if err != nil || !before[decision{chief, "*", Permission{policyObject, editAction}}] {
-					t.Fatalf("seed %d: the chief is taken for an editor everywhere (%v): %v", seed, err, rowsBefore)
+				if err != nil || !allowed(w.stored())[decision{chief, "*", Permission{policyObject, editAction}}] {
+					t.Fatalf("seed %d: the chief is taken for an editor everywhere (%v): %v", seed, err, w.stored())
 				}
 				continue
 			}
-			for range 25 {
-				outcome, err := attempt(w, d, firstRevision, lastRevision)
-				if err != nil && !errors.Is(err, fault.ErrDenied) {
-					t.Fatalf("seed %d: %v", seed, err)
-				}
-				rowsAfter := w.stored()
-				if slices.EqualFunc(rowsBefore, rowsAfter, slices.Equal) {
-					continue
-				}
-				if err != nil {
-					t.Fatalf("seed %d: a refused change altered the rows", seed)
-				}
-				changes++
-				after := m.allowed(t, rowsAfter, d.subjects(), permissions)
-				gains += wantWithinRights(t, before, after, fmt.Sprintf("seed %d\nbefore %v\nafter  %v", seed, rowsBefore, rowsAfter))
-				before, rowsBefore, lastRevision = after, rowsAfter, outcome.Revision
-			}
+			made, given := tryChanges(t, w, d, seed, 25, firstRevision, lastRevision, allowed)
+			changes, gains = changes+made, gains+given
 		}
 		t.Logf("%d changes with %d gains", changes, gains)
 		if changes < 3 {
@@ -327,4 +296,31 @@ func wantNoLeak(t *testing.T, full, bare *world, seeds uint64, draw func(seed ui
 			}
 		}
 	}
+}
+
+// tryChanges has the chief attempt some changes, and demands that each is refused whole or stays within their rights.
+func tryChanges(t *testing.T, w *world, d dice, seed uint64, attempts int, firstRevision, lastRevision int64,
+	allowed func(rows [][]string) map[decision]bool,
+) (changes, gains int) {
+	t.Helper()
+	rowsBefore := w.stored()
+	before := allowed(rowsBefore)
+	for range attempts {
+		outcome, err := attempt(w, d, firstRevision, lastRevision)
+		if err != nil && !errors.Is(err, fault.ErrDenied) {
+			t.Fatalf("seed %d: %v", seed, err)
+		}
+		rowsAfter := w.stored()
+		if slices.EqualFunc(rowsBefore, rowsAfter, slices.Equal) {
+			continue
+		}
+		if err != nil {
+			t.Fatalf("seed %d: a refused change altered the rows", seed)
+		}
+		changes++
+		after := allowed(rowsAfter)
+		gains += wantWithinRights(t, before, after, fmt.Sprintf("seed %d\nbefore %v\nafter  %v", seed, rowsBefore, rowsAfter))
+		before, rowsBefore, lastRevision = after, rowsAfter, outcome.Revision
+	}
+	return changes, gains
 }

@@ -57,12 +57,12 @@ func (e *evaluator) meetsWhat(c *clause, row *[6]string) (bool, error) {
 // askedByAnyClause returns no fewer domains than any call of g looks in.
 func (e *evaluator) askedByAnyClause() index.Domains {
 	if e.model.matching["g"] != nil {
-		return anyDomain()
+		return index.AnyDomain()
 	}
 	all := index.Domains{List: append(slices.Clip(e.request.Chain), e.request.Target), Things: e.request.Things}
 	for _, c := range e.model.clauses {
 		if c.grantsIn.column != index.Free {
-			return anyDomain()
+			return index.AnyDomain()
 		}
 		if c.grants == oneDomain && !slices.Contains(all.List, c.grantsIn.text) {
 			all.List = append(all.List, c.grantsIn.text)
@@ -70,8 +70,6 @@ func (e *evaluator) askedByAnyClause() index.Domains {
 	}
 	return all
 }
-
-func anyDomain() index.Domains { return index.Domains{Match: func(string) bool { return true }} }
 
 // addForSupers adds the rows that match only because the subject is a super-administrator.
 func (e *evaluator) addForSupers() {

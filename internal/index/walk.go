@@ -14,6 +14,9 @@ type Domains struct {
 	Things []string
 }
 
+// AnyDomain has every grant count.
+func AnyDomain() Domains { return Domains{Match: func(string) bool { return true }} }
+
 // Walk visits a subject and the roles that it reaches, nearest first, as far
 // as Casbin would. It finds them only as they are asked for, and its memory
 // serves again after Start.

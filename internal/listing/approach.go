@@ -5,6 +5,7 @@ import (
 	"slices"
 
 	"github.com/sekisho-go/sekisho/internal/dialect"
+	"github.com/sekisho-go/sekisho/internal/schema"
 )
 
 // approach is how the database should find the rows whose ancestors pass a test.
@@ -91,7 +92,7 @@ func (f *Filter) shareIn(level int, ids []string) float64 {
 	}
 	common, rest := 0.0, 1.0
 	for id, share := range f.tables[level-1].common {
-		if _, found := slices.BinarySearchFunc(ids, id, compareIDs); found {
+		if _, found := slices.BinarySearchFunc(ids, id, schema.CompareIDs); found {
 			common, count = common+share, count-1
 		}
 		things, rest = things-1, rest-share

@@ -1,7 +1,6 @@
 package listing
 
 import (
-	"cmp"
 	"slices"
 	"strings"
 	"sync"
@@ -31,12 +30,9 @@ type keys struct {
 
 func newKeys(kind *schema.Kind, ids []string) *keys {
 	ids = slices.Clone(ids)
-	slices.SortFunc(ids, compareIDs)
+	slices.SortFunc(ids, schema.CompareIDs)
 	return &keys{kind, ids, sync.OnceValue(func() *bitmap { return newBitmap(ids) }), ids[0] == "0"}
 }
-
-// compareIDs puts integers that are not negative in their order.
-func compareIDs(a, b string) int { return cmp.Or(cmp.Compare(len(a), len(b)), cmp.Compare(a, b)) }
 
 // column is a column of IDs in a query.
 type column struct {

@@ -179,6 +179,14 @@ func (p *Plan) resolveFrom(ctx context.Context, via Via, first int, ids []string
 	return r, nil
 }
 
+// CompareIDs puts integers that are not negative in their order.
+func CompareIDs(a, b string) int {
+	if len(a) != len(b) {
+		return len(a) - len(b)
+	}
+	return strings.Compare(a, b)
+}
+
 // prepare makes room for the IDs that are worth asking about, once each.
 func prepare(key Key, ids []string) *Resolved {
 	r := &Resolved{ids: make([]string, 0, len(ids))}
@@ -186,12 +194,7 @@ func prepare(key Key, ids []string) *Resolved {
 		r.positions = make(map[string]int32, len(ids))
 		// In the order of an index on integers, so that the database reads each page once.
 		ids = slices.Clone(ids)
-		slices.SortFunc(ids, func(a, b string) int {
-			if len(a) != len(b) {
-				return len(a) - len(b)
-			}
-			return strings.Compare(a, b)
-		})
+		slices.SortFunc(ids, CompareIDs)
 	}
 	for _, id := range ids {
 		if r.position(id) >= 0 || !key.Storable(id) {
