@@ -41,7 +41,7 @@ type Config struct {
 	// Everyone names a role that every subject holds in "*", [Anonymous] too, and SignedIn one that all others hold.
 	// Whatever the policy already gives to such a role becomes theirs.
 	Everyone, SignedIn string
-	// Now is the clock for the windows of table grants. The default is GORM's NowFunc.
+	// Now is the clock for the ends of grants, and the windows of table grants. The default is GORM's NowFunc.
 	Now func() time.Time
 
 	// Model is the text of a Casbin model, in place of [DefaultModel].

@@ -8,6 +8,7 @@ import (
 	"github.com/sekisho-go/sekisho/adapter"
 	"github.com/sekisho-go/sekisho/internal/chain"
 	"github.com/sekisho-go/sekisho/internal/check"
+	"github.com/sekisho-go/sekisho/internal/ending"
 	"github.com/sekisho-go/sekisho/internal/fault"
 )
 
@@ -15,8 +16,9 @@ import (
 type Row = adapter.Row
 
 // Grant returns the row that gives a subject a role in a domain, such as "project:7" or "*".
+// For a grant that ends, call Until on the result.
 func Grant(subject Subject, role, domain string) Row {
-	return Row{Type: "g", Values: [6]string{string(subject), role, domain}}
+	return Row{Type: "g", Values: [6]string{string(subject), ending.Literal(role), domain}}
 }
 
 // Permission returns the row that lets a role do an action to an object in a domain.
@@ -26,6 +28,8 @@ func Permission(role, domain, object, action string) Row {
 
 // Change is an edit of the policy, which is made whole or not at all.
 type Change struct {
+	// A grant in Add replaces the same grant with another end, or with none. Its end must not have passed.
+	// A grant in Remove goes whatever its end. If it is given with an end, it goes only if it has that end.
 	Add, Remove []Row
 	// Purge removes every row that has one of these names as its subject, role or
 	// domain. Purge what you delete, or a later namesake inherits its rows.
@@ -45,20 +49,21 @@ func (a *Authorizer) Apply(ctx context.Context, change Change) (revision int64, 
 		}
 		stored.RemoveWhere = append(stored.RemoveWhere, checker.Model().Naming(name)...)
 	}
-	if checker.Model().Standard() {
-		for _, row := range change.Add {
-			if err := checkDomainOf(checker, row); err != nil {
-				return 0, fmt.Errorf("cannot add %s: %w", row, err)
-			}
+	for _, row := range change.Add {
+		if err := checkEffective(checker, row); err != nil {
+			return 0, fmt.Errorf("cannot add %s: %w", row, err)
 		}
 	}
 	entry, err := checker.Apply(ctx, stored, nil)
 	return entry.Revision.Number, err
 }
 
-// checkDomainOf refuses a row that would be stored and then grant nothing.
-func checkDomainOf(checker *check.Checker, row Row) error {
-	if err := checker.Model().CheckRow(row); err != nil {
+// checkEffective refuses a row that would be stored and then grant nothing.
+func checkEffective(checker *check.Checker, row Row) error {
+	if end, ends := row.End(); ends && !checker.Now().Before(end) {
+		return fault.Invalid("its end has passed")
+	}
+	if err := checker.Model().CheckRow(row); err != nil || !checker.Model().Standard() {
 		return err
 	}
 	if row.Type == "p" {

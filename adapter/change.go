@@ -8,7 +8,7 @@ import (
 	"gorm.io/gorm"
 )
 
-// Filter selects the rows of one Type whose Values[Field] is exactly Value.
+// Filter selects the rows of one Type whose Values[Field] is exactly Value, whatever their ends.
 // A blank Type or Value is an error.
 type Filter struct {
 	Type  string
@@ -22,6 +22,9 @@ type Change struct {
 	// A new row's fields must be UTF-8, not blank, free of control characters
 	// and at most 100 characters long. Remove takes any stored row, however bad. One row on
 	// both sides is an error.
+	//
+	// A grant in Add replaces the same grant with another end, or with none. One in Remove
+	// that has no end goes whatever its end; one that has an end goes only if it has that end.
 	Add, Remove []Row
 	// RemoveWhere removes every row that a filter selects, except those in Add.
 	RemoveWhere []Filter
@@ -68,7 +71,7 @@ type pattern Row
 
 func (p pattern) matches(row *Row) bool {
 	for i, value := range p.Values {
-		if value != "" && value != row.Values[i] {
+		if value != "" && value != row.Values[i] && value != row.WithoutEnd().Values[i] {
 			return false
 		}
 	}

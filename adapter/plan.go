@@ -20,12 +20,12 @@ func (w *writer) survey(r *request) (*fates, error) {
 		}
 	}
 	named := len(touched.list)
-	selected := selector(r.patterns)
+	selected, superseded := selector(r.patterns), r.superseded()
 	fateOf := func(row *Row) *fate {
 		if f := touched.byRow[*row]; f != nil {
 			return f
 		}
-		if selected(row) || r.Replace && (r.spare == nil || !r.spare(*row)) {
+		if selected(row) || superseded[row.WithoutEnd()] || r.Replace && (r.spare == nil || !r.spare(*row)) {
 			return touched.of(*row)
 		}
 		return nil
@@ -47,11 +47,16 @@ func (w *writer) survey(r *request) (*fates, error) {
 		return touched, w.allRules(inTable)
 	}
 
-	digests, examples := make([]int64, named), make([]Row, min(named, scanAbove+1))
-	for i, f := range touched.list {
-		digests[i] = f.digest
-		if i < len(examples) { // any more, and the table is scanned anyway
-			examples[i] = f.row
+	digests, examples := make([]int64, 0, named), make([]Row, 0, min(named, scanAbove+1))
+	seek := func(row Row, digest int64) {
+		if digests = append(digests, digest); len(examples) <= scanAbove { // any more, and the table is scanned anyway
+			examples = append(examples, row)
+		}
+	}
+	for _, f := range touched.list {
+		seek(f.row, f.digest)
+		if lasting := f.row.WithoutEnd(); f.wanted && lasting != f.row {
+			seek(lasting, digestOf(&lasting))
 		}
 	}
 	if err := w.recordByDigest(digests, inRecord); err != nil {
@@ -64,6 +69,17 @@ func (w *writer) survey(r *request) (*fates, error) {
 		examples = append(examples, Row(p))
 	}
 	if err := w.rulesLike(examples, inTable); err != nil {
+		return nil, err
+	}
+	if len(examples) <= scanAbove { // else it has been scanned
+		if err := w.endingRulesOf(superseded, inTable); err != nil {
+			return nil, err
+		}
+		if err := w.endingRulesLike(r.patterns, inTable); err != nil {
+			return nil, err
+		}
+	}
+	if err := w.recordOfEndings(touched, named, inRecord); err != nil {
 		return nil, err
 	}
 	// SQL's = can miss a value that reads back the same, such as a BLOB in SQLite.
@@ -86,9 +102,10 @@ func selector(patterns []pattern) func(*Row) bool {
 		byValue[first] = append(byValue[first], p)
 	}
 	return func(row *Row) bool {
-		return slices.ContainsFunc(row.Values[:], func(value string) bool {
+		leads := func(value string) bool {
 			return slices.ContainsFunc(byValue[value], func(p pattern) bool { return p.matches(row) })
-		})
+		}
+		return slices.ContainsFunc(row.Values[:], leads) || row.ends() && leads(row.WithoutEnd().Values[1])
 	}
 }
 
@@ -99,7 +116,7 @@ func (r *request) judge(touched *fates) error {
 	for _, f := range touched.list {
 		switch {
 		case f.stored():
-			if r.matched != nil && selected(&f.row) {
+			if r.matched != nil && selected(&f.row) && !f.row.ends() { // which an enforcer never loaded
 				matched = append(matched, f.row)
 			}
 		case f.wanted:

@@ -94,8 +94,8 @@ func (c conn) rulesLike(examples []Row, visit func(*StoredRow)) error {
 	for shape, group := range groups {
 		for batch := range batches(group, 32) {
 			err := c.rulesWhere(repeat(shape, " OR ", len(batch)), slices.Concat(batch...), visit)
-			if c.dialect == dialect.MySQL && sqltx.Unfit(err) {
-				return c.allRules(visit) // it will not compare a column with text outside its character set
+			if c.cannotCompare(err) {
+				return c.allRules(visit)
 			}
 			if err != nil {
 				return err
@@ -104,6 +104,9 @@ func (c conn) rulesLike(examples []Row, visit func(*StoredRow)) error {
 	}
 	return nil
 }
+
+// cannotCompare reports whether MySQL has refused to compare a column with text outside its character set.
+func (c conn) cannotCompare(err error) bool { return c.dialect == dialect.MySQL && sqltx.Unfit(err) }
 
 // deleteRules spares a row that another program has rewritten since it was read.
 func (c conn) deleteRules(doomed map[int64]*Row) error {

@@ -6,6 +6,7 @@ import (
 	"unicode"
 	"unicode/utf8"
 
+	"github.com/sekisho-go/sekisho/internal/ending"
 	"github.com/sekisho-go/sekisho/internal/fault"
 )
 
@@ -20,7 +21,8 @@ func blank(field string) bool { return strings.TrimSpace(field) == "" }
 
 // hasBlank reports whether the type, the first value or any value before the last is blank.
 func (r Row) hasBlank() bool {
-	return r.Values[0] == "" || slices.ContainsFunc(r.Fields(), blank)
+	plain := r.WithoutEnd()
+	return r.Values[0] == "" || slices.ContainsFunc(plain.Fields(), blank) || plain != r && plain.Values[1] == ""
 }
 
 // plainText reports whether every database takes text as a parameter.
@@ -44,8 +46,15 @@ func checkNew(row Row) error {
 	if row.hasBlank() {
 		return blankField(row)
 	}
-	for i, field := range row.Fields() {
-		if err := textFault(field, maxValueLength); err != nil {
+	if row.ends() && row.isPermission() {
+		return fault.Invalid("the row %.300s is a permission, and only a grant can end", row)
+	}
+	for i, field := range row.WithoutEnd().Fields() {
+		limit := maxValueLength
+		if i == 2 && row.ends() {
+			limit -= ending.Width
+		}
+		if err := textFault(field, limit); err != nil {
 			return fault.Invalid("field %d of the row %.300s %w", i+1, row, err)
 		}
 		if strings.ContainsFunc(field, unicode.IsControl) { // Casbin's files have one row a line

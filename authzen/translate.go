@@ -76,7 +76,7 @@ func (s *server) roleTest(ctx context.Context) (func(name string) bool, error) {
 	roles := map[string]bool{}
 	for stored := range now.Index.Rows() {
 		if stored.Row.Type == "g" {
-			roles[stored.Row.Values[1]] = true
+			roles[stored.Row.WithoutEnd().Values[1]] = true
 		}
 	}
 	return func(name string) bool { return roles[name] || s.isDeclaredRole(name) }, nil

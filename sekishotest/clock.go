@@ -6,7 +6,7 @@ import (
 )
 
 // Clock stands still until the test moves it. Give its Now to sekisho.Config.Now,
-// to open and close the windows of table grants. It is safe for concurrent use.
+// to end grants, and to open and close the windows of table grants. It is safe for concurrent use.
 type Clock struct {
 	mu  sync.Mutex
 	now time.Time

@@ -87,7 +87,8 @@ func (c *Checker) runGuard(ctx context.Context, tx *gorm.DB, effect adapter.Entr
 	if c.together {
 		locked = c.underLock(tx)
 	}
-	return guard(ctx, locked, before.Index, before.Index.Apply(effect.Removed, added), effect)
+	rows := c.stamped(before).Index
+	return guard(ctx, locked, rows, rows.Apply(effect.Removed, added), effect)
 }
 
 // Transaction runs fn in a transaction, with a checker that locks, and again after a deadlock.

@@ -144,7 +144,7 @@ func (c *Checker) Adapter() *adapter.Adapter {
 }
 
 // Held returns the policy in memory, without asking whether it is current.
-func (c *Checker) Held() live.Snapshot { return *c.policy.Held() }
+func (c *Checker) Held() live.Snapshot { return c.stamped(c.policy.Held()) }
 
 // Current returns the policy as the database has it now.
 func (c *Checker) Current(ctx context.Context) (live.Snapshot, error) {
@@ -161,8 +161,25 @@ func (c *Checker) Current(ctx context.Context) (live.Snapshot, error) {
 	if err != nil {
 		return live.Snapshot{}, err
 	}
-	return *snapshot, nil
+	return c.stamped(snapshot), nil
 }
+
+// stamped sets a snapshot to the clock even if no grant ends, since its reader may apply one that does.
+func (c *Checker) stamped(snapshot *live.Snapshot) live.Snapshot {
+	return live.Snapshot{Revision: snapshot.Revision, Index: snapshot.Index.At(c.Now())}
+}
+
+// timed is stamped for a decision, which reads the clock only if it matters.
+func (c *Checker) timed(snapshot *live.Snapshot) *live.Snapshot {
+	if !snapshot.Index.HasEndings() {
+		return snapshot
+	}
+	stamped := c.stamped(snapshot)
+	return &stamped
+}
+
+// Now is the time by which grants end.
+func (c *Checker) Now() time.Time { return c.clock() }
 
 // Ready returns nil if the policy is current and the kinds' database answers.
 func (c *Checker) Ready(ctx context.Context) error {
@@ -201,7 +218,7 @@ func (c *Checker) decidable(snapshot *live.Snapshot, err error) (*live.Snapshot,
 	if err != nil {
 		return nil, err
 	}
-	return snapshot, c.Model().Usable(snapshot.Index)
+	return c.timed(snapshot), c.Model().Usable(snapshot.Index)
 }
 
 func (c *Checker) usable() error {

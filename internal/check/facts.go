@@ -189,7 +189,7 @@ func (f *facts) read(ctx context.Context, q *schema.GrantQuery) (r reading, err 
 	switch {
 	case c.policyFirst:
 	case !found: // no revision could allow anything
-		r.snapshot = c.policy.Held()
+		r.snapshot = c.timed(c.policy.Held())
 	default:
 		r.snapshot, err = c.snapshot(ctx, token)
 	}

@@ -63,9 +63,9 @@ func (h *holdings) digest(grants []*schema.TableGrant) (sum [sha256.Size]byte) {
 
 // reachOf returns where a row allows the subject one of an operation's permissions; or with deny, where a row denies it.
 func (c *Checker) reachOf(ctx context.Context, h *holdings, op *Operation, needed Permission, deny bool) (*listing.Reach, error) {
-	work := func() (*listing.Reach, error) {
+	work := func(policy *index.Index) (*listing.Reach, error) {
 		levels := op.plan.Levels
-		x, loose := c.withPlaceholders(h, levels, op.Anchor)
+		x, loose := c.withPlaceholders(h, policy, levels, op.Anchor)
 		p := placer{checker: c, levels: levels, anchor: op.Anchor, loose: loose, numbers: map[listing.Loose]int{}}
 		terms, err := c.Model().Reach(ctx, x, engine.ReachQuery{
 			Subject: h.subject, Object: needed.Object, Action: needed.Action, Deny: deny,
@@ -85,12 +85,12 @@ func (c *Checker) reachOf(ctx context.Context, h *holdings, op *Operation, neede
 		return nil, fault.Unsupported("things of kind %q cannot be listed in one statement: %w; check the IDs with Filter", op.Kind.Name, index.ErrTangled)
 	}
 	if !c.Model().Steady() {
-		return work()
+		return work(h.snapshot.Index)
 	}
 	return c.reaches.Reach(listing.Question{
 		Token: h.snapshot.Revision.Token, Extras: h.digest(c.catalog.Grants), Kind: op.Kind, Anchor: op.Anchor,
 		Subject: h.subject, Object: needed.Object, Action: needed.Action, Deny: deny,
-	}, work)
+	}, h.snapshot.Index, work)
 }
 
 // placer says where domains stand in the chains of one operation, and numbers the loose ones.
@@ -131,7 +131,7 @@ func (p *placer) place(domain string, asTarget bool) index.Spot {
 const placeholder = "\x00"
 
 // withPlaceholders returns the policy with all that the subject holds, and a grant for each that a table may hold on the levels.
-func (c *Checker) withPlaceholders(h *holdings, levels []*schema.Kind, anchor int) (*index.Index, []listing.Loose) {
+func (c *Checker) withPlaceholders(h *holdings, policy *index.Index, levels []*schema.Kind, anchor int) (*index.Index, []listing.Loose) {
 	grants, names := GrantsIn(h.brought), append(namesOf(h.subject, h.brought), c.namedRoles...)
 	var loose []listing.Loose
 	hold := func(g *schema.TableGrant, subject, role string) {
@@ -148,7 +148,7 @@ func (c *Checker) withPlaceholders(h *holdings, levels []*schema.Kind, anchor in
 		}
 	}
 	if len(c.catalog.Grants) > 0 {
-		names = h.snapshot.Index.Reached(names, index.AnyDomain())
+		names = policy.Reached(names, index.AnyDomain())
 	}
 	for _, g := range c.catalog.Grants {
 		roles := g.NamedRoles()
@@ -158,5 +158,5 @@ func (c *Checker) withPlaceholders(h *holdings, levels []*schema.Kind, anchor in
 			}
 		}
 	}
-	return h.snapshot.Index.With(grants), loose
+	return policy.With(grants), loose
 }

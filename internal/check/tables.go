@@ -116,7 +116,7 @@ func (c *Checker) follow(names []string, read func(*schema.GrantQuery) (reading,
 	if len(c.catalog.Grants) == 0 {
 		return read(nil)
 	}
-	foreseen := c.policy.Held().Index
+	foreseen := c.timed(c.policy.Held()).Index
 	names = append(names, c.namedRoles...)
 	if bridges, count := foreseen.Bridges(); count <= maxBridges {
 		for bridge := range bridges {

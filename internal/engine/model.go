@@ -14,6 +14,7 @@ import (
 
 	"github.com/sekisho-go/sekisho/adapter"
 	"github.com/sekisho-go/sekisho/internal/chain"
+	"github.com/sekisho-go/sekisho/internal/ending"
 	"github.com/sekisho-go/sekisho/internal/fault"
 	"github.com/sekisho-go/sekisho/internal/index"
 )
@@ -207,6 +208,16 @@ func (m *Model) CheckRow(row adapter.Row) error {
 	if !known {
 		return fault.Invalid("the row's type is %q, but the model has only %s",
 			row.Type, strings.Join(slices.Sorted(maps.Keys(m.widths)), ", "))
+	}
+	if ending.Marked(row.Values[1]) {
+		_, ends := row.End()
+		switch grant := slices.Contains(m.layout.GrantTypes, row.Type); {
+		case ends && !grant:
+			return fault.Invalid("the row is a permission, and only a grant can end")
+		case grant && !ends:
+			return fault.Invalid("the role starts with a control character, as one with an end does, but no end can be read from it")
+		}
+		row = row.WithoutEnd()
 	}
 	for i, value := range &row.Values {
 		switch {

@@ -94,10 +94,10 @@ func (m *Model) Permission(row adapter.Row) (p index.Permission, counts, ok bool
 	return p, counts, true
 }
 
-// Grant reads a row, if it is one by which an ordinary model gives a subject a role.
+// Grant reads a row, if it is one by which an ordinary model gives a subject a role. It leaves out any end.
 func (m *Model) Grant(row adapter.Row) (index.Grant, bool) {
 	ok := m.unordinary == nil && row.Type == "g" && m.GrantsRoles("g") && m.CheckRow(row) == nil
-	return index.Grant{Subject: row.Values[0], Role: row.Values[1], Domain: cmp.Or(row.Values[2], chain.Everything)}, ok
+	return index.Grant{Subject: row.Values[0], Role: row.WithoutEnd().Values[1], Domain: cmp.Or(row.Values[2], chain.Everything)}, ok
 }
 
 // GrantRow returns a grant as the model stores it.

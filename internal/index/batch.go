@@ -56,8 +56,13 @@ func (b *Batch) edit(stored adapter.StoredRow, remove bool) {
 		e.hash = at.reverse
 		b.push(at.set+1, e)
 	}
-	if pick := b.base.layout.Bridge; pick != nil && at.set == firstGrants && pick(stored.Row.Values[0], stored.Row.Values[1]) {
+	if pick := b.base.layout.Bridge; pick != nil && at.set == firstGrants && pick(stored.Row.Values[0], stored.Row.WithoutEnd().Values[1]) {
 		b.push(bridgeGrants, e)
+	}
+	if at.end != never {
+		b.keys.WriteByte(byte((at.set - firstGrants) / 2))
+		e.hash, e.length = byEnd(at.end, at.hash), e.length+1
+		b.push(endingGrants, e)
 	}
 	if doubt := b.base.layout.Doubt; doubt != nil && at.plain() && doubt(stored.Row) != "" {
 		quoted := quote(stored.Row)

@@ -65,10 +65,10 @@ func (x *Index) Names(subject string) bool {
 	return !x.sets[firstGrants].view().narrow(hash, oneField).empty() || !x.sets[permissionsBySubject].view().narrow(hash, oneField).empty()
 }
 
-// Bridges yields the stored grants that Layout.Bridge picks, and says how many there are.
+// Bridges yields the stored grants that Layout.Bridge picks, and says how many there are at most.
 func (x *Index) Bridges() (grants iter.Seq[Grant], count int) {
 	return func(yield func(Grant) bool) {
-		x.sets[bridgeGrants].view().each(func(key string, _ int64) bool { return yield(grantOf(key)) })
+		x.inForce(x.sets[bridgeGrants].view(), yield)
 	}, x.sets[bridgeGrants].size
 }
 

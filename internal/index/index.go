@@ -41,12 +41,14 @@ type Layout struct {
 	Domainless bool
 }
 
-// Index is the set of rows of one revision.
+// Index is the set of rows of one revision, as in force at one time: see At.
 type Index struct {
 	layout *Layout
 	seed   maphash.Seed
 	sets   []node
 	extra  *extras
+	now    int64 // in Unix seconds
+	span   *Span // if not nil, it is told of each end that is read
 }
 
 // The sets of an Index. Two more follow for each type of grant: by subject, then by role.
@@ -55,6 +57,7 @@ const (
 	unusedRows   // p2 and the like, which only another matcher would read
 	bridgeGrants // a second copy of some grants
 	doubtedRows  // a second copy of some rows
+	endingGrants // a second copy of the grants with an end, in its order, each followed by the number of its type
 	permissionsBySubject
 	permissionsByAction
 	firstGrants
@@ -68,7 +71,7 @@ type BadRow struct {
 
 // New returns an index without rows.
 func New(layout Layout) *Index {
-	return &Index{layout: &layout, seed: maphash.MakeSeed(), sets: make([]node, firstGrants+2*max(1, len(layout.GrantTypes)))}
+	return &Index{layout: &layout, now: never, seed: maphash.MakeSeed(), sets: make([]node, firstGrants+2*max(1, len(layout.GrantTypes)))}
 }
 
 // Apply returns the index after the removals and then the additions.
@@ -87,19 +90,19 @@ func (x *Index) Len() int {
 	return count
 }
 
-// Has reports whether the row is there.
+// Has reports whether the row is stored, with just the end that it has. It may have ended.
 func (x *Index) Has(row adapter.Row) bool {
 	var own strings.Builder
 	at := x.locate(&row, &own)
 	return !x.sets[at.set].view().narrow(at.hash, hashBits).each(func(key string, _ int64) bool { return key != own.String() })
 }
 
-// Rows yields every row, bad ones too, in no order.
+// Rows yields every row as it is stored, bad and ended ones too, in no order.
 func (x *Index) Rows() iter.Seq[adapter.StoredRow] {
 	return func(yield func(adapter.StoredRow) bool) {
 		plain := func(set int, rowType string) bool {
 			return x.sets[set].view().each(func(key string, id int64) bool {
-				return yield(adapter.StoredRow{ID: id, Row: adapter.Row{Type: rowType, Values: valuesOf(key)}})
+				return yield(adapter.StoredRow{ID: id, Row: rowOf(rowType, key)})
 			})
 		}
 		if !x.quoted(badRows, yield) || !x.quoted(unusedRows, yield) || !plain(permissionsBySubject, "p") {

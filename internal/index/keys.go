@@ -36,6 +36,7 @@ func mix(a, b uint64) uint64 { return (a*0x9e3779b97f4a7c15 ^ b) * 0xbf58476d1ce
 type place struct {
 	set           int
 	hash, reverse uint64
+	end           int64 // of a grant, in Unix seconds, or never
 }
 
 // plain reports whether the row is a usable permission or grant.
@@ -43,8 +44,15 @@ func (p place) plain() bool { return p.set >= permissionsBySubject }
 
 // locate finds a row's place, and writes its key.
 func (x *Index) locate(row *adapter.Row, key *strings.Builder) place {
-	at := x.placeOf(row)
-	if !at.plain() {
+	at, end := place{set: badRows}, int64(never)
+	if x.layout.Check(*row) == nil {
+		if t, ends := row.End(); ends {
+			lasting := row.WithoutEnd()
+			row, end = &lasting, t.Unix()
+		}
+		at = x.placeOf(row)
+	}
+	if at.end = end; !at.plain() {
 		quoted := quote(*row)
 		key.WriteString(quoted)
 		at.hash = x.hash(quoted)
@@ -56,27 +64,27 @@ func (x *Index) locate(row *adapter.Row, key *strings.Builder) place {
 		}
 		key.WriteString(row.Values[i])
 	}
+	if end != never {
+		writeEnd(key, end)
+	}
 	return at
 }
 
-// placeOf files a grant by subject, then domain, and in reverse by role, then domain.
+// placeOf takes a usable row without its end. It files a grant by subject, then domain, and in reverse by role, then domain.
 // It files a permission by subject, then object and action, then domain; and in reverse
 // by object and action, then domain. Columns that the model leaves free count as empty.
 func (x *Index) placeOf(row *adapter.Row) place {
 	l, values := x.layout, &row.Values
-	if l.Check(*row) != nil {
-		return place{set: badRows}
-	}
 	if i := slices.Index(l.GrantTypes, row.Type); i >= 0 {
 		subject, role, domain := x.hash(values[0]), x.hash(values[1]), x.hash(cmp.Or(values[2], chain.Everything))
-		return place{firstGrants + 2*i, compose(subject, domain, role), compose(role, domain, subject)}
+		return place{set: firstGrants + 2*i, hash: compose(subject, domain, role), reverse: compose(role, domain, subject)}
 	}
 	if row.Type != "p" {
 		return place{set: unusedRows}
 	}
 	subject, domain := x.hash(column(values, l.Subject)), x.hash(column(values, l.Domain))
 	right := x.right(column(values, l.Object), column(values, l.Action))
-	return place{permissionsBySubject, compose(subject, right, domain), compose(right, domain, subject)}
+	return place{set: permissionsBySubject, hash: compose(subject, right, domain), reverse: compose(right, domain, subject)}
 }
 
 func (x *Index) right(object, action string) uint64 { return mix(x.hash(object), x.hash(action)) }

@@ -43,12 +43,9 @@ func (x *Index) GrantsTo(role string) iter.Seq[Grant] {
 
 func (x *Index) grants(set int, name string, keep func(Grant) bool) iter.Seq[Grant] {
 	return func(yield func(Grant) bool) {
-		more := x.sets[set].view().narrow(x.hash(name), oneField).each(func(key string, _ int64) bool {
-			g := grantOf(key)
-			return !keep(g) || yield(g)
-		})
+		more := x.inForce(x.sets[set].view().narrow(x.hash(name), oneField), func(g Grant) bool { return !keep(g) || yield(g) })
 		for _, g := range x.extraIn(set, name) {
-			more = more && (x.Has(x.layout.GrantRow(g)) || yield(g))
+			more = more && (x.Holds(x.layout.GrantRow(g)) || yield(g))
 		}
 	}
 }

@@ -104,12 +104,13 @@ func (w *Walk) followStored(from int, grants view) {
 	at := w.steps[from]
 	var domain string
 	follow := func(key string, _ int64) bool {
+		key, end := cutEnd(key)
 		g := grantOf(key)
 		if w.reverse {
 			g.Subject, g.Role = g.Role, g.Subject
 		}
 		counts := g.Domain == domain || w.domains.Match != nil && w.domains.Match(g.Domain)
-		if g.Subject == at.name && counts && w.isNew(g.Role) {
+		if g.Subject == at.name && counts && w.index.before(end) && w.isNew(g.Role) {
 			w.steps = append(w.steps, step{g.Role, g.Domain, w.index.hash(g.Role), from, at.depth + 1})
 		}
 		return true

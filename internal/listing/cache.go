@@ -4,6 +4,7 @@ import (
 	"crypto/sha256"
 	"sync"
 
+	"github.com/sekisho-go/sekisho/internal/index"
 	"github.com/sekisho-go/sekisho/internal/schema"
 )
 
@@ -16,12 +17,18 @@ const (
 // Cache remembers what is dear to work out for each page. Its zero value is ready.
 type Cache struct {
 	mutex   sync.Mutex
-	reaches map[Question]*Reach
+	reaches map[Question]answer
 	weight  int
 	tables  map[*schema.Kind]statistics
 }
 
-// Question is all that a Reach depends on.
+// answer holds until one of the grants that it was made from ends.
+type answer struct {
+	reach *Reach
+	span  index.Span
+}
+
+// Question is all that a Reach depends on, but for the time.
 type Question struct {
 	// Token stands for the rows of one revision, so an answer is never stale.
 	Token int64
@@ -34,14 +41,16 @@ type Question struct {
 }
 
 // Reach returns the remembered answer, or else that of work.
-func (c *Cache) Reach(q Question, work func() (*Reach, error)) (*Reach, error) {
+// That must read grants only from the index that it is given.
+func (c *Cache) Reach(q Question, policy *index.Index, work func(*index.Index) (*Reach, error)) (*Reach, error) {
 	c.mutex.Lock()
-	reach := c.reaches[q]
+	known := c.reaches[q]
 	c.mutex.Unlock()
-	if reach != nil {
-		return reach, nil
+	if known.reach != nil && known.span.Covers(policy) {
+		return known.reach, nil
 	}
-	reach, err := work()
+	policy, span := policy.Watched()
+	reach, err := work(policy)
 	if err != nil {
 		return nil, err
 	}
@@ -50,8 +59,8 @@ func (c *Cache) Reach(q Question, work func() (*Reach, error)) (*Reach, error) {
 	c.mutex.Lock()
 	defer c.mutex.Unlock()
 	if c.weight += weight; c.reaches == nil || c.weight > cacheBudget {
-		c.reaches, c.weight = map[Question]*Reach{}, weight // by now most are of old revisions
+		c.reaches, c.weight = map[Question]answer{}, weight // by now most are of old revisions
 	}
-	c.reaches[q] = reach
+	c.reaches[q] = answer{reach, *span}
 	return reach, nil
 }

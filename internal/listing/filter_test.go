@@ -251,7 +251,7 @@ func TestTheCacheKeepsToItsBudget(t *testing.T) {
 	var cache Cache
 	worked := 0
 	for i := range int64(20) {
-		_, _ = cache.Reach(Question{Token: i / 2}, func() (*Reach, error) {
+		_, _ = cache.Reach(Question{Token: i / 2}, new(index.Index), func(*index.Index) (*Reach, error) {
 			worked++
 			return &Reach{ids: cacheBudget / 4}, nil
 		})

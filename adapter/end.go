@@ -1,0 +1,131 @@
+package adapter
+
+import (
+	"slices"
+	"time"
+
+	"github.com/sekisho-go/sekisho/internal/ending"
+)
+
+// Until returns the grant with an end. From that instant on it gives nothing.
+// Any part of a second is dropped. The zero time means no end.
+//
+// The end is kept inside Values[1], as in the table, so code that knows nothing
+// of ends sees a role that has no rights. [Row.WithoutEnd] gives the role itself.
+func (r Row) Until(end time.Time) Row {
+	if r = r.WithoutEnd(); !end.IsZero() {
+		r.Values[1] = ending.Join(r.Values[1], end)
+	}
+	return r
+}
+
+// End returns the grant's end, in UTC, if it has one.
+func (r Row) End() (end time.Time, ok bool) {
+	_, end, ok = ending.Split(r.Values[1])
+	return end, ok
+}
+
+// WithoutEnd returns the same grant, for good. Rows that are equal in this form are one grant.
+func (r Row) WithoutEnd() Row {
+	r.Values[1], _, _ = ending.Split(r.Values[1])
+	return r
+}
+
+func (r Row) ends() bool {
+	_, ok := r.End()
+	return ok
+}
+
+// superseded returns the grants, without their ends, of which a request leaves no other copy than those that it adds.
+func (r *request) superseded() map[Row]bool {
+	grants := map[Row]bool{}
+	for _, row := range r.Add {
+		if !row.isPermission() {
+			grants[row.WithoutEnd()] = true
+		}
+	}
+	for _, row := range r.Remove {
+		if !row.isPermission() && !row.ends() {
+			grants[row] = true
+		}
+	}
+	return grants
+}
+
+// endingRulesOf visits at least the rows with an end that are one of the grants.
+func (c conn) endingRulesOf(grants map[Row]bool, visit func(*StoredRow)) error {
+	subjects := map[string][]string{} // by type
+	for grant := range grants {
+		if plainText(grant.Type) && plainText(grant.Values[0]) {
+			subjects[grant.Type] = append(subjects[grant.Type], grant.Values[0])
+		}
+	}
+	for grantType, names := range subjects {
+		slices.Sort(names)
+		for batch := range batches(slices.Compact(names), c.batchSize()) {
+			args := []any{grantType}
+			for _, name := range batch {
+				args = append(args, name)
+			}
+			if err := c.endingRules("ptype = ? AND v0 IN ("+repeat("?", ", ", len(batch))+")", args, visit); err != nil {
+				return err
+			}
+		}
+	}
+	return nil
+}
+
+// endingRulesLike visits at least the rows with an end whose role one of the patterns names.
+func (c conn) endingRulesLike(patterns []pattern, visit func(*StoredRow)) error {
+	var roles []any
+	for _, p := range patterns {
+		if role := p.Values[1]; role != "" && plainText(role) && !Row(p).isPermission() {
+			roles = append(roles, role)
+		}
+	}
+	for batch := range batches(roles, c.batchSize()) {
+		if err := c.endingRules(roleAfterEnd+" IN ("+repeat("?", ", ", len(batch))+")", batch, visit); err != nil {
+			return err
+		}
+	}
+	return nil
+}
+
+const roleAfterEnd = "SUBSTR(v1, 19)" // after ending.Width characters
+
+// endingRules reads a range of an index, which is empty where no grant has an end.
+func (c conn) endingRules(condition string, args []any, visit func(*StoredRow)) error {
+	const within = "v1 BETWEEN ? AND ?"
+	bounds := []any{ending.Lowest, ending.Highest}
+	err := c.rulesWhere(within+" AND "+condition, slices.Concat(bounds, args), visit)
+	if c.cannotCompare(err) {
+		return c.rulesWhere(within, bounds, visit)
+	}
+	return err
+}
+
+// recordOfEndings visits at least the recorded rows with an end that the survey has not asked for yet: those
+// that it came upon in the table, and those of the grants that another program may have deleted from it.
+func (w *writer) recordOfEndings(touched *fates, named int, visit func(Row, recorded)) error {
+	var digests, subjects []int64
+	for i, f := range touched.list {
+		switch ends := f.row.ends(); {
+		case f.row.isPermission():
+		case i >= named:
+			if ends && len(f.had) == 0 {
+				digests = append(digests, f.digest)
+			}
+		case len(f.has) == 0 && f.wanted == ends: // a revoke, or a new end: neither may wait for a comparison
+			subjects = append(subjects, keyOf(f.row.Values[0]))
+		}
+	}
+	if err := w.recordByDigest(digests, visit); err != nil {
+		return err
+	}
+	return w.among(subjects, func(in string, args []any) error {
+		return w.recordWhere("v0_key "+in+" AND fields LIKE ?", append(args, encodedEnd), visit)
+	})
+}
+
+// encodedEnd matches what encode makes of the character before an end.
+const encodedEnd = "%x1f%"

@@ -1,0 +1,45 @@
+package ending
+
+import (
+	"strings"
+	"time"
+)
+
+// Parse reads an end as people write it, and returns it as it would be stored.
+//
+// A time without an offset is in the zone. A date alone includes that day: the end is the start of the next, in the zone.
+// With a nil zone, only a time with an offset is read.
+func Parse(text string, zone *time.Location) (end time.Time, ok bool) {
+	text = strings.ToUpper(strings.TrimSpace(text))
+	text = strings.NewReplacer("/", "-", " ", "T").Replace(text)
+	for _, clock := range []string{"T15:04:05", "T15:04"} {
+		if t, err := time.Parse(date+clock+"Z07:00", text); err == nil {
+			return inRange(t)
+		}
+		if zone == nil {
+			continue
+		}
+		if t, err := time.ParseInLocation(date+clock, text, zone); err == nil {
+			return inRange(t)
+		}
+	}
+	day, err := time.Parse(date, text)
+	if err != nil || zone == nil {
+		return time.Time{}, false
+	}
+	return inRange(startOf(day.AddDate(0, 0, 1), zone))
+}
+
+const date = "2006-1-2"
+
+// startOf returns the first instant of a day in a zone, whose clocks may skip that midnight.
+func startOf(day time.Time, zone *time.Location) time.Time {
+	start := time.Date(day.Year(), day.Month(), day.Day(), 0, 0, 0, 0, zone)
+	if start.Day() != day.Day() {
+		_, start = start.ZoneBounds()
+	}
+	return start
+}
+
+// inRange refuses an early time, since the zero time means no end. A late one becomes the latest that can be stored.
+func inRange(t time.Time) (time.Time, bool) { return storable(t), t.Unix() >= earliest }
