@@ -19,6 +19,7 @@ import (
 	"github.com/sekisho-go/sekisho/internal/check"
 	"github.com/sekisho-go/sekisho/internal/editor"
 	"github.com/sekisho-go/sekisho/internal/fault"
+	"github.com/sekisho-go/sekisho/internal/language"
 	"github.com/sekisho-go/sekisho/internal/marks"
 	"github.com/sekisho-go/sekisho/middleware"
 )
@@ -40,6 +41,9 @@ type Config struct {
 	// Look through the rows first: with wildcards, "p, admin, tenant:1, *, *" then makes an editor in tenant:1.
 	// The model must be one that lists can use.
 	DomainEditors bool
+	// Labels are the page's words for kinds, roles and operations, by language: "en" or "ja".
+	// Japanese falls back on English, and English on the names themselves.
+	Labels map[string]Labels
 }
 
 // Person is someone in the host's directory.
@@ -65,6 +69,13 @@ func Mount(group *gin.RouterGroup, guard *middleware.Guard, config Config) error
 		if err := s.origins.AddTrustedOrigin(origin); err != nil {
 			return fault.Misuse("admin.Config.TrustedOrigins: %w", err)
 		}
+	}
+	var err error
+	if s.editor.Labels, err = readLabels(config.Labels, s.editor.Checker); err != nil {
+		return err
+	}
+	if err := language.Load(); err != nil {
+		return fault.Misuse("admin.Mount: %w", err)
 	}
 	routes := guard.Routes(group)
 	s.register(routes.Group("api"))

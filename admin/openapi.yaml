@@ -11,6 +11,9 @@ info:
 
     A grant with a `source` is no policy row. It is kept in one of the application's tables, and cannot be removed here.
 
+    Every route also takes `lang=en` or `lang=ja`. Messages then come as the web page shows them, in words for people who are no
+    programmers, and roles come with the host's labels. A time in such a message is RFC 3339, between U+2068 and U+2069.
+
     Requests that a browser marks as cross-site get 403. An unknown or repeated parameter or field gets 400.
     Routes that follow roles need an ordinary model. Under any other they answer 501, and name the term in the way.
 servers:
@@ -257,6 +260,7 @@ components:
       properties:
         name: {type: string, description: As rows spell it., example: "comic:1"}
         label: {type: string, description: "Text to show, never markup. The name itself where there is no better."}
+        description: {type: string, description: "What the host says about a role, with `lang`."}
         kind: {type: string, description: The kind of a domain or thing. Absent for `*` and for subjects.}
         person: {type: boolean, description: "True for an identity, absent for roles and groups."}
         held_by: {description: Who holds this role without a grant., allOf: [{$ref: "#/components/schemas/Audience"}]}
@@ -560,6 +564,17 @@ components:
       additionalProperties: false
       required: [kinds, operations, objects, actions, permissions, model]
       properties:
+        labels:
+          description: With `lang`, the host's labels, under kinds, roles, operations, objects and actions, each by its name.
+          type: object
+          additionalProperties:
+            type: object
+            additionalProperties:
+              type: object
+              additionalProperties: false
+              properties:
+                name: {type: string}
+                description: {type: string}
         kinds:
           type: array
           items:

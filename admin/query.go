@@ -11,11 +11,14 @@ import (
 
 	"github.com/sekisho-go/sekisho/internal/editor"
 	"github.com/sekisho-go/sekisho/internal/fault"
+	"github.com/sekisho-go/sekisho/internal/language"
 )
 
 const (
 	defaultLimit = 50
 	maxLimit     = 1000
+	// Every route takes this. Accept-Language would not do: browsers send it for programs that never asked.
+	languageParameter = "lang"
 )
 
 // query reads a request's parameters, and remembers the first that was wrong. An empty one counts as absent.
@@ -32,6 +35,10 @@ func parseQuery(raw string, known []string) (*query, error) {
 	}
 	for _, name := range slices.Sorted(maps.Keys(values)) {
 		switch given := values[name]; {
+		case name == languageParameter:
+			if _, ok := language.Parse(given[0]); len(given) > 1 || !ok && given[0] != "" {
+				return nil, fault.Invalid("the parameter lang must be en or ja, given once")
+			}
 		case len(known) == 0:
 			return nil, fault.Invalid("this route takes no query parameters, but got %q", name)
 		case !slices.Contains(known, name):

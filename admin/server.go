@@ -8,9 +8,11 @@ import (
 
 	"github.com/gin-gonic/gin"
 
+	"github.com/sekisho-go/sekisho"
 	"github.com/sekisho-go/sekisho/adapter"
 	"github.com/sekisho-go/sekisho/internal/editor"
 	"github.com/sekisho-go/sekisho/internal/fault"
+	"github.com/sekisho-go/sekisho/internal/language"
 	"github.com/sekisho-go/sekisho/internal/marks"
 	"github.com/sekisho-go/sekisho/internal/policyfile"
 	"github.com/sekisho-go/sekisho/internal/schema"
@@ -87,6 +89,12 @@ func serve[T any](s *server, answer func(request) (T, error), send func(*gin.Con
 }
 
 func (s *server) admit(c *gin.Context, parameters []string) (request, error) {
+	ctx, caller := c.Request.Context(), sekisho.Subject("")
+	if l, ok := language.Parse(c.Request.URL.Query().Get(languageParameter)); ok {
+		ctx = language.With(ctx, l)
+		c.Header("Content-Language", string(l))
+		marks.Reword(c, func(err error, detail string) string { return s.editor.Tell(ctx, string(caller), err, detail) })
+	}
 	// The protection lets every GET through. But a status or a delay can tell another site what its visitor may see.
 	asWrite := *c.Request
 	asWrite.Method = http.MethodPost
@@ -101,7 +109,7 @@ func (s *server) admit(c *gin.Context, parameters []string) (request, error) {
 	if err != nil {
 		return request{}, err
 	}
-	return request{query: query, ctx: c.Request.Context(), caller: string(caller), gin: c}, nil
+	return request{query: query, ctx: ctx, caller: string(caller), gin: c}, nil
 }
 
 // classify gives the errors that the guard does not know their status, and keeps the cause for its log.

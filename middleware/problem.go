@@ -10,6 +10,7 @@ import (
 	"github.com/gin-gonic/gin"
 
 	"github.com/sekisho-go/sekisho/internal/fault"
+	"github.com/sekisho-go/sekisho/internal/marks"
 	"github.com/sekisho-go/sekisho/internal/sqltx"
 )
 
@@ -60,6 +61,7 @@ func (g *Guard) Refuse(c *gin.Context, err error) {
 	if problem.Status == http.StatusServiceUnavailable && !errors.Is(err, sqltx.ErrCommitUnknown) {
 		c.Header("Retry-After", "1")
 	}
+	problem.Detail = marks.Reworded(c, err, problem.Detail)
 	g.config.Render(c, &problem)
 }
 

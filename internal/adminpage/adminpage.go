@@ -4,20 +4,15 @@
 package adminpage
 
 import (
-	"bytes"
 	"embed"
-	"errors"
 	"fmt"
-	"html/template"
-	"net/http"
 
 	"github.com/gin-gonic/gin"
 
-	"github.com/sekisho-go/sekisho/internal/policyfile"
 	"github.com/sekisho-go/sekisho/middleware"
 )
 
-//go:embed templates static
+//go:embed templates static messages
 var files embed.FS
 
 // Trusted Types make the browser refuse innerHTML and its kin, so a title cannot become markup even by mistake.
@@ -45,43 +40,4 @@ func harden(c *gin.Context) {
 	c.Header("X-Frame-Options", "DENY")
 	c.Header("X-Content-Type-Options", "nosniff")
 	c.Header("Referrer-Policy", "same-origin")
-}
-
-// shell is the page's HTML, rendered once for callers with an identity and once for those without.
-type shell struct {
-	guard             *middleware.Guard
-	editor, signedOut []byte
-}
-
-func newShell(guard *middleware.Guard, static assets) (*shell, error) {
-	templates, err := template.ParseFS(files, "templates/*.html")
-	if err != nil {
-		return nil, err
-	}
-	data := struct {
-		Folder          string
-		Styles, Modules []string
-		MaxFileBytes    int64
-	}{assetFolder, static.named(".css"), static.named(".js"), policyfile.MaxBytes}
-
-	var editor, signedOut bytes.Buffer
-	err = errors.Join(
-		templates.ExecuteTemplate(&editor, "editor.html", data),
-		templates.ExecuteTemplate(&signedOut, "signed-out.html", data),
-	)
-	return &shell{guard: guard, editor: editor.Bytes(), signedOut: signedOut.Bytes()}, err
-}
-
-func (s *shell) serve(c *gin.Context) {
-	const html = "text/html; charset=utf-8"
-	c.Header("Cache-Control", "no-store")
-	_, err := s.guard.Subject(c)
-	switch problem, _ := errors.AsType[*middleware.Problem](err); {
-	case err == nil:
-		c.Data(http.StatusOK, html, s.editor)
-	case problem != nil && problem.Status == http.StatusUnauthorized:
-		c.Data(http.StatusUnauthorized, html, s.signedOut)
-	default:
-		s.guard.Refuse(c, err)
-	}
 }

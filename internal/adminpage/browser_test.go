@@ -3,6 +3,7 @@ package adminpage_test
 import (
 	"context"
 	"encoding/json"
+	"flag"
 	"fmt"
 	"os"
 	"slices"
@@ -15,14 +16,18 @@ import (
 	"github.com/chromedp/cdproto/network"
 	"github.com/chromedp/chromedp"
 
+	"github.com/sekisho-go/sekisho/internal/language"
 	"github.com/sekisho-go/sekisho/internal/testdb"
 )
 
 // patience only ends a test that has failed, so it is generous enough for a busy machine.
-const patience = 90 * time.Second
+var patience = flag.Duration("patience", 90*time.Second, "how long to wait for the page")
 
 // chromium is a running browser. Its tabs share cookies, so they take turns.
-type chromium struct{ ctx context.Context }
+type chromium struct {
+	ctx context.Context
+	way way // of the tabs that it opens
+}
 
 // startChromium also makes the test parallel, since much of its time is spent waiting for the browser.
 func startChromium(t *testing.T) chromium {
@@ -30,7 +35,7 @@ func startChromium(t *testing.T) chromium {
 	t.Parallel()
 	options := append(slices.Clone(chromedp.DefaultExecAllocatorOptions[:]),
 		chromedp.ExecPath(testdb.Program(t, "chromium", "chromium-browser", "google-chrome", "chrome")),
-		chromedp.WSURLReadTimeout(patience),
+		chromedp.WSURLReadTimeout(*patience),
 		chromedp.DisableGPU,
 		chromedp.Flag("no-sandbox", os.Geteuid() == 0), // as root it will not start otherwise
 		chromedp.Flag("disable-background-networking", true),
@@ -44,7 +49,7 @@ func startChromium(t *testing.T) chromium {
 	ctx, quit := chromedp.NewContext(allocator)
 	t.Cleanup(quit)
 	must(t, chromedp.Do(ctx))
-	return chromium{ctx}
+	return chromium{ctx, way{language.English, "desktop", 1280, 800}}
 }
 
 // tab acts as a person would: it finds things by their text, and uses the real mouse and keyboard.
@@ -52,6 +57,7 @@ type tab struct {
 	t    *testing.T
 	ctx  context.Context
 	site *site
+	way  way
 
 	patience  time.Duration
 	tolerated []string
@@ -64,7 +70,7 @@ type tab struct {
 func (c chromium) open(s *site, user, view string) *tab {
 	s.t.Helper()
 	ctx, closeTab := chromedp.NewContext(c.ctx)
-	p := &tab{t: s.t, ctx: ctx, site: s, patience: patience}
+	p := &tab{t: s.t, ctx: ctx, site: s, way: c.way, patience: *patience}
 	messages := chromedp.Console(ctx)
 	var listening sync.WaitGroup
 	listening.Go(func() {
@@ -91,8 +97,10 @@ func (c chromium) open(s *site, user, view string) *tab {
 
 	_, err := chromedp.Call(ctx, emulation.SetFocusEmulationEnabled, emulation.SetFocusEmulationEnabledParams{Enabled: true})
 	must(s.t, err)
+	_, err = chromedp.Call(ctx, emulation.SetUserAgentOverride, emulation.SetUserAgentOverrideParams{UserAgent: "Chromium", AcceptLanguage: p.in("en-GB,en", "ja-JP,ja")})
+	must(s.t, err)
 	p.signIn(user)
-	p.resize(1280, 800)
+	p.resize(c.way.width, c.way.height)
 	p.do(chromedp.Navigate(s.url + "#/" + view))
 	p.settle()
 	return p
@@ -138,7 +146,7 @@ const scope = [...document.querySelectorAll("dialog[open]")].at(-1) ?? document.
 const all = (selector) => [...scope.querySelectorAll(selector)].filter((e) => e.checkVisibility());
 const squeeze = (text) => text.replace(/\s+/g, " ").trim();
 const nameOf = (e) => squeeze(e.ariaLabel ?? e.labels?.[0]?.innerText ?? e.innerText);
-const controls = all("a, button, summary, input, select, [role=option]");
+const controls = all("a, button, summary, input, select, textarea, [role=option]");
 const control = (name) => controls.find((e) => nameOf(e) === name) ?? controls.find((e) => nameOf(e).startsWith(name + " "));
 const text = squeeze(scope.innerText);
 const idle = !document.querySelector("[aria-busy=true], .loading") && document.querySelector("h1, [role=alert]");

@@ -85,6 +85,34 @@ func mangaOperations() []sekisho.AnyOperation {
 	}
 }
 
+// mangaLabels are Japanese, so that English shows the fallback. They name only what the site declares.
+func mangaLabels(checker *check.Checker) map[string]admin.Labels {
+	labels := admin.Labels{
+		Kinds: map[string]admin.Label{}, Operations: map[string]admin.Label{},
+		Roles: map[string]admin.Label{
+			"viewer": {Name: "閲覧者"}, "publisher": {Name: "公開担当"}, "chief": {Name: "編集長"}, "auditor": {Name: "監査担当"},
+			"editor": {Name: "編集者", Description: "作品とエピソードを編集できます。"},
+		},
+		Objects: map[string]admin.Label{"free_viewing_term": {Name: "無料公開期間"}, "comic.official": {Name: "作品の公式設定"}},
+		Actions: map[string]admin.Label{"Publish": {Name: "公開"}},
+	}
+	names := map[string]string{
+		"department": "編集部", "comic": "作品", "episode": "エピソード",
+		"comic.view": "作品の閲覧", "comic.delete": "作品の削除", "episode.update": "エピソードの編集", "free_viewing_term.create": "無料公開期間の作成",
+	}
+	for _, kind := range checker.Kinds() {
+		if name := names[kind.Name]; name != "" {
+			labels.Kinds[kind.Name] = admin.Label{Name: name}
+		}
+	}
+	for _, op := range checker.Operations() {
+		if name := names[op.Name]; name != "" {
+			labels.Operations[op.Name] = admin.Label{Name: name}
+		}
+	}
+	return map[string]admin.Labels{"ja": labels}
+}
+
 // site is a host application with the editor mounted, on a loopback port.
 type site struct {
 	t      *testing.T
@@ -121,7 +149,7 @@ func newSiteWith(t *testing.T, prefix string, config sekisho.Config, policy stri
 		user, _ := c.Cookie(userCookie)
 		return user, nil
 	}, guarding)
-	must(t, admin.Mount(s.engine.Group(prefix), s.guard, admin.Config{DomainEditors: model.Ordinary() == nil, LookupNames: s.lookupNames, SearchPeople: s.searchPeople}))
+	must(t, admin.Mount(s.engine.Group(prefix), s.guard, admin.Config{DomainEditors: model.Ordinary() == nil, LookupNames: s.lookupNames, SearchPeople: s.searchPeople, Labels: mangaLabels(check.Of(s.authz))}))
 
 	server := httptest.NewServer(http.HandlerFunc(func(w http.ResponseWriter, r *http.Request) {
 		if front := s.front.Load(); front != nil {

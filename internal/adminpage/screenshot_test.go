@@ -3,7 +3,6 @@ package adminpage_test
 import (
 	"flag"
 	"os"
-	"path/filepath"
 	"testing"
 
 	"github.com/chromedp/cdproto/emulation"
@@ -60,17 +59,8 @@ func TestLayout(t *testing.T) {
 				Features: []*emulation.MediaFeature{{Name: "prefers-color-scheme", Value: screen.scheme}},
 			})
 			must(t, err)
-			tour(p, func(scene string) { p.look(screen.name + "-" + scene) })
+			tour(p, func(scene string) { p.wantTidy(scene) })
 		})
-	}
-}
-
-// look checks what is on show, and adds it to the gallery.
-func (p *tab) look(scene string) {
-	p.t.Helper()
-	p.wantTidy(scene)
-	if *gallery != "" {
-		p.photograph(filepath.Join(*gallery, scene+".png"))
 	}
 }
 

@@ -15,7 +15,7 @@ func newTableSite(t *testing.T) *site {
 	episode := matcher.Resource[int64]("episode", "episodes").In(comic, "comic_id").Label("title")
 	return newSiteWith(t, prefix, sekisho.Config{
 		Everyone: "anyone", SignedIn: "users",
-		Timeout:    patience, // under the race detector, SQLite takes many seconds over 100,000 credits
+		Timeout:    *patience, // under the race detector, SQLite takes many seconds over 100,000 credits
 		Operations: []sekisho.AnyOperation{sekisho.Define("episode.sign", episode).Needs("comic", "List").AlsoNeeds("episode", "Sign")},
 		TableGrants: []matcher.TableGrant{
 			matcher.Table("staff").User("user_id").Role("editor").On(department, "department_id"),

@@ -153,7 +153,7 @@ func TestViewing(t *testing.T) {
 		p.click("Preview")
 		p.apply()
 		p.click("a&b #1/é")
-		p.see("By domain", "Kenji Sato has the role reader")
+		p.see("By place", "Kenji Sato has the role reader")
 	})
 
 	t.Run("under a model that is not ordinary, rows are edited by their fields", func(t *testing.T) {

@@ -8,13 +8,14 @@ package editor
 import (
 	"context"
 	"errors"
-	"fmt"
 	"time"
 
 	"github.com/sekisho-go/sekisho/internal/check"
 	"github.com/sekisho-go/sekisho/internal/engine"
 	"github.com/sekisho-go/sekisho/internal/fault"
 	"github.com/sekisho-go/sekisho/internal/index"
+	"github.com/sekisho-go/sekisho/internal/language"
+	"github.com/sekisho-go/sekisho/internal/phrase"
 )
 
 // The permissions that govern the editor itself, and the domain around all others.
@@ -43,13 +44,21 @@ var (
 )
 
 // Refusal is a denial whose text the caller may see: it holds only their own input and their own rights.
-type Refusal struct{ Detail string }
+type Refusal struct {
+	Detail string
+
+	message *phrase.Phrase
+}
 
 func (r *Refusal) Error() string { return r.Detail }
 func (r *Refusal) Unwrap() error { return fault.ErrDenied }
 
+// Phrase lets the page word the refusal.
+func (r *Refusal) Phrase() *phrase.Phrase { return r.message }
+
 func refuse(format string, args ...any) error {
-	return &Refusal{Detail: fmt.Sprintf(format, args...)}
+	message := phrase.New(format, args...)
+	return &Refusal{Detail: message.Error(), message: message}
 }
 
 // Person is a subject with the name that the host knows it by.
@@ -67,6 +76,8 @@ type Editor struct {
 	// Lookup and Search are the host's directory of people. Either may be nil.
 	Lookup func(ctx context.Context, caller string, subjects []string) (map[string]string, error)
 	Search func(ctx context.Context, caller, text string, limit int) ([]Person, error)
+	// Labels are the host's words for its names, for callers who ask for a language.
+	Labels map[language.Language]language.Labels
 
 	readLimit int // replaces defaultMaxRead
 }
@@ -92,6 +103,7 @@ type view struct {
 	next        *index.Index // the revision that a change would make, or nil
 	revision    int64
 	caller      string
+	language    language.Language
 	watch, edit scope
 	things      map[string]bool     // the kinds whose things are places without being domains
 	chains      map[string][]string // nil for a name that is no place
@@ -113,7 +125,7 @@ func (e *Editor) open(ctx context.Context, caller string) (*view, error) {
 func (e *Editor) viewOf(ctx context.Context, checker *check.Checker, rows, next *index.Index, revision int64, caller string) (*view, error) {
 	model := checker.Model()
 	v := &view{
-		editor: e, checker: checker, index: rows, next: next, revision: revision, caller: caller,
+		editor: e, checker: checker, index: rows, next: next, revision: revision, caller: caller, language: language.Of(ctx),
 		model: model, columns: model.Columns(), supers: model.Supers(), patterned: map[Permission]bool{},
 		chains: map[string][]string{everywhere: {everywhere}}, strays: map[string][]string{},
 	}

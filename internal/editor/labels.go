@@ -18,6 +18,8 @@ type Name struct {
 	Kind   string `json:"kind,omitempty"`
 	Person bool   `json:"person,omitempty"`
 	HeldBy string `json:"held_by,omitempty"`
+	// Description is what the host says about a role.
+	Description string `json:"description,omitempty"`
 	// Super marks a name for which the matcher has a clause of its own.
 	Super bool `json:"super,omitempty"`
 	// Pattern marks a domain that stands for all that it matches, and Alone one that is meant without what lies within it.
@@ -47,6 +49,7 @@ type Row struct {
 type pending struct {
 	subjects, domains map[string]*Name
 	rows              []*Row
+	tellings          []telling
 }
 
 func (v *view) subject(name string) *Name {
@@ -55,6 +58,9 @@ func (v *view) subject(name string) *Name {
 	}
 	if v.pending.subjects[name] == nil {
 		v.pending.subjects[name] = &Name{Name: name, Label: name, Person: name != "" && v.person(name), HeldBy: v.heldBy(name), Super: v.isSuper(name)}
+		if role := v.pending.subjects[name]; !role.Person {
+			role.Label, role.Description = v.roleLabel(name), v.labels().Roles[name].Description
+		}
 	}
 	return v.pending.subjects[name]
 }
@@ -97,7 +103,7 @@ func (v *view) thing(ref, label string) *Name {
 func (v *view) row(row adapter.Row) *Row {
 	shown := &Row{Fields: row.Fields(), Key: keyOf(row), Editable: v.edit.everywhere(), row: row}
 	if err := v.model.CheckRow(row); err != nil {
-		shown.Problem = err.Error()
+		v.tell(&shown.Problem, err)
 	}
 	if !v.readable(row) {
 		if shown.Problem == "" && v.ordinary() {
@@ -150,7 +156,7 @@ func (v *view) finish(ctx context.Context) error {
 		}
 		row.Editable = v.edit.covers(v.rowChain(row.Domain.Name))
 		if err := v.staleRow(row.row); err != nil {
-			row.Problem = err.Error()
+			v.tell(&row.Problem, err)
 		}
 	}
 	if err := v.markUnremovable(ctx, kept(v.pending.rows, func(row *Row) bool { return row.Editable })); err != nil {
@@ -170,6 +176,7 @@ func (v *view) finish(ctx context.Context) error {
 		}
 	}
 	v.namePeople(ctx)
+	v.retell()
 	return nil
 }
 

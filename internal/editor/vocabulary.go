@@ -7,6 +7,7 @@ import (
 
 	"github.com/sekisho-go/sekisho/adapter"
 	"github.com/sekisho-go/sekisho/internal/check"
+	"github.com/sekisho-go/sekisho/internal/language"
 )
 
 // Vocabulary is what the host has declared, and what the caller's rows and roles name.
@@ -21,6 +22,8 @@ type Vocabulary struct {
 	// Patterns are those of the permissions that stand for others.
 	Patterns []Permission `json:"patterns,omitempty"`
 	Model    Model        `json:"model"`
+	// Labels are there if a language was asked for.
+	Labels *language.Labels `json:"labels,omitempty"`
 }
 
 // Kind is a declared kind.
@@ -66,7 +69,21 @@ func (e *Editor) Vocabulary(ctx context.Context, caller string) (Vocabulary, err
 		needs := needsOf(op)
 		vocabulary.Operations = append(vocabulary.Operations, Operation{op.Name, op.Kind.Name, needs[0], needs[1:]})
 	}
+	if v.language != "" {
+		vocabulary.Labels = v.knownLabels(known.roles, vocabulary.Objects, vocabulary.Actions)
+	}
 	return vocabulary, nil
+}
+
+// knownLabels leaves out the labels of names that the caller cannot know of.
+func (v *view) knownLabels(roles map[string]bool, objects, actions []string) *language.Labels {
+	labels := v.labels().Over(language.Labels{})
+	if !v.watch.everywhere() {
+		maps.DeleteFunc(labels.Roles, func(role string, _ language.Label) bool { return !roles[role] })
+		maps.DeleteFunc(labels.Objects, func(object string, _ language.Label) bool { return !slices.Contains(objects, object) })
+		maps.DeleteFunc(labels.Actions, func(action string, _ language.Label) bool { return !slices.Contains(actions, action) })
+	}
+	return &labels
 }
 
 func needsOf(op *check.Operation) []Permission {

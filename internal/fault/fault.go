@@ -6,6 +6,8 @@ import (
 	"errors"
 	"fmt"
 	"slices"
+
+	"github.com/sekisho-go/sekisho/internal/phrase"
 )
 
 // The classes. Only the text of an ErrInvalid is safe to show to a caller.
@@ -25,12 +27,12 @@ func (e classed) Unwrap() []error { return []error{e.class, e.err} }
 
 // Invalid reports bad input. Its text must hold nothing but that input and the rule that it breaks.
 func Invalid(format string, args ...any) error {
-	return classed{ErrInvalid, fmt.Errorf(format, args...)}
+	return classed{ErrInvalid, phrase.New(format, args...)}
 }
 
 // Unsupported reports a question that the model or a kind cannot express.
 func Unsupported(format string, args ...any) error {
-	return classed{ErrUnsupported, fmt.Errorf(format, args...)}
+	return classed{ErrUnsupported, phrase.New(format, args...)}
 }
 
 // Misuse reports a wrong declaration or call, which no retry will mend.

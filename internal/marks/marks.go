@@ -20,3 +20,17 @@ func (g Groups) groupPrefix() string { return g.prefix }
 
 // GroupPrefix returns what a guard puts before a token's groups, or "" if it reads none.
 func GroupPrefix(guard interface{ groupPrefix() string }) string { return guard.groupPrefix() }
+
+type rewordKey struct{}
+
+// Reword has the guard pass the detail of this request's refusal through tell, which is also given its cause.
+func Reword(c *gin.Context, tell func(err error, detail string) string) { c.Set(rewordKey{}, tell) }
+
+// Reworded returns the detail as the request's handler would have it.
+func Reworded(c *gin.Context, err error, detail string) string {
+	stored, _ := c.Get(rewordKey{})
+	if tell, ok := stored.(func(error, string) string); ok {
+		return tell(err, detail)
+	}
+	return detail
+}

@@ -1,5 +1,7 @@
 // Calls the JSON API.
 
+import { language } from "./messages.js";
+
 /** A refusal or a failure. Its status is 0 if no answer came. */
 export class Problem extends Error {
   constructor(status, detail = "") {
@@ -14,7 +16,7 @@ export function queryString(parameters) {
 }
 
 export function address(path, parameters = {}) {
-  return `api/${path}${queryString(parameters)}`;
+  return `api/${path}${queryString({ ...parameters, lang: language })}`;
 }
 
 export function get(path, parameters, signal) {

@@ -1,36 +1,38 @@
 // Shows people, roles and domains. Each name is isolated, so right-to-left text cannot reorder the sentence around it.
 
 import { h, icon, joined } from "./dom.js";
+import { t } from "./messages.js";
 import { href } from "./router.js";
 import { session } from "./session.js";
-import { isEverywhere, number, spaced, thingText } from "./words.js";
+import { isEverywhere, kindText, thingText } from "./words.js";
 
 function named(text, look, title, link) {
   const linked = link && session.me.ordinary_model;
   return h(linked ? "a" : "span", { class: look, title, href: linked && link }, h("bdi", {}, text));
 }
 
-export function subjectName({ name, label, person }, { link = true } = {}) {
+export function subjectName({ name, label, person, description }, { link = true } = {}) {
   if (person) return named(label, "name", name, link && href("people", { subject: name }));
-  return named(label, "role", null, link && href("roles", { role: name }));
+  return named(label, "role", description, link && href("roles", { role: name }));
 }
 
 export function domainName(domain, { link = true } = {}) {
   return named(thingText(domain), "name", domain.name, link && href("domains", { domain: domain.name }));
 }
 
-/** "in comic Blue Moon", or "everywhere". */
+/** "in comic Blue Moon", or "everywhere". In Japanese it is a noun, and the message around it has the particle. */
 export function where(domain, options) {
-  if (isEverywhere(domain)) return h("span", { class: "where" }, "everywhere");
-  const kind = domain.kind && domain.label !== domain.name ? `${spaced(domain.kind)} ` : "";
-  return h("span", { class: "where" }, `in ${kind}`, domainName(domain, options));
+  if (isEverywhere(domain)) return h("span", { class: "where" }, t("names.everywhere"));
+  const name = domainName(domain, options);
+  const titled = domain.kind && domain.label !== domain.name;
+  return h("span", { class: "where" }, titled ? t("names.inKind", { kind: kindText(domain.kind), name }) : t("names.in", { name }));
 }
 
 /** Lists the domains that a permission leaves out. */
 export function exceptions({ except = [], except_count: total = 0 }, lead, options) {
-  return total > 0 && h("p", { class: "hint" },
-    lead, joined(except.map((domain) => domainName(domain, options)), ", "),
-    total > except.length && ` and ${number(total - except.length)} more`, ".");
+  const names = joined(except.map((domain) => domainName(domain, options)), t("words.comma"));
+  const count = total - except.length;
+  return total > 0 && h("p", { class: "hint" }, lead, count > 0 ? t("names.andMore", { names, count }) : names, t("words.fullStop"));
 }
 
 export function avatar({ label, person, held_by: heldBy }) {

@@ -13,6 +13,8 @@ const setMenu = (open) => menu.setAttribute("aria-expanded", String(open));
 
 menu.addEventListener("click", () => setMenu(menu.getAttribute("aria-expanded") !== "true"));
 links.addEventListener("click", () => setMenu(false));
+// The other language opens at the same view.
+for (const link of document.querySelectorAll(".languages a")) link.addEventListener("click", () => (link.hash = location.hash));
 document.getElementById("skip").addEventListener("click", () => document.getElementById("main").focus());
 
 export function showNavigation(views, current) {

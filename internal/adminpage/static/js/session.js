@@ -1,7 +1,8 @@
 // Holds who the caller is, and the names that the host has declared.
 
 import { get } from "./api.js";
-import { spaced } from "./words.js";
+import { t } from "./messages.js";
+import { kindText, useLabels } from "./words.js";
 
 export const session = { me: null, vocabulary: null };
 
@@ -9,6 +10,7 @@ export async function loadSession() {
   const me = await get("me");
   const vocabulary = mayWatch(me) ? await get("vocabulary") : null;
   Object.assign(session, { me, vocabulary });
+  useLabels(vocabulary?.labels);
 }
 
 export function mayWatch(me = session.me) {
@@ -41,6 +43,8 @@ export function isPattern({ object, action }) {
 
 /** The host's own words for a domain, such as "comic or department". */
 export function domainWord() {
-  const kinds = session.vocabulary.kinds.filter((kind) => kind.domain).map((kind) => spaced(kind.name));
-  return kinds.length === 1 || kinds.length === 2 ? kinds.sort().join(" or ") : "domain";
+  const kinds = session.vocabulary.kinds.filter((kind) => kind.domain).map((kind) => kindText(kind.name));
+  const [one, other] = kinds.sort();
+  if (kinds.length === 2) return t("words.either", { one, other });
+  return kinds.length === 1 ? one : t("words.place");
 }

@@ -1,4 +1,22 @@
-// Turns the API's names and numbers into plain text.
+// Turns the API's names, numbers and times into plain text.
+
+import { locale, t } from "./messages.js";
+
+let labels = {};
+
+/** Takes the host's labels, as the vocabulary has them. */
+export function useLabels(given = {}) {
+  labels = given;
+}
+
+function labelOf(sort, name) {
+  return Object.hasOwn(labels[sort] ?? {}, name) ? labels[sort][name] : {};
+}
+
+/** What the host says about one of its "kinds", "roles", "operations", "objects" or "actions", if anything. */
+export function description(sort, name) {
+  return labelOf(sort, name).description;
+}
 
 export function spaced(name) {
   return name.replaceAll("_", " ");
@@ -9,33 +27,51 @@ export function capital(text) {
 }
 
 export function number(n) {
-  return n.toLocaleString("en");
+  return n.toLocaleString(locale);
 }
 
 export function count(n, one, many = `${one}s`) {
   return `${number(n)} ${n === 1 ? one : many}`;
 }
 
-/** Makes a sentence of a server's message. One that opens with a name keeps the name's case. */
+/** Makes a sentence of a server's message, with its times in the reader's zone. One that opens with a name keeps the name's case. */
 export function sentence(message) {
-  const text = /^[a-z]+ /.test(message) ? capital(message) : message;
-  return /[.?!]\)?$/.test(text) ? text : `${text}.`;
+  const local = message.replace(/\u2068(\d{4}-[\d-]+T[\d:]+Z)\u2069/g, (_, time) => timeText(time));
+  const text = /^[a-z]+ [a-z\d“]/i.test(local) ? capital(local) : local;
+  return /[.?!。？！][)）]?$/.test(text) ? text : text + t("words.fullStop");
 }
 
-/** "comic.department_id" reads "comic (department id)". */
+export function kindText(kind) {
+  return labelOf("kinds", kind).name ?? spaced(kind);
+}
+
+/** For a role's bare name. One that comes from the API as {name, label} has its label already. */
+export function roleText(role) {
+  return labelOf("roles", role).name ?? role;
+}
+
+/** An action keeps its case, since edit is not Edit. */
+export function actionText(action) {
+  return labelOf("actions", action).name ?? action;
+}
+
+/** With no label, "comic.department_id" reads "comic (department id)". */
 export function objectText(object) {
-  if (/[*?+[\](){}|^$\\/]/.test(object)) return object; // a path or a pattern
-  return spaced(object).replace(/^([^.]+)\.(.+)$/, "$1 ($2)");
+  const { name } = labelOf("objects", object);
+  if (name || /[*?+[\](){}|^$\\/]/.test(object)) return name ?? object; // a path or a pattern stays whole
+  const [, whole, part] = object.match(/^([^.]+)\.(.+)$/) ?? [];
+  return part ? t("words.part", { whole: kindText(whole), part: spaced(part) }) : kindText(object);
 }
 
-/** An action keeps its case, since edit is not Edit. A pattern keeps every sign. */
+/** A pattern keeps every sign. */
 export function permissionText({ object, action, pattern }) {
-  return pattern ? `${action} ${object} (pattern)` : `${action} ${objectText(object)}`;
+  return pattern ? t("words.pattern", { action, object }) : t("words.permission", { action: actionText(action), object: objectText(object) });
 }
 
-/** "free_viewing_term.create" reads "create free viewing term". */
+/** With no label, "free_viewing_term.create" reads "create free viewing term". */
 export function operationText(name) {
-  return spaced(name).replace(/^(.+)\.([^.]+)$/, "$2 $1");
+  const [, object, verb] = name.match(/^(.+)\.([^.]+)$/) ?? [];
+  return labelOf("operations", name).name ?? (verb ? t("words.operation", { verb: spaced(verb), object: kindText(object) }) : spaced(name));
 }
 
 /** Under some models "*" is no wildcard, but one more domain. */
@@ -45,16 +81,25 @@ export function isEverywhere({ name, alone }) {
 
 /** What to call a domain or a thing. One with no label goes by its kind and ID. */
 export function thingText({ name, label, kind, alone, pattern }) {
-  if (name === "*") return alone ? "* itself" : "Everywhere";
-  if (pattern) return `all that matches ${name}`;
-  return (kind && label === name ? `${spaced(kind)} ${name.slice(kind.length + 1)}` : label) + (alone ? " itself" : "");
+  if (name === "*") return alone ? t("words.itself", { name }) : t("words.everywhere");
+  if (pattern) return t("words.matching", { pattern: name });
+  const text = kind && label === name ? `${kindText(kind)} ${name.slice(kind.length + 1)}` : label;
+  return alone ? t("words.itself", { name: text }) : text;
 }
 
 /** Who holds a role without being granted it, by the API's held_by. */
 export function audienceText(heldBy) {
-  return heldBy === "everyone" ? "everyone, signed in or not" : "every signed-in user";
+  return t("words.audience", { heldBy });
 }
 
+const timeFormat = new Intl.DateTimeFormat(locale, { year: "numeric", month: "short", day: "numeric", hour: "numeric", minute: "2-digit" });
+const dateFormat = new Intl.DateTimeFormat(locale, { year: "numeric", month: "short", day: "numeric" });
+
+/** A moment, in the reader's time zone. */
 export function timeText(time) {
-  return new Date(time).toLocaleString("en-GB", { dateStyle: "medium", timeStyle: "short" });
+  return timeFormat.format(new Date(time));
+}
+
+export function dateText(time) {
+  return dateFormat.format(new Date(time));
 }

@@ -5,6 +5,7 @@ import { h, icon } from "../dom.js";
 import { grantButton } from "../edits.js";
 import { field } from "../fields.js";
 import { toolbar } from "../layout.js";
+import { t } from "../messages.js";
 import { trail } from "../names.js";
 import { state } from "../notices.js";
 import { paths } from "../path.js";
@@ -15,7 +16,7 @@ import { isDomain, isPattern, mayBringGroups, mayEdit, session } from "../sessio
 import { capital, isEverywhere, operationText, permissionText, sentence, thingText } from "../words.js";
 
 export default {
-  name: "check", section: "Rights", symbol: "question",
+  name: "check", section: t("section.access"), symbol: "question",
   title: () => "Check access",
   about: () => "Ask whether someone may do something, and see why.",
   open() {

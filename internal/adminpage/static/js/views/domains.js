@@ -4,6 +4,7 @@ import { get } from "../api.js";
 import { h, joined } from "../dom.js";
 import { grantButton, removeButton } from "../edits.js";
 import { card, line, lines, profile, tiles, toolbar } from "../layout.js";
+import { t } from "../messages.js";
 import { avatar, domainAvatar, domainName, subjectName, trail } from "../names.js";
 import { nothing, sampled, state } from "../notices.js";
 import { getPage, pager } from "../pager.js";
@@ -16,7 +17,7 @@ import { model } from "../shapes.js";
 import { audienceText, capital, isEverywhere, number, spaced, thingText } from "../words.js";
 
 export default {
-  name: "domains", section: "Rights", symbol: "domain", followsRoles: true, topic: "domain",
+  name: "domains", section: t("section.access"), symbol: "domain", followsRoles: true, topic: "domain",
   title: () => `By ${domainWord()}`,
   about: () => "See who has a role there, and add or remove people.",
   open() {

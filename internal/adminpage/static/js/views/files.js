@@ -4,6 +4,7 @@ import { address, upload } from "../api.js";
 import { button, fill, h, icon } from "../dom.js";
 import { field, select } from "../fields.js";
 import { card, line, lines } from "../layout.js";
+import { t } from "../messages.js";
 import { nothing, notice } from "../notices.js";
 import { review } from "../review.js";
 import { mayEdit, session } from "../session.js";
@@ -18,7 +19,7 @@ const encodings = [
 ];
 
 export default {
-  name: "files", section: "Changes", symbol: "files",
+  name: "files", section: t("section.changes"), symbol: "files",
   title: () => "Import and export",
   about: () => "Move many rows at once, as a file that a spreadsheet can open.",
   open: () => ({ content: h("div", { class: "columns" }, importCard(), exportCard()) }),

@@ -3,6 +3,7 @@
 import { get } from "../api.js";
 import { button, h, icon } from "../dom.js";
 import { toolbar } from "../layout.js";
+import { t } from "../messages.js";
 import { avatar } from "../names.js";
 import { state } from "../notices.js";
 import { domainPicker, subjectPicker } from "../pickers.js";
@@ -15,7 +16,7 @@ import { count, timeText } from "../words.js";
 const fewRows = 5;
 
 export default {
-  name: "history", section: "Changes", symbol: "history",
+  name: "history", section: t("section.changes"), symbol: "history",
   title: () => "History",
   about: () => "Every change, with who made it and why. Undoing one makes a new change.",
   open() {

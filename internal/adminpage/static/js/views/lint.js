@@ -3,6 +3,7 @@
 import { button, h } from "../dom.js";
 import { removeButton, reviewRemoval } from "../edits.js";
 import { card, line, lines } from "../layout.js";
+import { t } from "../messages.js";
 import { state } from "../notices.js";
 import { getPage, pager } from "../pager.js";
 import { region } from "../region.js";
@@ -26,7 +27,7 @@ const kinds = new Map([
 ]);
 
 export default {
-  name: "lint", section: "Upkeep", symbol: "warning",
+  name: "lint", section: t("section.upkeep"), symbol: "warning",
   title: () => "Problems",
   about: () => "Rows that are probably mistakes, or that are left over.",
   open() {

@@ -4,6 +4,7 @@ import { get, post } from "../api.js";
 import { button, h, joined } from "../dom.js";
 import { grantButton, permissionButton, removeButton } from "../edits.js";
 import { card, line, lines, profile, tiles, toolbar } from "../layout.js";
+import { t } from "../messages.js";
 import { avatar, domainName, exceptions, subjectName, where } from "../names.js";
 import { nothing, sampled, state, superNotice } from "../notices.js";
 import { getPage, pager } from "../pager.js";
@@ -16,7 +17,7 @@ import { comesWithSignIn, mayBringGroups, mayEdit, session } from "../session.js
 import { audienceText, capital, objectText, permissionText, spaced } from "../words.js";
 
 export default {
-  name: "people", section: "Rights", symbol: "person", followsRoles: true, topic: "subject",
+  name: "people", section: t("section.access"), symbol: "person", followsRoles: true, topic: "subject",
   title: () => "By person",
   about: () => "See what someone may do, and grant or remove their roles.",
   open() {

@@ -8,6 +8,7 @@ import { askForPermission, grantButton, removeButton } from "../edits.js";
 import { searchField, textField } from "../fields.js";
 import { grid } from "../grid.js";
 import { card, line, lines, toolbar } from "../layout.js";
+import { t } from "../messages.js";
 import { subjectName, where } from "../names.js";
 import { nothing, notice, state, superNotice } from "../notices.js";
 import { getPage, pager } from "../pager.js";
@@ -20,7 +21,7 @@ import { has, model } from "../shapes.js";
 import { audienceText, number } from "../words.js";
 
 export default {
-  name: "roles", section: "Rights", symbol: "role", followsRoles: true,
+  name: "roles", section: t("section.access"), symbol: "role", followsRoles: true,
   title: () => "Roles",
   about: () => "A role is a set of permissions. Changing one changes the rights of everyone who holds it.",
   open() {

@@ -4,6 +4,7 @@ import { button, h } from "../dom.js";
 import { askForRow, grantButton, permissionButton, reviewRemoval } from "../edits.js";
 import { field, searchField, select } from "../fields.js";
 import { lines, toolbar } from "../layout.js";
+import { t } from "../messages.js";
 import { state } from "../notices.js";
 import { getPage, pager } from "../pager.js";
 import { region, swap } from "../region.js";
@@ -13,7 +14,7 @@ import { mayEdit, session } from "../session.js";
 import { count } from "../words.js";
 
 export default {
-  name: "rows", section: "Upkeep", symbol: "rows",
+  name: "rows", section: t("section.upkeep"), symbol: "rows",
   title: () => "All rows",
   about: () => "The policy as it is stored. A row is either a grant of a role, or a permission.",
   open() {

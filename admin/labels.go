@@ -1,0 +1,80 @@
+package admin
+
+import (
+	"fmt"
+	"maps"
+	"slices"
+	"strings"
+	"unicode"
+	"unicode/utf8"
+
+	"github.com/sekisho-go/sekisho/internal/check"
+	"github.com/sekisho-go/sekisho/internal/fault"
+	"github.com/sekisho-go/sekisho/internal/language"
+)
+
+// Labels are the page's words for the application's names, in one language.
+// Each map's key is the name as code and rows spell it.
+type Labels struct {
+	Kinds, Roles, Operations map[string]Label
+	// Objects and Actions word a permission. An object that is a kind needs no label of its own.
+	Objects, Actions map[string]Label
+}
+
+// Label is what to call something, and a sentence about it. Either may be empty.
+type Label struct{ Name, Description string }
+
+// readLabels checks the host's labels, and fills each language's gaps.
+func readLabels(given map[string]Labels, checker *check.Checker) (map[language.Language]language.Labels, error) {
+	var kinds, operations []string
+	for _, kind := range checker.Kinds() {
+		kinds = append(kinds, kind.Name)
+	}
+	for _, op := range checker.Operations() {
+		operations = append(operations, op.Name)
+	}
+
+	var mistakes []error
+	read := map[language.Language]language.Labels{}
+	for _, code := range slices.Sorted(maps.Keys(given)) {
+		l, ok := language.Parse(code)
+		if !ok {
+			mistakes = append(mistakes, fault.Misuse("the language %q is not one of %q", code, language.All()))
+			continue
+		}
+		sort := func(field string, labels map[string]Label, declared *[]string) map[string]language.Label {
+			checked, err := checkLabels(labels, declared)
+			mistakes = append(mistakes, fault.In(fmt.Sprintf("[%q].%s", code, field), err))
+			return checked
+		}
+		labels := given[code]
+		read[l] = language.Labels{
+			Kinds: sort("Kinds", labels.Kinds, &kinds), Operations: sort("Operations", labels.Operations, &operations),
+			Roles: sort("Roles", labels.Roles, nil), Objects: sort("Objects", labels.Objects, nil), Actions: sort("Actions", labels.Actions, nil),
+		}
+	}
+	return language.Complete(read), fault.In("admin.Config.Labels", mistakes...)
+}
+
+// checkLabels takes any name if declared is nil, since rows can bring new ones at any time.
+func checkLabels(labels map[string]Label, declared *[]string) (map[string]language.Label, error) {
+	var mistakes []error
+	checked, bearers := map[string]language.Label{}, map[string]string{}
+	for _, name := range slices.Sorted(maps.Keys(labels)) {
+		label := language.Label{Name: strings.TrimSpace(labels[name].Name), Description: strings.TrimSpace(labels[name].Description)}
+		switch text := label.Name + label.Description; {
+		case declared != nil && !slices.Contains(*declared, name):
+			mistakes = append(mistakes, fault.Misuse("%q is not declared; the authorizer has %q", name, *declared))
+		case name == "" || name != strings.TrimSpace(name):
+			mistakes = append(mistakes, fault.Misuse("the key %q is blank, or starts or ends with a space", name))
+		case text == "":
+			mistakes = append(mistakes, fault.Misuse("%q has neither a name nor a description", name))
+		case !utf8.ValidString(text) || strings.ContainsFunc(text, unicode.IsControl):
+			mistakes = append(mistakes, fault.Misuse("the label of %q must be UTF-8 text on one line", name))
+		case label.Name != "" && bearers[label.Name] != "":
+			mistakes = append(mistakes, fault.Misuse("%q and %q are both called %q, so nobody could tell them apart", bearers[label.Name], name, label.Name))
+		}
+		checked[name], bearers[label.Name] = label, name
+	}
+	return checked, fault.All(mistakes...)
+}
