@@ -31,6 +31,7 @@ type Verdict struct {
 	// Chain is the domains in which step 4 looked, innermost first. Under a model without domainOf it has no ancestors.
 	Chain []string
 	// Grants lead from the subject to the role of Permission, which is the row that decided, if one did.
+	// A grant has its end, if it has one: see [adapter.Row.Until].
 	Grants     []Row
 	Permission Row
 	// Also has the same for each permission of [Operation.AlsoNeeds], if all were held.
@@ -68,7 +69,7 @@ func (op *Operation[T]) explain(ctx context.Context, authz *Authorizer, subject 
 	if err != nil {
 		return Explanation{}, err
 	}
-	k.Set = set
+	k.Set, k.ShowEnds = set, true
 	report, err := checker.ExplainCase(ctx, k)
 	if err != nil {
 		return Explanation{}, err

@@ -104,7 +104,7 @@ func (op *Operation[T]) compare(ctx context.Context, authz *Authorizer, subject 
 	if err != nil {
 		return err
 	}
-	k.Set = set
+	k.Set, k.ShowEnds = set, true
 	report, err := checker.Trial(ctx, k, cmp.Or(op.shadow.Timeout, defaultShadowTimeout))
 	if err != nil {
 		return err

@@ -7,11 +7,14 @@ import (
 	"regexp"
 	"slices"
 	"strings"
+	"sync"
+	"time"
 
 	"github.com/casbin/casbin/v2/constant"
 	"github.com/casbin/casbin/v2/model"
 	"github.com/casbin/casbin/v2/persist"
 
+	"github.com/sekisho-go/sekisho/internal/ending"
 	"github.com/sekisho-go/sekisho/internal/fault"
 )
 
@@ -44,15 +47,24 @@ func (l *rowList) Add(row StoredRow) { *l = append(*l, row) }
 
 // LoadPolicy fills a Casbin model, in order of ID. A row that does not fit the
 // model is logged and skipped, unless skipping could widen access: then loading fails.
+//
+// An enforcer would go on allowing after a grant's end, so it is given no grant that has one.
+// Loading fails while such a grant may be a ban.
 func (a *Adapter) LoadPolicy(m model.Model) error {
 	var rows rowList
 	if _, err := a.Load(a.casbinContext(), &rows); err != nil {
 		return err
 	}
 	slices.SortFunc(rows, byID)
+	mayBan, now := banTest(m, rows), time.Now()
 	for _, stored := range rows {
 		err := misfit(m, stored.Row)
-		if err == nil {
+		if end, ends := stored.Row.End(); ends && err == nil {
+			if !now.Before(end) || !mayBan(stored.Row) {
+				continue
+			}
+			err = fault.Unsupported("it may be a ban, and a plain enforcer cannot hold a grant that ends; take its end off, or remove it")
+		} else if err == nil {
 			err = persist.LoadPolicyArray(stored.Row.Fields(), m)
 		} else if canSkip(m, stored.Row) {
 			a.logger.Warn("skipping a bad policy row", "id", stored.ID, "row", stored.Row.String(), "error", err)
@@ -75,6 +87,9 @@ func misfit(m model.Model, row Row) error {
 	if definition == nil || section != "p" && section != "g" {
 		return fault.Invalid("the model has no rows of type %q", row.Type)
 	}
+	if _, ends := row.End(); ends && section == "p" || !ends && section == "g" && ending.Marked(row.Values[1]) {
+		return fault.Invalid("it has a malformed end")
+	}
 	if got, want := len(row.Fields())-1, len(definition.Tokens)+len(definition.ParamsTokens); got != want {
 		return fault.Invalid("it has %d values, and the model wants %d", got, want)
 	}
@@ -84,27 +99,72 @@ func misfit(m model.Model, row Row) error {
 // canSkip reports whether leaving a row out can only take access away: no row
 // denies, and nothing in a matcher could turn the lack of a role into a match.
 func canSkip(m model.Model, row Row) bool {
+	return onlyAllows(m) && (row.isPermission() || !mayNegateGrants(m))
+}
+
+func onlyAllows(m model.Model) bool {
 	for _, effect := range m["e"] {
 		if effect.Value != constant.AllowOverrideEffect {
-			return false
-		}
-	}
-	negation := regexp.MustCompile(`![^=]|\?|\b(true|false|eval)\b|\)\s*[!=]=|[!=]=[\s(]*g\d*\(`)
-	for _, matcher := range m["m"] {
-		if !row.isPermission() && negation.MatchString(matcher.Value) {
 			return false
 		}
 	}
 	return true
 }
 
+func mayNegateGrants(m model.Model) bool {
+	negation := regexp.MustCompile(`![^=]|\?|\b(true|false|eval)\b|\)\s*[!=]=|[!=]=[\s(]*g\d*\(`)
+	for _, matcher := range m["m"] {
+		if negation.MatchString(matcher.Value) {
+			return true
+		}
+	}
+	return false
+}
+
+// banTest tells whether leaving a grant out could widen access: its role leads,
+// in whatever domain, to a name in a row that denies, or in the matcher.
+func banTest(m model.Model, rows []StoredRow) func(Row) bool {
+	if negates := mayNegateGrants(m); negates || onlyAllows(m) {
+		return func(Row) bool { return negates }
+	}
+	banned := sync.OnceValue(func() map[string]bool {
+		var queue []string
+		holders := map[string][]string{}
+		for _, stored := range rows {
+			switch row := stored.Row.WithoutEnd(); {
+			case !row.isPermission():
+				holders[row.Values[1]] = append(holders[row.Values[1]], row.Values[0])
+			case slices.Contains(row.Values[:], "deny"):
+				queue = append(queue, row.Fields()[1:]...)
+			}
+		}
+		if len(queue) > 0 { // a role that the matcher spells may meet any row
+			for _, matcher := range m["m"] {
+				queue = append(queue, strings.FieldsFunc(matcher.Value, func(r rune) bool { return r == '"' || r == '\'' })...)
+			}
+		}
+		found := map[string]bool{}
+		for ; len(queue) > 0; queue = queue[1:] {
+			if name := queue[0]; !found[name] {
+				found[name], queue = true, append(queue, holders[name]...)
+			}
+		}
+		return found
+	})
+	return func(grant Row) bool { return banned()[grant.WithoutEnd().Values[1]] }
+}
+
 // SavePolicy replaces the stored rows with the model's, in one transaction.
 // Rows that LoadPolicy would skip were never in the model, and stay.
 func (a *Adapter) SavePolicy(m model.Model) error {
-	r := request{Change: Change{Replace: true}, spare: func(row Row) bool { return misfit(m, row) != nil }}
+	r := request{Change: Change{Replace: true}, spare: func(row Row) bool { return row.ends() || misfit(m, row) != nil }}
 	for _, section := range []string{"p", "g"} {
 		for _, ptype := range slices.Sorted(maps.Keys(m[section])) {
-			rows, err := rowsOf(ptype, m[section][ptype].Policy)
+			// A model that another adapter filled has grants with ends as the table spells them. They stay as they are stored.
+			rules := slices.DeleteFunc(slices.Clone(m[section][ptype].Policy), func(rule []string) bool {
+				return section == "g" && len(rule) > 1 && ending.Marked(rule[1])
+			})
+			rows, err := rowsOf(ptype, rules)
 			if err != nil {
 				return err
 			}

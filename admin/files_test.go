@@ -96,7 +96,7 @@ func TestAChiefCanImportTheirOwnExportWithMoreRows(t *testing.T) {
 func TestAnImportFollowsAHeaderAndDropsNoColumnInSilence(t *testing.T) {
 	s := newSite(t, setup{})
 	for _, user := range []string{"root", "chief"} {
-		s.post(user, "import", "ptype,v0,v1,v2,expires\ng,user:80,viewer,comic:1,2027-01-01").is(http.StatusBadRequest, "expires")
+		s.post(user, "import", "ptype,v0,v1,v2,starts\ng,user:80,viewer,comic:1,2027-01-01").is(http.StatusBadRequest, "starts")
 		s.post(user, "import", "type,Rolle,Benutzer,Bereich\ng,viewer,user:80,comic:1").is(http.StatusBadRequest, "Rolle")
 		dry := read[editor.Outcome](s.post(user, "import?dry_run=true", "type,role,user,domain,notes\ng,viewer,user:80,comic:1,new"))
 		same(t, "added", lines(dry.Added), []string{"g, user:80, viewer, comic:1"})

@@ -75,7 +75,7 @@ func readPolicy(policy string, checker *check.Checker) ([]sekisho.Row, error) {
 	for line := range strings.Lines(policy) {
 		flush.WriteString(strings.TrimLeft(line, " \t"))
 	}
-	file, err := policyfile.Read(strings.NewReader(flush.String()), policyfile.Options{Encoding: "utf-8", Check: checker.Model().CheckNew})
+	file, err := policyfile.Read(strings.NewReader(flush.String()), policyfile.Options{Encoding: "utf-8", Check: checker.Model().CheckNew, Model: checker.Model()})
 	if err == nil && len(file.Skipped) > 0 {
 		return nil, fmt.Errorf("line %d: this is not a row", file.Skipped[0])
 	}

@@ -115,17 +115,20 @@ func (a *app) apply(ctx context.Context, may access, change adapter.Change) (out
 			entry, err = foresee(ctx, stored, change)
 		}
 	}
+	if err == nil {
+		a.tellOfEnds(entry)
+		a.warnOfLockout(ctx, entry, change.DryRun)
+	}
 	return outcomeOf(entry, change.DryRun), err
 }
 
 // foresee is a dry run where the adapter cannot start, since that would create its tables.
 func foresee(ctx context.Context, stored []adapter.StoredRow, change adapter.Change) (adapter.Entry, error) {
-	wanted, doomed := setOf(change.Add), setOf(change.Remove)
+	wanted, goes := setOf(change.Add), displaced(change)
 	has := map[adapter.Row]bool{}
 	var removed []adapter.StoredRow
 	for _, s := range stored {
-		selects := func(f adapter.Filter) bool { return f.Type == s.Row.Type && f.Value == s.Row.Values[f.Field] }
-		if !has[s.Row] && !wanted[s.Row] && (change.Replace || doomed[s.Row] || slices.ContainsFunc(change.RemoveWhere, selects)) {
+		if !has[s.Row] && !wanted[s.Row] && goes(s.Row) {
 			removed = append(removed, s)
 		}
 		has[s.Row] = true

@@ -6,6 +6,7 @@ import (
 	"os"
 	"slices"
 	"strings"
+	"time"
 
 	"github.com/spf13/cobra"
 
@@ -19,8 +20,10 @@ func (a *app) grantCommand() *cobra.Command {
 	cmd := &cobra.Command{
 		Use:   "grant SUBJECT ROLE DOMAIN",
 		Short: "Give a subject a role in a domain",
-		Long:  "Give a subject a role in a domain, and create the tables if need be.\nThe domain '*' is everywhere; quote it, or the shell puts file names in its place.",
+		Long: "Give a subject a role in a domain, and create the tables if need be.\nThe domain '*' is everywhere; quote it, or the shell puts file names in its place.\n" +
+			"A grant replaces the same grant with another end. Without --until, it is for good.",
 		Example: `  sekisho grant user:7 editor project:1
+  sekisho grant user:8 editor project:1 --until 2027-01-31
   sekisho grant --type p editor '*' document Edit
   sekisho grant --admin user:1`,
 	}
@@ -28,6 +31,7 @@ func (a *app) grantCommand() *cobra.Command {
 	rowType := cmd.Flags().String("type", "g", typeUsage)
 	admin := cmd.Flags().Bool("admin", false, "let the one SUBJECT watch and edit the policy everywhere")
 	force := cmd.Flags().Bool("force", false, "store the row even if its values seem to be swapped")
+	until := cmd.Flags().String("until", "", untilUsage)
 	cmd.MarkFlagsMutuallyExclusive("type", "admin")
 	cmd.RunE = func(cmd *cobra.Command, args []string) error {
 		m, err := a.model()
@@ -37,6 +41,16 @@ func (a *app) grantCommand() *cobra.Command {
 		rows, err := rowsOf(*rowType, *admin, args)
 		if err != nil {
 			return err
+		}
+		var end time.Time
+		if cmd.Flags().Changed("until") {
+			if *admin {
+				return usagef("--admin gives permissions, and only a grant can end; give them to a role, and grant that with --until")
+			}
+			if end, err = endOf(*until); err != nil {
+				return err
+			}
+			rows[0] = rows[0].Until(end)
 		}
 		for _, row := range rows {
 			if err := m.CheckNew(row); err != nil {
@@ -55,8 +69,11 @@ func (a *app) grantCommand() *cobra.Command {
 		if err != nil {
 			return err
 		}
+		if !end.IsZero() {
+			a.notef("the grant stops at %s", localTime(end))
+		}
 		a.doubtNames(args, *admin)
-		if row := rows[0]; m.Standard() && row.Type == "g" {
+		if row := rows[0].WithoutEnd(); m.Standard() && row.Type == "g" {
 			a.doubtGrant(cmd.Context(), row)
 		}
 		return a.print(done)

@@ -9,6 +9,7 @@ import (
 	"os"
 	"slices"
 	"strings"
+	"time"
 
 	"golang.org/x/text/encoding/unicode"
 	"golang.org/x/text/transform"
@@ -25,12 +26,16 @@ const (
 	encodingUsage = "the file's encoding `NAME`, such as shift_jis or windows-1252 (default: detect it)"
 )
 
+// model reads the file once, since it may be a pipe.
 func (a *app) model() (*engine.Model, error) {
-	text, err := a.modelText()
-	if err != nil {
-		return nil, err
+	if a.inspected != nil {
+		return a.inspected, nil
 	}
-	return a.inspect(text)
+	text, err := a.modelText()
+	if err == nil {
+		a.inspected, err = a.inspect(text)
+	}
+	return a.inspected, err
 }
 
 func (a *app) modelText() (string, error) {
@@ -92,7 +97,7 @@ func (a *app) readFile(ctx context.Context, path, encoding string, m *engine.Mod
 	done := make(chan error, 1)
 	go func() {
 		var err error
-		file, err = policyfile.Read(input, policyfile.Options{Encoding: encoding, Check: m.CheckNew, Model: m})
+		file, err = policyfile.Read(input, policyfile.Options{Encoding: encoding, Check: m.CheckNew, Model: m, Zone: time.Local})
 		done <- err
 	}()
 	select {

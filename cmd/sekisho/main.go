@@ -19,6 +19,7 @@ import (
 	"golang.org/x/term"
 	"gorm.io/gorm"
 
+	"github.com/sekisho-go/sekisho/internal/engine"
 	"github.com/sekisho-go/sekisho/internal/version"
 )
 
@@ -45,9 +46,10 @@ type app struct {
 	url, table, modelPath, matching, configPath string
 	json                                        bool
 
-	args     []string
-	db       *gorm.DB // once opened
-	cleanups []func()
+	args      []string
+	db        *gorm.DB      // once opened
+	inspected *engine.Model // once read
+	cleanups  []func()
 }
 
 // run returns the exit code.

@@ -6,6 +6,7 @@ import (
 	"fmt"
 	"slices"
 	"strings"
+	"time"
 
 	"github.com/spf13/cobra"
 
@@ -14,16 +15,16 @@ import (
 
 // revokeFlags say which rows go.
 type revokeFlags struct {
-	rowType         string
-	admin, all, bad bool
-	ids             []int64
+	rowType                string
+	admin, all, bad, ended bool
+	ids                    []int64
 }
 
 func (a *app) revokeCommand() *cobra.Command {
 	cmd := &cobra.Command{
 		Use:   "revoke SUBJECT ROLE DOMAIN",
 		Short: "Remove a grant, or any other rows",
-		Long:  "Remove a grant, or any other rows, however bad.\nIf no such row is stored it fails, since a mistyped revoke leaves the right in place.",
+		Long:  "Remove a grant, or any other rows, however bad. A grant goes whatever its end.\nIf no such row is stored it fails, since a mistyped revoke leaves the right in place.",
 		Example: `  sekisho revoke user:7 editor project:1
   sekisho revoke --all user:7
   sekisho revoke --id 41,42
@@ -35,9 +36,10 @@ func (a *app) revokeCommand() *cobra.Command {
 	cmd.Flags().BoolVar(&which.admin, "admin", false, "remove what grant --admin gave the one SUBJECT")
 	cmd.Flags().BoolVar(&which.all, "all", false, "remove every row that has the one argument as its subject, role or domain")
 	cmd.Flags().BoolVar(&which.bad, "bad", false, "remove every row that does not fit the model")
+	cmd.Flags().BoolVar(&which.ended, "ended", false, "remove every grant whose end has passed")
 	cmd.Flags().Int64SliceVar(&which.ids, "id", nil, "remove the rows with these `IDS` in the table, and their copies")
 	ifPresent := cmd.Flags().Bool("if-present", false, "succeed even if there is nothing to remove")
-	cmd.MarkFlagsMutuallyExclusive("type", "admin", "all", "bad", "id")
+	cmd.MarkFlagsMutuallyExclusive("type", "admin", "all", "bad", "ended", "id")
 	cmd.RunE = func(cmd *cobra.Command, args []string) error {
 		change, err := a.removal(cmd.Context(), which, args, *ifPresent)
 		if err != nil {
@@ -47,7 +49,7 @@ func (a *app) revokeCommand() *cobra.Command {
 		if err != nil {
 			return err
 		}
-		if !done.Changed && !*ifPresent && !which.bad {
+		if !done.Changed && !*ifPresent && !which.bad && !which.ended {
 			missing := fmt.Sprintf("no row names %q", strings.Join(args, " "))
 			if len(change.Remove) > 0 {
 				missing = "there is no row " + change.Remove[0].String()
@@ -61,10 +63,12 @@ func (a *app) revokeCommand() *cobra.Command {
 
 func (a *app) removal(ctx context.Context, which revokeFlags, args []string, ifPresent bool) (change adapter.Change, err error) {
 	switch {
-	case (which.bad || len(which.ids) > 0) && len(args) > 0:
-		err = usagef("--bad and --id take no arguments; put commas between IDs")
+	case (which.bad || which.ended || len(which.ids) > 0) && len(args) > 0:
+		err = usagef("--bad, --ended and --id take no arguments; put commas between IDs")
 	case which.bad:
 		change.Remove, err = a.badRows(ctx)
+	case which.ended:
+		change.Remove, err = a.endedRows(ctx)
 	case len(which.ids) > 0:
 		change.Remove, err = a.rowsByID(ctx, which.ids, ifPresent)
 	case !which.all:
@@ -98,6 +102,17 @@ func (a *app) badRows(ctx context.Context) ([]adapter.Row, error) {
 			len(bad), count(total, "row"))
 	}
 	return bad, err
+}
+
+// endedRows keeps each end, so that a grant which somebody extends meanwhile stays.
+func (a *app) endedRows(ctx context.Context) (ended []adapter.Row, err error) {
+	now := time.Now()
+	err = a.scan(ctx, -1, func(stored adapter.StoredRow) {
+		if end, ends := stored.Row.End(); ends && !now.Before(end) {
+			ended = append(ended, stored.Row)
+		}
+	})
+	return ended, err
 }
 
 func (a *app) rowsByID(ctx context.Context, ids []int64, ifPresent bool) ([]adapter.Row, error) {

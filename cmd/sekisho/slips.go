@@ -58,11 +58,14 @@ func grantCommandFor(row adapter.Row) string {
 		words = append(words, "--type", row.Type)
 	}
 	plain := regexp.MustCompile(`^[\pL\pN_:./@-]+$`)
-	for _, value := range row.Fields()[1:] {
+	for _, value := range row.WithoutEnd().Fields()[1:] {
 		if !plain.MatchString(value) {
 			value = "'" + strings.ReplaceAll(value, "'", `'\''`) + "'"
 		}
 		words = append(words, value)
+	}
+	if end, ends := row.End(); ends {
+		words = append(words, "--until", localTime(end))
 	}
 	return strings.Join(words, " ")
 }

@@ -54,7 +54,7 @@ func TestImportAndLintWarnOfSwappedValues(t *testing.T) {
 
 func TestImportFollowsAHeaderAndDropsNoColumnInSilence(t *testing.T) {
 	sh := newShell(t)
-	sh.piping("ptype,v0,v1,v2,expires\ng,user:8,viewer,*,2027-01-01").want(exitRefused, `"expires"`, "import", "-")
+	sh.piping("ptype,v0,v1,v2,starts\ng,user:8,viewer,*,2027-01-01").want(exitRefused, `"starts"`, "import", "-")
 	sh.piping("種別,役割,ユーザー,範囲,備考\ng,viewer,user:8,*,新人").want(exitOK, `the column "備考" is no part of a row`, "import", "-")
 	sh.holds("g, user:8, viewer, *\n")
 

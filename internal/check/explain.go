@@ -76,6 +76,9 @@ func (c *Checker) explain(ctx context.Context, cases []Case) (Report, error) {
 			if err != nil {
 				return Report{}, err
 			}
+			if cases[i].ShowEnds {
+				verdict.showEnds(f.policy)
+			}
 			report.Allowed, report.Verdicts = report.Allowed && verdict.Allowed, append(report.Verdicts, verdict)
 		}
 	}
@@ -107,6 +110,8 @@ func (f *facts) explain(k *Case, id string) (Verdict, error) {
 			verdict.Step, verdict.Detail = d.otherwise.step, d.otherwise.sentence(d, false)
 			if grounds.Permission.Type != "" {
 				verdict.Detail += ", since a row denies it"
+			} else if k.ShowEnds {
+				verdict.Detail += f.checker.lapse(f.policyOf(k.Subject), request)
 			}
 			return verdict, nil
 		}

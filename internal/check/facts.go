@@ -24,6 +24,8 @@ type Case struct {
 	Set map[string]any
 	// Into, if not nil, gets the rows of the IDs that are allowed. They must be distinct.
 	Into *fill.Destination
+	// ShowEnds has an explanation give grants with their ends, and name one that has ended.
+	ShowEnds bool
 
 	update update
 }

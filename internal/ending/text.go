@@ -10,11 +10,16 @@ import (
 // A time without an offset is in the zone. A date alone includes that day: the end is the start of the next, in the zone.
 // With a nil zone, only a time with an offset is read.
 func Parse(text string, zone *time.Location) (end time.Time, ok bool) {
+	if t, err := time.Parse(time.RFC3339, text); err == nil {
+		return inRange(t)
+	}
 	text = strings.ToUpper(strings.TrimSpace(text))
-	text = strings.NewReplacer("/", "-", " ", "T").Replace(text)
+	text = strings.NewReplacer(" UTC", "Z", " +", "+", " -", "-", "/", "-", "年", "-", "月", "-", "日", "", " ", "T").Replace(text)
 	for _, clock := range []string{"T15:04:05", "T15:04"} {
-		if t, err := time.Parse(date+clock+"Z07:00", text); err == nil {
-			return inRange(t)
+		for _, offset := range []string{"Z07:00", "Z0700", "Z07"} {
+			if t, err := time.Parse(date+clock+offset, text); err == nil {
+				return inRange(t)
+			}
 		}
 		if zone == nil {
 			continue
@@ -43,3 +48,7 @@ func startOf(day time.Time, zone *time.Location) time.Time {
 
 // inRange refuses an early time, since the zero time means no end. A late one becomes the latest that can be stored.
 func inRange(t time.Time) (time.Time, bool) { return storable(t), t.Unix() >= earliest }
+
+// UnseenBan is the warning for a grant with an end under a model in which a role can take rights away.
+const UnseenBan = "under this model a grant can be a ban, and plain Casbin and Sekisho's first release do not see a grant that has an end; " +
+	"if they read this policy, they do not enforce such a ban"

@@ -55,7 +55,7 @@ func newGraph(grants []*adapter.Row) *graph {
 	g.domains.of("*")
 	for i, row := range grants {
 		// A model's grants may have no domain.
-		g.links[i] = link{g.nodes.of(row.Values[0]), g.nodes.of(row.Values[1]), g.domains.of(cmp.Or(row.Values[2], "*")), row}
+		g.links[i] = link{g.nodes.of(row.Values[0]), g.nodes.of(row.WithoutEnd().Values[1]), g.domains.of(cmp.Or(row.Values[2], "*")), row}
 	}
 	slices.SortFunc(g.links, func(a, b link) int { return int(cmp.Or(a.from-b.from, a.domain-b.domain, a.to-b.to)) })
 	g.first = make([]int32, g.size()+1)

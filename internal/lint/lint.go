@@ -68,6 +68,9 @@ func Run(rows []adapter.StoredRow, m *engine.Model, userPrefix string, sources .
 		l.depth(g)
 		if m.Standard() {
 			l.emptyRoles(g, byType["p"])
+			if lasting := slices.DeleteFunc(slices.Clone(byType[typ]), ends); len(lasting) < len(byType[typ]) {
+				g = newGraph(lasting) // a grant that ends is no reason to drop another
+			}
 			l.redundantGrants(g)
 			l.redundantPermissions(g, byType["p"])
 		}
@@ -82,6 +85,8 @@ func Run(rows []adapter.StoredRow, m *engine.Model, userPrefix string, sources .
 	slices.SortStableFunc(l.findings, func(a, b Finding) int { return slices.Index(order, a.Code) - slices.Index(order, b.Code) })
 	return l.findings
 }
+
+func ends(row *adapter.Row) bool { return *row != row.WithoutEnd() }
 
 type linter struct {
 	sources  []Source
@@ -116,9 +121,13 @@ func (l *linter) sift(rows []adapter.StoredRow, m *engine.Model) map[string][]*a
 			l.report(BadRow, []adapter.Row{*row}, "row %d does not fit the model: %v", stored.ID, err)
 			continue
 		}
-		key := maphash.Comparable(seed, *row)
-		for seen[key] != nil && *seen[key] != *row {
+		key := maphash.Comparable(seed, row.WithoutEnd())
+		for seen[key] != nil && seen[key].WithoutEnd() != row.WithoutEnd() {
 			key++
+		}
+		if seen[key] != nil && *seen[key] != *row {
+			l.report(Redundant, []adapter.Row{*seen[key], *row}, "the same grant is stored with different ends, and the one that lasts longer counts; give it again to keep one")
+			continue
 		}
 		if seen[key] != nil {
 			l.report(Redundant, []adapter.Row{*row}, "row %d repeats an earlier one; removing the row removes every copy", stored.ID)

@@ -44,7 +44,7 @@ func (l *linter) nearMisses(grants, permissions []*adapter.Row) {
 func (v vocabulary) each(use func(name string, row *adapter.Row)) {
 	for _, c := range v.columns {
 		for _, row := range c.rows {
-			name := row.Values[c.field]
+			name := row.WithoutEnd().Values[c.field]
 			if v.prefixes {
 				name = kindOf(name)
 			}

@@ -79,7 +79,7 @@ func (l *linter) emptyRoles(g *graph, permissions []*adapter.Row) {
 	}
 	for _, link := range g.links {
 		if useful[g.group[link.to]] {
-			known.add(link.row.Values[1])
+			known.add(g.nodes.names[link.to])
 		}
 	}
 	for n := range g.size() {

@@ -55,6 +55,7 @@ func (u *Usage) Learn(row adapter.Row) {
 	if u.model.CheckRow(row) != nil {
 		return
 	}
+	row = row.WithoutEnd()
 	// Beside a "*", which is no object or action, the values may have slipped.
 	if row.Type == "p" && u.object >= 0 && u.action >= 0 && row.Values[u.object] != "*" && row.Values[u.action] != "*" {
 		u.LearnPermission(row.Values[u.object], row.Values[u.action])
@@ -106,14 +107,15 @@ func (u *Usage) Judge(row adapter.Row) (Slip, bool) {
 }
 
 func (u *Usage) judgeGrant(row adapter.Row) Slip {
-	subject, role, domain := row.Values[0], row.Values[1], row.Values[2]
+	subject, role, domain := row.Values[0], row.WithoutEnd().Values[1], row.Values[2]
+	end, _ := row.End()
 	const order = "a grant is g, subject, role, domain"
 	// meant takes the role and the domain in either order.
 	meant := func(subject, role, domain string) *adapter.Row {
 		if u.crossed(role, domain) {
 			role, domain = domain, role
 		}
-		return &adapter.Row{Type: row.Type, Values: [6]string{subject, role, domain}}
+		return new(adapter.Row{Type: row.Type, Values: [6]string{subject, role, domain}}.Until(end))
 	}
 	switch {
 	case u.person(role):

@@ -17,6 +17,7 @@ import (
 	"golang.org/x/sync/singleflight"
 
 	"github.com/sekisho-go/sekisho/adapter"
+	"github.com/sekisho-go/sekisho/internal/ending"
 	"github.com/sekisho-go/sekisho/internal/engine"
 	"github.com/sekisho-go/sekisho/internal/fault"
 	"github.com/sekisho-go/sekisho/internal/index"
@@ -53,6 +54,8 @@ type Policy struct {
 	held      atomic.Pointer[Snapshot]
 	confirmed atomic.Pointer[time.Time] // when the last good read of the revision began; zero in doubt
 	recent    recent
+
+	banWarning sync.Once
 
 	flights       singleflight.Group
 	catchUpBudget budget
@@ -157,6 +160,9 @@ func (p *Policy) install(old, next *Snapshot) bool {
 	}
 	p.recent.add(next)
 	p.reportBadRows(old, next)
+	if next.Index.HasEndings() && !p.model.CanSkipBadRows() {
+		p.banWarning.Do(func() { p.config.Logger.Warn("sekisho: " + ending.UnseenBan) })
+	}
 	p.config.OnRevision(next.Revision.Number)
 	return true
 }

@@ -22,8 +22,8 @@ type headerError struct{ error }
 
 // layout says which column holds what.
 type layout struct {
-	separator        byte
-	id, typ, deleted int
+	separator             byte
+	id, typ, deleted, end int
 
 	// The rest is what a header says.
 	names   []string // as written
@@ -48,6 +48,7 @@ func headerOf(cells []cell, separator byte, model *engine.Model) (*layout, error
 		id:        slices.Index(names, "id"),
 		typ:       slices.Index(names, "ptype"),
 		deleted:   slices.Index(names, "deletedat"),
+		end:       absent,
 		names:     written,
 	}
 	if l.typ == absent {
@@ -62,9 +63,12 @@ func headerOf(cells []cell, separator byte, model *engine.Model) (*layout, error
 			return l, err
 		}
 	}
+	if err := l.findEnd(names, named, model); err != nil {
+		return l, err
+	}
 	for i, name := range names {
 		switch {
-		case i == l.typ || i == l.id || i == l.deleted || slices.Contains(l.values, i):
+		case i == l.typ || i == l.id || i == l.deleted || i == l.end || slices.Contains(l.values, i):
 		case (namesAside(name) || namesRowNumber(name)) && (named || !namesOwnField(name, model)):
 			l.asides = append(l.asides, i)
 		case named || name == "" && i < l.typ:
@@ -150,7 +154,7 @@ func namesValues(cells []cell) bool {
 // layoutOf finds the type in a line that no header describes: it may follow
 // empty cells and an ID.
 func layoutOf(cells []cell, separator byte) layout {
-	l := layout{separator: separator, id: absent, deleted: absent}
+	l := layout{separator: separator, id: absent, deleted: absent, end: absent}
 	for cells[l.typ].empty() { // the last cell is never empty
 		l.typ++
 	}

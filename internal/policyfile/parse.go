@@ -7,6 +7,7 @@ import (
 	"slices"
 	"strconv"
 	"strings"
+	"time"
 
 	"github.com/sekisho-go/sekisho/adapter"
 	"github.com/sekisho-go/sekisho/internal/engine"
@@ -29,6 +30,7 @@ type title struct {
 type parser struct {
 	check func(adapter.Row) error
 	model *engine.Model
+	zone  *time.Location
 
 	header  *layout
 	sheet   bool // the file is one that Write made for spreadsheets
@@ -41,6 +43,7 @@ type parser struct {
 	ids      []int64
 	skipped  []int
 	ignored  []string
+	local    *LocalEnd
 	problems []string
 }
 
@@ -55,7 +58,7 @@ func (p *parser) fail(line int, err error) {
 // line consumes one line, or several if a quoted cell spans them.
 func (p *parser) line(s *scanner) {
 	number, text := s.line, s.peek()
-	if start := strings.TrimLeftFunc(text, isPadding); start == "" || start[0] == '#' && !hashStartsHeader(text) {
+	if start := strings.TrimLeftFunc(text, isPadding); start == "" || start[0] == '#' && !strings.HasPrefix(start, endDirective) && !hashStartsHeader(text) {
 		if p.hashStartsCell(text) {
 			p.fail(number, errors.New("this may be a comment, or a row whose first cell starts with #; make ptype the first column"))
 		}
@@ -111,7 +114,7 @@ func (p *parser) record(line int, cells []cell, separator byte) error {
 	if len(cells) == 0 {
 		return nil
 	}
-	if first := trim(cells[0].raw); strings.HasPrefix(first, "#") && !isNumberedHeader(cells) &&
+	if first := trim(cells[0].raw); strings.HasPrefix(first, "#") && !strings.HasPrefix(first, endDirective) && !isNumberedHeader(cells) &&
 		(p.header == nil || p.header.id == 0 || !isType(trim(cellAt(cells, p.header.typ).raw))) {
 		// A quote left open in a comment could have swallowed rows.
 		if swallowsRow(first) {
@@ -128,6 +131,9 @@ func (p *parser) record(line int, cells []cell, separator byte) error {
 		}
 	}
 
+	if strings.HasPrefix(trim(cells[0].raw), endDirective) {
+		return p.directedRow(line, cells, separator)
+	}
 	if p.header != nil && p.header.names[0] == "#" && isType(trim(cells[0].raw)) {
 		p.header = nil // no column numbers the rows, so that line was a comment after all
 	}
@@ -223,7 +229,11 @@ func (p *parser) row(line int, cells []cell, l *layout, typ string) error {
 	if err != nil {
 		return err
 	}
+	values, ends := p.cutEnds(typ, cells, values, l, s)
 	row, err := s.row(typ, values)
+	if err == nil {
+		row, err = p.withEnd(line, row, ends)
+	}
 	if err == nil && p.check != nil {
 		err = p.check(row)
 	}

@@ -12,6 +12,7 @@ import (
 	"io/fs"
 	"slices"
 	"strings"
+	"time"
 
 	"github.com/sekisho-go/sekisho/adapter"
 	"github.com/sekisho-go/sekisho/internal/engine"
@@ -36,6 +37,8 @@ type Options struct {
 	Check func(adapter.Row) error
 	// Model tells which value a header's words mean. Without one, rows have Casbin's usual order.
 	Model *engine.Model
+	// Zone is that of an end written without an offset, such as a date. The default is UTC.
+	Zone *time.Location
 }
 
 // File is what Read found.
@@ -43,9 +46,11 @@ type File struct {
 	Rows     []adapter.Row // without repeats; in file order, or in ID order for a dump
 	Lines    []int         // the line on which each row starts
 	Encoding string
-	Repeats  int      // rows left out because they had come before
-	Skipped  []int    // lines taken for a title
-	Ignored  []string // filled columns that are no part of a row, such as remarks
+	Repeats  int       // rows left out because they had come before
+	Skipped  []int     // lines taken for a title
+	Ignored  []string  // filled columns that are no part of a row, such as remarks
+	Local    *LocalEnd // the first end whose instant depends on the zone, if any
+	Rivals   []int     // two lines that have one grant with different ends, if any do
 }
 
 // Notes tell of all that the file holds and Rows does not.
@@ -56,6 +61,12 @@ func (f *File) Notes() []string {
 	}
 	for _, column := range f.Ignored {
 		notes = append(notes, fmt.Sprintf("the column %s is no part of a row, and was passed over", quote(column)))
+	}
+	if l := f.Local; l != nil {
+		notes = append(notes, fmt.Sprintf("line %d: the end %s was taken for %s, and others without an offset likewise; a date includes that day", l.Line, quote(l.Text), l.End.Format(time.RFC3339)))
+	}
+	if f.Rivals != nil {
+		notes = append(notes, fmt.Sprintf("lines %d and %d have the same grant with different ends; the one that lasts longer counts", f.Rivals[0], f.Rivals[1]))
 	}
 	return notes
 }
@@ -88,7 +99,7 @@ func readWithin(r io.Reader, options Options, maxBytes int64, maxRows int) (File
 	if err != nil {
 		return File{}, err
 	}
-	p := parser{check: options.Check, model: options.Model}
+	p := parser{check: options.Check, model: options.Model, zone: cmp.Or(options.Zone, time.UTC)}
 	p.reserve(min(strings.Count(text, "\n")+1, len(text)/8, maxRows))
 	for s := newScanner(text); s.more() && !p.lost && len(p.problems) < maxProblems; {
 		p.line(s)
@@ -103,9 +114,10 @@ func readWithin(r io.Reader, options Options, maxBytes int64, maxRows int) (File
 	if len(p.problems) > 0 {
 		return File{}, fault.Invalid("%s", strings.Join(p.problems, "\n"))
 	}
-	file := File{Rows: p.rows, Lines: p.lines, Encoding: encoding, Skipped: p.skipped, Ignored: p.ignored}
+	file := File{Rows: p.rows, Lines: p.lines, Encoding: encoding, Skipped: p.skipped, Ignored: p.ignored, Local: p.local}
 	file.sortBy(p.ids)
 	file.dropRepeats()
+	file.Rivals = file.rivalLines()
 	return file, nil
 }
 

@@ -10,8 +10,13 @@ import (
 // a guard: in any other file it is part of the name.
 const sheetMark = "# Sekisho policy for spreadsheets"
 
-const sheetHead = byteOrderMark + sheetMark + ". Keep this line: it marks the apostrophes that guard cells as no part of the names.\r\n" +
-	"ptype,v0,v1,v2,v3,v4,v5\r\n"
+const sheetHead = byteOrderMark + sheetMark + ". Keep this line: it marks the apostrophes that guard cells as no part of the names.\r\n"
+
+const (
+	sheetColumns = "ptype,v0,v1,v2,v3,v4,v5\r\n"
+	// Beside v0, the first release would drop the last column, and grant for good. It refuses this header's rows.
+	sheetColumnsWithEnd = "ptype,value 1,value 2,value 3,value 4,value 5,value 6,until\r\n"
+)
 
 // guard puts an apostrophe wherever a spreadsheet could start a formula or
 // change the value. That includes the places after a separator inside the

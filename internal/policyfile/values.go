@@ -56,6 +56,9 @@ func (s style) row(typ string, cells []cell) (adapter.Row, error) {
 		}
 		row.Values[i] = value
 	}
+	if hasEnd(row) {
+		return row, errors.New("the role holds an end as the table stores it, which no file may; write the file with Sekisho's export")
+	}
 	return row, CheckShape(row)
 }
 
@@ -82,6 +85,9 @@ func (s style) doubt(value string, last bool) string {
 func CheckShape(row adapter.Row) error {
 	if !isType(row.Type) {
 		return fmt.Errorf("%s is not a row's type", quote(row.Type))
+	}
+	if row.Type[0] == 'g' {
+		row = row.WithoutEnd()
 	}
 	used := len(row.Values)
 	for used > 0 && row.Values[used-1] == "" {

@@ -36,7 +36,11 @@ func Write(w io.Writer, rows []adapter.StoredRow, options WriteOptions) error {
 	// A bufio.Writer remembers its first error, and Flush returns it.
 	out := bufio.NewWriterSize(w, 64<<10)
 	if options.Spreadsheet {
-		_, _ = out.WriteString(sheetHead)
+		columns := sheetColumns
+		if slices.ContainsFunc(rows, func(stored adapter.StoredRow) bool { return hasEnd(stored.Row) }) {
+			columns = sheetColumnsWithEnd
+		}
+		_, _ = out.WriteString(sheetHead + columns)
 	}
 	var line []byte
 	for _, stored := range rows {
@@ -47,9 +51,9 @@ func Write(w io.Writer, rows []adapter.StoredRow, options WriteOptions) error {
 				options.Commented(stored, err)
 			}
 		case options.Spreadsheet:
-			line = append(appendRow(line[:0], stored.Row, ",", guard), "\r\n"...)
+			line = appendSheetRow(line[:0], stored.Row)
 		default:
-			line = append(appendRow(line[:0], stored.Row, ", ", func(value string) string { return value }), '\n')
+			line = appendCasbinRow(line[:0], stored.Row)
 		}
 		if _, err := out.Write(line); err != nil {
 			return err

@@ -140,7 +140,7 @@ func TestNoCellOfTheSpreadsheetExportIsAFormula(t *testing.T) {
 		}
 	}
 	got := written(t, []adapter.Row{rowOf("p", "007", "*", "Mar-1", "Edit")}, WriteOptions{Spreadsheet: true})
-	if got != sheetHead+"p,'007,*,'Mar-1,Edit\r\n" {
+	if got != sheetHead+sheetColumns+"p,'007,*,'Mar-1,Edit\r\n" {
 		t.Errorf("got %q", got)
 	}
 }
