@@ -164,11 +164,50 @@ func (w *writer) write() Text {
 	if len(w.Levels) == 1 {
 		return and(near...)
 	}
-	lineage := w.ancestors(and(far...), narrowed)
 	if w.depth == 0 {
-		lineage = or(w.unset(0), lineage)
+		return and(append(near, w.notOrphaned())...)
 	}
-	return and(append(near, lineage)...)
+	return and(append(near, w.ancestors(and(far...), narrowed))...)
+}
+
+// notOrphaned tests that the target names no parent, or has all its ancestors.
+//
+// A reference of 0 names no parent unless a parent has that ID, even a deleted one. A subquery to ask that
+// takes a twentieth of a page's time to plan. So where it can, the lookup of the parent finds deleted rows too, and tells.
+func (w *writer) notOrphaned() Text {
+	link := w.Levels[0].Link
+	if w.wanted == 0 || !link.Single() {
+		return or(w.unset(0), w.ancestors(Text{}, false))
+	}
+	joins, sound := w.aboveParent(false)
+	return always(sound).between("COALESCE((SELECT CASE WHEN ", " THEN 1 ELSE 0 END FROM "+w.table(1)+joins+" WHERE "+w.parentOf(0).SQL+
+		"), CASE WHEN "+link.NullOrZero(w.target)+" THEN 1 ELSE 0 END) <> 0")
+}
+
+// aboveParent joins a parent's ancestors to it, and tests that it is live and that each parent named from there on exists.
+func (w *writer) aboveParent(narrowed bool) (joins string, sound Text) {
+	tests := []Text{w.alive(1)}
+	for level := 2; level < len(w.Levels); level++ {
+		link, alive, unset := w.Levels[level-1].Link, w.alive(level), w.unset(level-1)
+		found, noneFound := raw(w.named(level)+" IS NOT NULL"), raw(link.NullOrZero(w.alias(level-1)))
+		if alive.SQL == "" {
+			unset = noneFound
+		}
+		on := and(w.parentOf(level-1), alive)
+		switch {
+		case !narrowed && w.worthCollecting(level):
+			return joins, and(append(tests, or(unset, w.amongAll(level, w.alias(level-1))))...)
+		case level <= w.depth:
+			joins += " JOIN " + w.table(level) + " ON " + on.SQL
+			continue
+		case alive.SQL != "" && link.Single(): // as in notOrphaned
+			on, tests = w.parentOf(level-1), append(tests, or(and(found, alive), and(raw(w.named(level)+" IS NULL"), noneFound)))
+		default:
+			tests = append(tests, or(found, unset))
+		}
+		joins += " LEFT JOIN " + w.table(level) + " ON " + on.SQL
+	}
+	return joins, and(tests...)
 }
 
 // ancestors tests that the target's parent exists, that so does each parent named
@@ -178,19 +217,8 @@ func (w *writer) ancestors(test Text, narrowed bool) Text {
 	if !narrowed && w.wanted > 0 || approach == collected && !link.Native() {
 		approach = probed // or every parent would be collected, for one page
 	}
-	joins, tests := "", []Text{w.alive(1)}
-	for level := 2; level < len(w.Levels); level++ {
-		if !narrowed && w.worthCollecting(level) {
-			tests = append(tests, or(w.unset(level-1), w.amongAll(level, w.alias(level-1))))
-			break
-		}
-		if level > w.depth {
-			joins += " LEFT"
-			tests = append(tests, or(raw(w.named(level)+" IS NOT NULL"), w.unset(level-1)))
-		}
-		joins += " JOIN " + w.table(level) + " ON " + and(w.parentOf(level-1), w.alive(level)).SQL
-	}
-	test = and(append(tests, test)...)
+	joins, sound := w.aboveParent(narrowed)
+	test = and(sound, test)
 	from := " FROM " + w.table(1) + joins + " WHERE "
 	parent, parents := and(w.parentOf(0), test), test.between("(SELECT "+w.named(1)+from, ")")
 

@@ -312,7 +312,7 @@ func (w *graphWriter) selectThing(b *branch, t thing) {
 			return reachColumns{id: b.id(link.Reference, t.alias), number: true}
 		}
 		if link.direct() {
-			return reachColumns{id: b.id(link.Reference, t.alias), unset: b.number(flag(link.nullOrZero(t.alias)))}
+			return reachColumns{id: b.id(link.Reference, t.alias), unset: b.number(flag(link.NullOrZero(t.alias)))}
 		}
 		alias := prefix + t.alias
 		b.leftJoin(link.parent.Table, alias, reaching(link, alias, t.alias))

@@ -188,10 +188,13 @@ func (l *Link) zero(child string) string {
 	}
 }
 
-// nullOrZero is Unset, for a query that has looked for the parent among all rows, and found none.
-func (l *Link) nullOrZero(child string) string {
+// NullOrZero is Unset, for a query that has looked for the parent among all rows, and found none.
+func (l *Link) NullOrZero(child string) string {
 	return "(" + l.Reference.In(child) + " IS NULL OR " + l.zero(child) + ")"
 }
+
+// Single reports whether a reference finds at most one row, even among deleted ones.
+func (l *Link) Single() bool { return l.Native() && l.parent.keyedBy(l.Target.Column) }
 
 // Unset is the test that a row names no parent. It may need a spare alias.
 // A soft-deleted parent with a zero ID is still named, so its children are missing.

@@ -143,7 +143,7 @@ func (p *Plan) writeSQL(part *part) {
 		} else {
 			link := part.levels[i-1].Link
 			part.from += " LEFT JOIN " + table + " ON " + link.On(alias(i), alias(i-1))
-			unset := link.nullOrZero(alias(i - 1))
+			unset := link.NullOrZero(alias(i - 1))
 			switch {
 			case alive == "":
 			case link.Target.Numeric(): // joining deleted rows too saves a subquery
