@@ -125,7 +125,7 @@ func (c *Checker) gather(ctx context.Context, cases []Case) (*facts, error) {
 		}
 	}
 	if targets > 1 && c.Model().ByChain() {
-		f.verdicts = &verdicts{tables: map[question]map[string]bool{}}
+		f.verdicts = &verdicts{tables: map[question]map[string]bool{}, targets: targets}
 	}
 
 	var err error
@@ -277,8 +277,10 @@ type question struct {
 type verdicts struct {
 	tables map[question]map[string]bool
 	// The targets of a list ask the same few again and again, and this saves hashing them.
-	first []answered
-	asked engine.Asked
+	first   []answered
+	asked   engine.Asked
+	chains  schema.Chains
+	targets int
 }
 
 type answered struct {
@@ -295,7 +297,11 @@ func (v *verdicts) of(q question) map[string]bool {
 	}
 	table := v.tables[q]
 	if table == nil {
-		table = map[string]bool{}
+		room := 0
+		if len(v.first) == 0 { // of the innermost kind, which may have an answer for each target
+			room = v.targets
+		}
+		table = make(map[string]bool, room)
 		if v.tables[q] = table; len(v.first) < few {
 			v.first = append(v.first, answered{q, table})
 		}

@@ -40,7 +40,11 @@ type demand struct {
 }
 
 func (d *demand) request(subject string) engine.Request {
-	r := engine.Request{Subject: subject, Object: d.Object, Action: d.Action, Chain: schema.Chain(d.kinds, d.ids), Things: d.things()}
+	return d.requestIn(schema.Chain(d.kinds, d.ids), subject)
+}
+
+func (d *demand) requestIn(chain []string, subject string) engine.Request {
+	r := engine.Request{Subject: subject, Object: d.Object, Action: d.Action, Chain: chain, Things: d.things()}
 	if r.Target = r.Chain[0]; d.exists() && !d.kinds[0].Domain {
 		r.Target = d.ref()
 	}
@@ -143,7 +147,7 @@ func (f *facts) allows(subject string, d *demand) (allowed bool, err error) {
 		allowed, err = f.allows(subject, &demand{place: at.outside(), Permission: d.Permission})
 	}
 	if !allowed && err == nil {
-		request := at.request(subject)
+		request := at.requestIn(f.verdicts.chains.Next(at.kinds, at.ids), subject)
 		request.Asked = &f.verdicts.asked
 		allowed, err = model.Allows(policy, request)
 	}

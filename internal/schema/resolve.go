@@ -6,7 +6,6 @@ import (
 	"slices"
 	"strings"
 
-	"github.com/sekisho-go/sekisho/internal/chain"
 	"github.com/sekisho-go/sekisho/internal/dialect"
 	"github.com/sekisho-go/sekisho/internal/fault"
 )
@@ -42,28 +41,6 @@ func (l Lineage) Exists() bool { return len(l.IDs) > 0 }
 func (p *Plan) Meets(l Lineage, condition *Condition) bool {
 	bit := p.bit(condition)
 	return bit >= 0 && l.met&(1<<bit) != 0
-}
-
-// Chain returns the domains among some things and their kinds, innermost first, and then "*".
-func Chain(kinds []*Kind, ids []string) []string {
-	size := 0
-	for i, id := range ids {
-		size += len(kinds[i].Name) + len(":") + len(id)
-	}
-	var refs strings.Builder // a long list makes thousands of chains, so the refs of each share a string
-	refs.Grow(size)
-	domains := make([]string, 0, len(ids)+1)
-	for i, id := range ids {
-		if start := refs.Len(); kinds[i].Domain {
-			if name := kinds[i].Name; name != "" {
-				refs.WriteString(name)
-				refs.WriteByte(':')
-			}
-			refs.WriteString(id)
-			domains = append(domains, refs.String()[start:])
-		}
-	}
-	return append(domains, chain.Everything)
 }
 
 // Resolved holds the lineages of some IDs.
