@@ -27,9 +27,11 @@ func allows(t *testing.T, db *gorm.DB, table string, authz *sekisho.Authorizer, 
 	if table == "" {
 		return
 	}
-	var listed []int64
-	if err = db.Table(table).Scopes(op.Scope(t.Context(), authz, subject)).Order("id").Pluck("id", &listed).Error; err != nil || !slices.Equal(listed, want) {
-		t.Errorf("%s: a list for %s has %v, %v; want %v", op.Name(), subject, listed, err, want)
+	for _, limit := range []int{-1, 50} { // a page has SQL of its own
+		var listed []int64
+		if err = db.Table(table).Scopes(op.Scope(t.Context(), authz, subject)).Order("id").Limit(limit).Pluck("id", &listed).Error; err != nil || !slices.Equal(listed, want) {
+			t.Errorf("%s: a list for %s, with the limit %d, has %v, %v; want %v", op.Name(), subject, limit, listed, err, want)
+		}
 	}
 }
 
@@ -117,6 +119,31 @@ func TestAZeroReferenceIsNoParentUnlessAParentHasIt(t *testing.T) {
 		allows(t, db, "episodes", authz, edit, "all", 2, 4)
 		moves(t, authz, edit, "all", 2, 0, sekisho.ErrDenied)
 	})
+}
+
+func TestADeletedAncestorWithTheIDZeroHidesWhatLiesInIt(t *testing.T) {
+	department := matcher.Domain[int64]("department", "departments").SoftDelete("gone")
+	comic := matcher.Domain[int64]("comic", "comics").In(department, "department_id").SoftDelete("gone")
+	read := sekisho.Define("episode.read", matcher.Resource[int64]("episode", "episodes").In(comic, "comic_id")).Needs("episode", "read")
+	for _, key := range []string{"bigint PRIMARY KEY", "bigint"} {
+		t.Run(key, func(t *testing.T) {
+			testdb.Each(t, func(t *testing.T, db *gorm.DB) {
+				run(t, db, "CREATE TABLE departments (id "+key+", gone int)", "CREATE TABLE comics (id "+key+", department_id bigint, gone int)",
+					"CREATE TABLE episodes (id bigint PRIMARY KEY, comic_id bigint)", "INSERT INTO departments VALUES (1, NULL), (2, 1)",
+					"INSERT INTO comics VALUES (1, 1, NULL), (2, 2, NULL), (3, 0, NULL), (4, 9, NULL)", "INSERT INTO episodes VALUES (1, 1), (2, 2), (3, 3), (4, 4), (5, 0)")
+				if key == "bigint" { // a key may be unique only among live rows
+					run(t, db, "INSERT INTO departments VALUES (1, 1)", "INSERT INTO comics VALUES (1, 2, 1)")
+				}
+				authz := open(t, db, quiet(read), "p, all, *, episode, read", "p, some, comic:2, episode, read", "p, some, comic:3, episode, read")
+				allows(t, db, "episodes", authz, read, "all", 1, 3, 5)
+				allows(t, db, "episodes", authz, read, "some", 3)
+
+				run(t, db, "INSERT INTO departments VALUES (0, 1)", "INSERT INTO comics VALUES (0, 0, NULL)")
+				allows(t, db, "episodes", authz, read, "all", 1)
+				allows(t, db, "episodes", authz, read, "some")
+			})
+		})
+	}
 }
 
 func TestAnEmptyReferenceOrTheNilUUIDIsNoParentUnlessAParentHasIt(t *testing.T) {
