@@ -27,6 +27,8 @@ type GrantQuery struct {
 	Only *schema.TableGrant
 	// Sample returns the rows up to the limit beside schema.ErrTooMany. No decision may rest on their being all.
 	Sample bool
+	// Window picks rows by other moments than now.
+	Window schema.Window
 }
 
 // DeclaredGrants returns the table grants, in the order of the configuration.
@@ -41,7 +43,7 @@ func (c *Checker) TableGrants(ctx context.Context, q GrantQuery) ([]Extra, error
 	defer cancel()
 	rows, token, err := c.catalog.ReadGrants(ctx, c.via, &schema.GrantQuery{
 		Subjects: q.Subjects, Roles: q.Roles, Domains: c.domainsByKind(q.Domains), Now: c.clock(), Limit: q.Limit,
-		Only: q.Only, Sample: q.Sample,
+		Only: q.Only, Sample: q.Sample, Window: q.Window,
 	})
 	if token == schema.Unreliable {
 		return nil, c.catalog.Server().Refusal()

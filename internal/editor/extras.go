@@ -34,6 +34,7 @@ type extras struct {
 	v      *view
 	tables []*schema.TableGrant
 	limit  int
+	window schema.Window
 	found  []check.Extra
 	seen   map[check.Extra]bool
 	// tooMany names the tables of which only a sample was read.
@@ -167,7 +168,7 @@ func (x *extras) query(ctx context.Context, query check.GrantQuery, limit int) (
 		for _, roles := range batches(query.Roles) {
 			for _, domains := range batches(query.Domains) {
 				some, err := x.v.checker.TableGrants(ctx, check.GrantQuery{
-					Only: query.Only, Subjects: subjects, Roles: roles, Domains: domains, Limit: limit, Sample: true,
+					Only: query.Only, Subjects: subjects, Roles: roles, Domains: domains, Limit: limit, Sample: true, Window: x.window,
 				})
 				if found = append(found, some...); err == nil && len(found) > limit {
 					err = schema.ErrTooMany

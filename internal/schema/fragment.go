@@ -46,6 +46,7 @@ type question struct {
 	// subjects has, for each of the catalog's grants, the values of those asked about.
 	subjects [][]string
 	now      time.Time
+	window   Window
 
 	// reusable says that a statement with placeholders is better than one with literals.
 	reusable bool
@@ -57,7 +58,7 @@ type question struct {
 func (c *Catalog) newQuestion(via Via, ids []string, query *GrantQuery) *question {
 	q := &question{ids: ids, reusable: c.reusable(via) || c.Dialect == dialect.SQLite}
 	if query != nil {
-		q.now, q.subjects = query.Now, make([][]string, len(c.Grants))
+		q.now, q.window, q.subjects = query.Now, query.Window, make([][]string, len(c.Grants))
 		for i, g := range c.Grants {
 			q.subjects[i] = g.Subject.Values(query.Subjects)
 		}

@@ -35,6 +35,7 @@ type GrantQuery struct {
 	// without their domains the distinct grants whose role a column names.
 	Unplaced bool
 	Now      time.Time
+	Window   Window
 	Limit    int
 	// Only picks one declaration, if it is not nil.
 	Only *TableGrant

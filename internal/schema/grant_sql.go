@@ -32,7 +32,7 @@ func (g *TableGrant) holds(alias string) (test fragment) {
 	for i, bound := range []*Column{g.from, g.until} {
 		if bound != nil {
 			test = test.and("?", blank(func(q *question) fragment {
-				test, moment := bound.compare(alias, []string{"<=", ">"}[i], q.now)
+				test, moment := bound.compare(alias, []string{"<=", ">"}[i], q.window.moments(q.now)[i])
 				return fragment{test, moment}
 			}))
 		}

@@ -9,6 +9,20 @@ import (
 	"github.com/sekisho-go/sekisho/internal/fault"
 )
 
+// Window picks the rows that have begun by one moment, and are still open at another. A zero time stands for now.
+type Window struct{ BegunBy, OpenAt time.Time }
+
+// moments are in the zone of now, since a column without zones holds that one's wall clock.
+func (w Window) moments(now time.Time) [2]time.Time {
+	moments := [...]time.Time{now, now}
+	for i, moment := range [...]time.Time{w.BegunBy, w.OpenAt} {
+		if !moment.IsZero() {
+			moments[i] = moment.In(now.Location())
+		}
+	}
+	return moments
+}
+
 // bound returns a column that begins or ends a window, or nil for no name.
 func (c *Catalog) bound(ctx context.Context, rows *Kind, name string) (*Column, error) {
 	if name == "" {
