@@ -274,10 +274,12 @@ components:
       items: {type: string}
     Names: {type: array, items: {$ref: "#/components/schemas/Name"}}
     Fields:
-      description: "`[\"g\", subject, role, domain]` or `[\"p\", subject, domain, object, action]` under the default model. `model` in the vocabulary describes any other."
+      description: |
+        `["g", subject, role, domain]` or `["p", subject, domain, object, action]` under the default model. `model` in the vocabulary describes any other.
+        A grant with an end has one more field, such as `until=2027-01-07T09:00:00Z`. The time is RFC 3339.
       type: array
       minItems: 1
-      maxItems: 7
+      maxItems: 8
       items: {type: string}
       example: [g, "user:7", editor, "comic:1"]
     Row:
@@ -295,6 +297,8 @@ components:
         domain: {$ref: "#/components/schemas/Name"}
         object: {type: string}
         action: {type: string}
+        until: {type: string, format: date-time, description: When the grant ends. Absent if it has no end.}
+        ended: {type: boolean, description: "That time has come, so the grant gives nothing."}
         deny: {type: boolean, description: The row denies the permission.}
         pattern: {type: boolean, description: The object or the action is a pattern.}
         source:

@@ -149,14 +149,6 @@ func (e *Editor) Change(ctx context.Context, caller string, change Change) (Outc
 	return v.submit(ctx, p)
 }
 
-func (v *view) modelRow(fields []string) (adapter.Row, error) {
-	row, err := adapter.NewRow(fields...)
-	if err != nil {
-		return adapter.Row{}, err
-	}
-	return row, v.model.CheckRow(row)
-}
-
 func (v *view) rowToAdd(fields []string) (adapter.Row, error) {
 	row, err := v.modelRow(fields)
 	if err != nil {

@@ -6,6 +6,7 @@ import (
 	"maps"
 	"slices"
 	"strings"
+	"time"
 
 	"github.com/sekisho-go/sekisho/adapter"
 	"github.com/sekisho-go/sekisho/internal/schema"
@@ -41,6 +42,9 @@ type Row struct {
 	Source   *Source  `json:"source,omitempty"`
 	Deny     bool     `json:"deny,omitempty"`
 	Pattern  bool     `json:"pattern,omitempty"`
+	// Until is when a grant ends. Ended says that this time has come.
+	Until *time.Time `json:"until,omitempty"`
+	Ended bool       `json:"ended,omitempty"`
 
 	row adapter.Row
 }
@@ -101,8 +105,12 @@ func (v *view) thing(ref, label string) *Name {
 }
 
 func (v *view) row(row adapter.Row) *Row {
-	shown := &Row{Fields: row.Fields(), Key: keyOf(row), Editable: v.edit.everywhere(), row: row}
+	shown := &Row{Fields: fieldsOf(row), Key: keyOf(row.WithoutEnd()), Editable: v.edit.everywhere(), row: row}
+	if end, ends := row.End(); ends {
+		shown.Until, shown.Ended = &end, v.index.Ended(row)
+	}
 	if err := v.model.CheckRow(row); err != nil {
+		shown.Key = keyOf(row)
 		v.tell(&shown.Problem, err)
 	}
 	if !v.readable(row) {

@@ -40,7 +40,7 @@ func (v *view) subjectColumn(row adapter.Row) int {
 }
 
 func (v *view) subjectField(row adapter.Row) string { return field(&row, v.subjectColumn(row)) }
-func roleField(grant adapter.Row) string            { return grant.Values[1] }
+func roleField(grant adapter.Row) string            { return grant.WithoutEnd().Values[1] }
 
 func (v *view) domainField(row adapter.Row) string {
 	if row.Type == grantType {
