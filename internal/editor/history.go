@@ -2,11 +2,9 @@ package editor
 
 import (
 	"context"
-	"fmt"
 	"time"
 
 	"github.com/sekisho-go/sekisho/adapter"
-	"github.com/sekisho-go/sekisho/internal/fault"
 )
 
 // HistoryQuery selects entries. Empty fields select all.
@@ -82,56 +80,6 @@ func (v *view) entry(entry adapter.Entry) Entry {
 		shown.Reason = entry.Reason
 	}
 	return shown
-}
-
-// Undo reverses an entry as a new change, or previews doing so. It reverses just the rows that the
-// caller sees in it: to refuse because of the others would tell that there are others.
-func (e *Editor) Undo(ctx context.Context, caller string, revision int64, options Options) (Outcome, error) {
-	if err := options.validate(); err != nil {
-		return Outcome{}, err
-	}
-	if revision < 1 {
-		return Outcome{}, fault.Invalid("revisions start at 1")
-	}
-	v, err := e.editing(ctx, caller)
-	if err != nil {
-		return Outcome{}, err
-	}
-	v.watch = v.reach()
-	entries, err := v.entries(ctx, adapter.HistoryQuery{Revision: revision, Limit: 1})
-	if err != nil {
-		return Outcome{}, err
-	}
-	if len(entries) == 0 {
-		if v.watch.everywhere() {
-			return Outcome{}, ErrNoEntry
-		}
-		return Outcome{}, fault.ErrDenied
-	}
-
-	if options.Reason == "" {
-		options.Reason = fmt.Sprintf("Undo revision %d", revision)
-	}
-	p := &proposal{Options: options, source: byUndo}
-	added, removed := rowsOf(entries[0].Added), rowsOf(entries[0].Removed)
-	// A row on both sides only changed its place.
-	wasAdded, wasRemoved := setOf(added), setOf(removed)
-	for _, row := range added {
-		if !wasRemoved[row] {
-			p.remove = append(p.remove, row)
-		}
-	}
-	for _, row := range removed {
-		if wasAdded[row] {
-			continue
-		}
-		if err := v.storable(row); err != nil {
-			p.warn("the row [%s] is not brought back: %v", row, err)
-			continue
-		}
-		p.add = append(p.add, row)
-	}
-	return v.submit(ctx, p)
 }
 
 func rowsOf(stored []adapter.StoredRow) []adapter.Row {
