@@ -2,6 +2,7 @@ package sekisho_test
 
 import (
 	"context"
+	"errors"
 	"slices"
 	"testing"
 
@@ -64,7 +65,16 @@ func agree[T ~int64](t *rapid.T, a asker, w *world, op *sekisho.Operation[T], re
 		what := must(sekisho.WhatCan(a.ctx, a.authz, subject, kind, ids...))
 		filtered := must(op.Filter(a.ctx, a.authz, subject, ids...))
 		loaded := loadedIDs(a.ctx, a.authz, op, subject, ids)
-		var listed, visible []T
+		var listed, visible, byText []T
+		allowed, args, err := op.SQL(a.ctx, a.authz, subject, sekisho.Query{Alias: "t", Limit: len(ids)})
+		must(0, err)
+		rows := must(a.db.Statement.ConnPool.QueryContext(a.ctx, "SELECT t.id FROM "+kind.Name()+"s t WHERE "+allowed, args...))
+		for rows.Next() {
+			var id T
+			must(0, rows.Scan(&id))
+			byText = append(byText, id)
+		}
+		must(0, errors.Join(rows.Err(), rows.Close()))
 		must(0, a.db.Table(kind.Name()+"s").Scopes(op.Scope(a.ctx, a.authz, subject)).Order("id").Pluck("id", &listed).Error)
 		must(0, a.authz.Visible(a.ctx, a.db, subject, op).Table(kind.Name()+"s").Order("id").Pluck("id", &visible).Error)
 
@@ -76,6 +86,7 @@ func agree[T ~int64](t *rapid.T, a asker, w *world, op *sekisho.Operation[T], re
 				"Filter":  slices.Contains(filtered, id),
 				"Into":    slices.Contains(loaded, id),
 				"Scope":   slices.Contains(listed, id),
+				"SQL":     slices.Contains(byText, id),
 				"Visible": slices.Contains(visible, id),
 				"WhoCan":  slices.Contains(who[id], subject),
 				"Explain": explanation.Verdicts[i].Allowed,

@@ -8,6 +8,8 @@
 //	err := EditDocument.Authorize(ctx, authz, sekisho.User(7), 11, 12)
 //	err = authz.Visible(ctx, db, sekisho.User(7), ReadDocument).Find(&documents).Error
 //
+// A service without GORM opens it with package plainsql, and lists with [Operation.SQL].
+//
 // Owners, members and teams can stay in the application's own tables: see
 // [matcher.TableGrant], and TableGrants in [Config].
 //

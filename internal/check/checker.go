@@ -126,6 +126,9 @@ func (c *Checker) Close() error {
 // Model returns the Casbin model.
 func (c *Checker) Model() *engine.Model { return c.config.Model }
 
+// DB returns the handle that the instance was opened on.
+func (c *Checker) DB() *gorm.DB { return c.db }
+
 // Logger returns the host's logger.
 func (c *Checker) Logger() *slog.Logger { return c.config.Live.Logger }
 

@@ -40,12 +40,15 @@ func (d Dialect) Quote(name string) string {
 }
 
 // Bind gives a query the dialect's own placeholders. The query has a question mark for each argument, and no other.
-func (d Dialect) Bind(query string) string {
+func (d Dialect) Bind(query string) string { return d.BindAfter(query, 0) }
+
+// BindAfter is Bind for a part of a query, which has so many arguments before it.
+func (d Dialect) BindAfter(query string, earlier int) string {
 	if d != Postgres {
 		return query
 	}
 	out := make([]byte, 0, len(query)+16)
-	for n := int64(1); ; n++ {
+	for n := int64(earlier) + 1; ; n++ {
 		before, after, found := strings.Cut(query, "?")
 		out = append(out, before...)
 		if !found {

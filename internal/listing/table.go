@@ -21,6 +21,7 @@ const (
 
 var (
 	tablePattern = regexp.MustCompile(`(?is)^\s*(` + namePattern + `\.)?(` + namePattern + `)(?:\s+(?:AS\s+)?(` + namePattern + `))??(` + restPattern + `)$`)
+	aliasPattern = regexp.MustCompile(`^` + namePattern + `$`)
 	unquote      = strings.NewReplacer("`", "", `"`, "")
 )
 
@@ -83,4 +84,19 @@ func aliasIn(stmt *gorm.Statement, kind *schema.Kind) (string, error) {
 // isOurs finds a name that our subqueries would hide.
 func isOurs(name string) bool {
 	return strings.HasPrefix(strings.ToLower(strings.Trim(name, "`\"")), aliasPrefix)
+}
+
+// Condition is the filter for the caller's own SQL, in parentheses. That knows the table by an alias, or
+// else by its name, and wants so many rows, or all if 0.
+func (f *Filter) Condition(alias string, wanted int) (Text, error) {
+	switch {
+	case wanted < 0:
+		return Text{}, fault.Misuse("the limit is %d, and must not be negative", wanted)
+	case alias == "":
+		alias = f.Dialect.Quote(f.Levels[0].Table)
+	case !aliasPattern.MatchString(alias) || isOurs(alias):
+		return Text{}, fault.Misuse("the alias %.60q must be one name, which does not start with %s", alias, aliasPrefix)
+	}
+	condition, _ := f.where(alias, wanted, false)
+	return condition.between("(", ")"), nil
 }

@@ -1,0 +1,72 @@
+// Package plainsql opens Sekisho on a *sql.DB, for a service without GORM, and joins its transactions.
+// For a list, [sekisho.Operation.SQL] gives the filter as text.
+//
+// With sqlx, pass db.DB and tx.Tx. The package links no driver of its own.
+package plainsql
+
+import (
+	"context"
+	"database/sql"
+
+	"gorm.io/gorm"
+
+	"github.com/sekisho-go/sekisho"
+	"github.com/sekisho-go/sekisho/adapter"
+	"github.com/sekisho-go/sekisho/internal/check"
+	"github.com/sekisho-go/sekisho/internal/fault"
+	"github.com/sekisho-go/sekisho/internal/schema"
+)
+
+// New is [sekisho.New] on a pool, which may be of SQLite, MySQL, MariaDB or PostgreSQL. It never closes db.
+//
+// A time in a column without zones is taken to be in the zone of config.Now, or else in the local one.
+func New(ctx context.Context, db *sql.DB, config sekisho.Config) (*sekisho.Authorizer, error) {
+	handle, err := wrap(ctx, db, config.Now)
+	if err != nil {
+		return nil, err
+	}
+	return sekisho.New(ctx, handle, config)
+}
+
+// NewAdapter is [adapter.New] on a pool. You need it only to set an option, for Config.Adapter.
+func NewAdapter(ctx context.Context, db *sql.DB, config adapter.Config) (*adapter.Adapter, error) {
+	handle, err := wrap(ctx, db, nil)
+	if err != nil {
+		return nil, err
+	}
+	return adapter.New(ctx, handle, config)
+}
+
+// In returns an authorizer whose checks and filters see the uncommitted rows of tx, and
+// whose changes commit or roll back with it. It takes no other connection.
+func In(authz *sekisho.Authorizer, tx *sql.Tx) *sekisho.Authorizer {
+	return authz.In(joined(authz, tx))
+}
+
+// Locking is [In], with checks that also lock their targets (for update) and the
+// ancestors (for share), so that none can move or vanish before tx ends.
+func Locking(authz *sekisho.Authorizer, tx *sql.Tx) *sekisho.Authorizer {
+	return authz.Locking(joined(authz, tx))
+}
+
+// Transaction runs fn in a transaction, with the authorizer from [Locking].
+// It commits if fn returns nil, and runs fn again after a deadlock or a serialization failure.
+func Transaction(ctx context.Context, authz *sekisho.Authorizer, fn func(tx *sql.Tx, authz *sekisho.Authorizer) error) error {
+	return authz.Transaction(ctx, func(handle *gorm.DB, locking *sekisho.Authorizer) error {
+		tx, ok := schema.TransactionOf(handle).(*sql.Tx)
+		if !ok {
+			return fault.Misuse("the authorizer's pool does not begin a *sql.Tx; open it with plainsql.New")
+		}
+		return fn(tx, locking)
+	})
+}
+
+// joined returns the authorizer's own handle, bound to tx. For no tx it is nil, which the authorizer reports.
+func joined(authz *sekisho.Authorizer, tx *sql.Tx) *gorm.DB {
+	if tx == nil {
+		return nil
+	}
+	handle := check.Of(authz).DB().Session(&gorm.Session{NewDB: true, Initialized: true})
+	handle.Statement.ConnPool = tx
+	return handle.Session(&gorm.Session{NewDB: true})
+}
