@@ -9,6 +9,7 @@ import (
 
 	"github.com/sekisho-go/sekisho/internal/dialect"
 	"github.com/sekisho-go/sekisho/internal/fault"
+	"github.com/sekisho-go/sekisho/internal/phrase"
 	"github.com/sekisho-go/sekisho/internal/sqltx"
 )
 
@@ -190,11 +191,11 @@ func (c conn) insertBatch(batch []*fate, id int64) error {
 	} else {
 		err = c.readRules(query+" RETURNING id, "+ruleColumns, args, arrived)
 	}
-	which := func() string {
+	which := func() *phrase.Phrase {
 		if len(batch) == 1 {
-			return "the row " + batch[0].row.String()
+			return phrase.New("the row %s", batch[0].row)
 		}
-		return fmt.Sprintf("one of the rows from %s to %s", batch[0].row, batch[len(batch)-1].row)
+		return phrase.New("one of the rows from %s to %s", batch[0].row, batch[len(batch)-1].row)
 	}
 	switch {
 	case sqltx.Duplicate(err) && strings.Contains(err.Error(), `_pkey"`):

@@ -648,8 +648,8 @@ components:
             additionalProperties: false
             required: [code, severity, message, rows, row_count]
             properties:
-              code: {type: string, description: "Those of `sekisho lint`, and `missing-domain` and `unknown-kind`."}
+              code: {type: string, description: "Those of `sekisho lint`, and `missing-domain`, `unknown-kind`, `unknown-person` and `empty-group`."}
               severity: {type: string, enum: [error, warning]}
               message: {type: string}
-              rows: {description: The first 20., allOf: [{$ref: "#/components/schemas/RowList"}]}
+              rows: {description: "The first 20, or 200 of ended grants.", allOf: [{$ref: "#/components/schemas/RowList"}]}
               row_count: {$ref: "#/components/schemas/Count"}

@@ -11,6 +11,7 @@ import (
 
 	"github.com/sekisho-go/sekisho/internal/fault"
 	"github.com/sekisho-go/sekisho/internal/marks"
+	"github.com/sekisho-go/sekisho/internal/phrase"
 	"github.com/sekisho-go/sekisho/internal/sqltx"
 )
 
@@ -61,6 +62,9 @@ func (g *Guard) Refuse(c *gin.Context, err error) {
 	if problem.Status == http.StatusServiceUnavailable && !errors.Is(err, sqltx.ErrCommitUnknown) {
 		c.Header("Retry-After", "1")
 	}
+	if tooLong, ok := errors.AsType[*http.MaxBytesError](err); ok {
+		err = errors.Join(err, overLimit(tooLong)) // so that its text can be reworded
+	}
 	problem.Detail = marks.Reworded(c, err, problem.Detail)
 	g.config.Render(c, &problem)
 }
@@ -76,7 +80,7 @@ func problemOf(err error) (problem Problem, classed bool) {
 		return *chosen, true
 	}
 	if tooLong, ok := errors.AsType[*http.MaxBytesError](err); ok {
-		return *tooLarge("the body has more than %d bytes; the limit is %[1]d", tooLong.Limit), true
+		return Problem{http.StatusRequestEntityTooLarge, overLimit(tooLong).Error()}, true
 	}
 	switch {
 	case errors.Is(err, sqltx.ErrCommitUnknown):
@@ -91,6 +95,10 @@ func problemOf(err error) (problem Problem, classed bool) {
 		return Problem{http.StatusBadRequest, err.Error()}, true
 	}
 	return internal, false
+}
+
+func overLimit(err *http.MaxBytesError) *phrase.Phrase {
+	return phrase.New("the body has more than %d bytes; the limit is %[1]d", err.Limit)
 }
 
 func denial() Problem {

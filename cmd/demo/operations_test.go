@@ -72,7 +72,8 @@ func TestEveryRouteHasARule(t *testing.T) {
 
 func TestAFailedAuditStopsTheStart(t *testing.T) {
 	db := sampleServer(t, testdb.SQLite(t)).db
-	forgetful := sekishotest.New(t, db, sekisho.Config{Operations: operations()[1:]}, "")
+	namesake := sekisho.Define("comic.view", Comic).Needs("comic", "Watch") // which keeps the labels right
+	forgetful := sekishotest.New(t, db, sekisho.Config{Operations: append(operations()[1:], namesake)}, "")
 	if _, err := newServer(db, forgetful, nil).routes(time.Second); err == nil || !strings.Contains(err.Error(), "GET /api/v1/comics/:id: ") {
 		t.Errorf("got %v", err)
 	}

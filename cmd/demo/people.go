@@ -15,6 +15,15 @@ type person struct {
 	EditsPolicy           bool
 }
 
+// pageConfig has a directory only beside the sample. An empty one would make every user a stranger.
+func (s *server) pageConfig() admin.Config {
+	config := admin.Config{Labels: labels()}
+	if len(s.people) > 0 {
+		config.LookupNames, config.SearchPeople = s.lookupNames, s.searchPeople
+	}
+	return config
+}
+
 // lookupNames lets the policy page show names in place of subjects.
 func (s *server) lookupNames(_ context.Context, _ sekisho.Subject, subjects []sekisho.Subject) (map[sekisho.Subject]string, error) {
 	names := map[sekisho.Subject]string{}

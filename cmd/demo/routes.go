@@ -30,7 +30,7 @@ func (s *server) routes(timeout time.Duration) (*gin.Engine, error) {
 	s.frontPageRoutes(root)
 	s.apiRoutes(root.Group("/api/v1", withTimeout(timeout)))
 
-	if err := admin.Mount(engine.Group("/admin"), s.guard, admin.Config{LookupNames: s.lookupNames, SearchPeople: s.searchPeople}); err != nil {
+	if err := admin.Mount(engine.Group("/admin"), s.guard, s.pageConfig()); err != nil {
 		return nil, err
 	}
 	if err := authzen.Mount(&engine.RouterGroup, s.guard, authzen.Config{AllowBareActions: true}); err != nil {

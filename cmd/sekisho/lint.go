@@ -4,6 +4,7 @@ import (
 	"context"
 	"slices"
 	"strings"
+	"time"
 
 	"github.com/spf13/cobra"
 
@@ -80,7 +81,7 @@ func (a *app) lintCommand() *cobra.Command {
 				rows = append(rows, adapter.StoredRow{ID: int64(i + 1), Row: row})
 			}
 		}
-		findings := append(lint.Run(rows, m, userPrefix, sources...), advice...)
+		findings := append(lint.Run(rows, m, time.Now(), userPrefix, sources...), advice...)
 		findings = slices.DeleteFunc(findings, func(f lint.Finding) bool { return slices.Contains(*ignored, f.Code) })
 		if err := a.print(linted{len(rows), append([]lint.Finding{}, findings...)}); err != nil || len(findings) == 0 {
 			return err

@@ -61,3 +61,16 @@ func TestImportFollowsAHeaderAndDropsNoColumnInSilence(t *testing.T) {
 	withModel := "--model=" + tempFile(t, strings.Replace(denyModel, "p = sub, obj, act, eft", "p = eft, sub, act, obj", 1))
 	sh.piping("type,user,object,action,effect\np,ann,report,read,deny").want(exitOK, "+ p, deny, ann, read, report\n", "import", "-n", "-", withModel)
 }
+
+func TestEveryCommandWarnsOfAFullWidthColon(t *testing.T) {
+	const warning = `"user：7" only looks like "user:7"`
+	sh := newShell(t)
+	sh.load(sample)
+	sh.piping("g, user：7, editor, comic:1\n").want(exitOK, "line 1: "+warning, "import", "-")
+	sh.want(exitOK, warning, "grant", "user：7", "viewer", "comic:2")
+	sh.want(exitRefused, "[look-alike]", "lint")
+}
+
+func TestLintFindsAnEndedGrant(t *testing.T) {
+	newShell(t).piping("p, editor, *, comic, Edit\ng, user:7, editor, *, until=2020-01-01T00:00:00Z\n").want(exitRefused, "[ended-grant]", "lint", "-")
+}

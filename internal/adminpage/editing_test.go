@@ -116,7 +116,7 @@ func TestEditing(t *testing.T) {
 		p.click("Remove: Aoi Takahashi")
 		p.see("You would lose some of your own rights")
 		p.apply()
-		p.see("You may not see the policy")
+		p.see("You may not see access rights")
 	})
 
 	t.Run("ticks in several grids make one change", func(t *testing.T) {
@@ -210,7 +210,7 @@ func TestEditing(t *testing.T) {
 		s := newSite(t)
 		s.exec("DELETE FROM comics WHERE id = 1")
 		p := browser.open(s, aoi, "lint")
-		p.see("Rows on something that no longer exists")
+		p.see("Rights on something that no longer exists")
 		p.click("Remove these 2")
 		p.see("Nobody gains or loses anything")
 		p.apply()

@@ -61,14 +61,14 @@ func TestFiles(t *testing.T) {
 		p.previewImport()
 		p.see("It holds 22 rows", "Nothing would change")
 		p.click("Cancel")
-		p.click("Replace all rows")
+		p.click("Replace everything")
 		p.previewImport()
 		p.see("1 row will be removed 山田 花子 has the role editor in comic 星降る放課後", "5 permissions lost")
 		s.wantStored(later)
 		p.apply()
 		s.wantNotStored(later)
 		s.wantStored(mangaPolicy)
-		p.until(`!control("Replace all rows").checked`)
+		p.until(`!control("Replace everything").checked`)
 	})
 }
 

@@ -130,7 +130,7 @@ func TestOrdinaryModels(t *testing.T) {
 		p.visit("domains?domain=comic:1")
 		p.see("may not Watch comic")
 		p.visit("roles?role=editor")
-		p.see("Rows that deny", "by a pattern")
+		p.see("What it may not do", "by a pattern")
 		p.wantTidy("deny-roles")
 		p.click("Remove: editor may not Delete comic")
 		p.see("Deny lifted Delete comic", "Gains Delete comic")

@@ -97,7 +97,7 @@ func tour(p *tab, look func(scene string)) {
 	look("saved")
 	p.visit("files")
 	p.attach("p,chief,*,policy,Edit\ng,user:1,chief,*\ng,user:4,chief,comic:98\n")
-	p.click("Replace all rows")
+	p.click("Replace everything")
 	p.previewImport()
 	look("replace")
 	p.visit("people?subject=user:4")

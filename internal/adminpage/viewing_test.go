@@ -53,7 +53,7 @@ func TestViewing(t *testing.T) {
 	t.Run("a chief sees nothing of another department", func(t *testing.T) {
 		p := browser.open(newSite(t), kenji, "domains")
 		p.tolerate("status of 403")
-		p.see("関所の剣", "Edits the policy in 少年編集部")
+		p.see("関所の剣", "Manages access in 少年編集部")
 		for _, view := range []string{"domains", "rows", "history", "roles", "lint", "people?subject=user:5", "domains?domain=comic:2"} {
 			p.visit(view)
 			p.seeNo("星降る放課後", "少女編集部", "team:night")
@@ -66,7 +66,7 @@ func TestViewing(t *testing.T) {
 		p.click("Edit episode: why?")
 		p.see("has the role editor in comic 関所の剣 through rows in a wider domain, which you may not see and so may Edit episode")
 		p.visit("files")
-		p.wantNoControl("Replace all rows")
+		p.wantNoControl("Replace everything")
 	})
 
 	t.Run("someone who may only watch is offered no edits", func(t *testing.T) {
@@ -87,7 +87,7 @@ func TestViewing(t *testing.T) {
 
 	t.Run("someone with no rights, or no identity, is told so", func(t *testing.T) {
 		p := browser.open(newSite(t), haruto, "rows")
-		p.see("You may not see the policy", "signed in as Haruto Suzuki")
+		p.see("You may not see access rights", "signed in as Haruto Suzuki")
 		p.wantNoControl("History")
 
 		p.tolerate("status of 401")

@@ -3,7 +3,6 @@ package check
 import (
 	"context"
 	"database/sql"
-	"fmt"
 	"math"
 	"slices"
 
@@ -14,6 +13,7 @@ import (
 	"github.com/sekisho-go/sekisho/internal/fault"
 	"github.com/sekisho-go/sekisho/internal/hostctx"
 	"github.com/sekisho-go/sekisho/internal/index"
+	"github.com/sekisho-go/sekisho/internal/phrase"
 	"github.com/sekisho-go/sekisho/internal/sqltx"
 )
 
@@ -33,7 +33,7 @@ func (c *Checker) Apply(ctx context.Context, change adapter.Change, guard Guard)
 	}
 	for _, row := range change.Add {
 		if err := c.Model().CheckNew(row); err != nil {
-			return adapter.Entry{}, fmt.Errorf("cannot add %s: %w", row, err)
+			return adapter.Entry{}, phrase.New("cannot add %s: %w", row, err)
 		}
 	}
 	change.Check = func(tx *gorm.DB, effect adapter.Entry) error {
@@ -65,7 +65,7 @@ func (c *Checker) checkRemovals(rows []adapter.Row, effect adapter.Entry) error 
 			}
 		}
 		if !removed[row] {
-			return fmt.Errorf("cannot remove %s: %w", row, err)
+			return phrase.New("cannot remove %s: %w", row, err)
 		}
 	}
 	return nil

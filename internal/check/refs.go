@@ -6,6 +6,7 @@ import (
 
 	"github.com/sekisho-go/sekisho/internal/chain"
 	"github.com/sekisho-go/sekisho/internal/fault"
+	"github.com/sekisho-go/sekisho/internal/phrase"
 	"github.com/sekisho-go/sekisho/internal/schema"
 )
 
@@ -128,7 +129,7 @@ func (c *Checker) CheckDomain(domain string) error {
 	reader := refReader{catalog: c.catalog}
 	kind, _, err := reader.read(domain)
 	if err == nil && !kind.Domain && domain != chain.Everything {
-		return fault.Invalid("%q is no domain: rights cannot be granted on a %s", domain, kind.Name)
+		return fault.Invalid("%q is no domain: rights cannot be granted on a %s", domain, phrase.Kind(kind.Name))
 	}
 	return err
 }

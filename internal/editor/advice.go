@@ -23,7 +23,7 @@ const maxComparisons = 2_000_000
 func (v *view) advise(ctx context.Context, p *proposal) error {
 	if !v.edit.everywhere() || len(p.add) == 0 {
 		for i, row := range p.add {
-			if reason := v.model.IgnoredPattern(row); reason != "" { // which depends on no other row
+			if reason := v.model.IgnoredPattern(row); reason != nil { // which depends on no other row
 				p.warn("%s: %s", p.place(i), reason)
 			}
 		}
@@ -44,7 +44,7 @@ func (v *view) advise(ctx context.Context, p *proposal) error {
 				p.warn("%s grants nothing: %v", p.place(i), err)
 			}
 		}
-		if v.standard() && v.familiar(row) && v.model.IgnoredPattern(row) == "" {
+		if v.standard() && v.familiar(row) && v.model.IgnoredPattern(row) == nil {
 			continue
 		}
 		if usage == nil {

@@ -2,17 +2,19 @@ package editor
 
 import (
 	"context"
-	"fmt"
 	"slices"
 
 	"github.com/sekisho-go/sekisho/adapter"
 	"github.com/sekisho-go/sekisho/internal/lint"
+	"github.com/sekisho-go/sekisho/internal/phrase"
 )
 
-// The codes of findings that only the host's kinds can give.
+// The codes of findings that only the host's kinds and directory can give.
 const (
 	missingDomain = "missing-domain"
 	unknownKind   = "unknown-kind"
+	unknownPerson = "unknown-person"
+	emptyGroup    = "empty-group"
 )
 
 // Finding is a likely mistake.
@@ -36,7 +38,7 @@ func (e *Editor) Lint(ctx context.Context, caller string, page Page) (List[Findi
 	}
 	slices.SortFunc(rows, byID)
 	everyone, signedIn := v.checker.Everyone()
-	findings := lint.Run(rows, v.model, e.UserPrefix, lint.Sources(v.checker.DeclaredGrants(), everyone, signedIn)...)
+	findings := lint.Run(rows, v.model, v.checker.Now(), e.UserPrefix, lint.Sources(v.checker.DeclaredGrants(), everyone, signedIn)...)
 	if v.watch.everywhere() {
 		stale, err := v.staleRows(ctx, rows)
 		if err != nil {
@@ -47,9 +49,18 @@ func (e *Editor) Lint(ctx context.Context, caller string, page Page) (List[Findi
 		// Roles get their permissions in "*", out of this caller's sight.
 		findings = slices.DeleteFunc(findings, func(f lint.Finding) bool { return f.Code == lint.EmptyRole })
 	}
-	return listOf(v, findings, page, func(f lint.Finding) Finding {
-		return Finding{f.Code, f.Severity, f.Message, v.rows(first(f.Rows, maxNested)), len(f.Rows)}
-	}), v.finish(ctx)
+	findings = append(findings, v.nobodies(ctx, rows)...)
+	list := listOf(v, findings, page, func(f lint.Finding) Finding {
+		listed := maxNested
+		if f.Code == lint.Ended {
+			listed = maxListed // they are there to be removed
+		}
+		return Finding{Code: f.Code, Severity: f.Severity, Rows: v.rows(first(f.Rows, listed)), RowCount: len(f.Rows)}
+	})
+	for i, f := range pageOf(findings, page) {
+		v.tell(&list.Items[i].Message, f.Phrase)
+	}
+	return list, v.finish(ctx)
 }
 
 // staleRows reports, domain by domain, the rows on things that do not exist.
@@ -76,9 +87,7 @@ func (v *view) staleRows(ctx context.Context, rows []adapter.StoredRow) ([]lint.
 			if kind, ok := v.checker.Kind(kindOf(domain)); !ok || !v.isDomain(kind) {
 				code = unknownKind
 			}
-			findings = append(findings, lint.Finding{
-				Code: code, Severity: lint.Error, Message: fmt.Sprintf("these rows grant nothing: %v", v.stale(domain)),
-			})
+			findings = append(findings, lint.NewFinding(code, lint.Error, nil, phrase.New("these rows grant nothing: %v", v.stale(domain))))
 		}
 		finding := &findings[position[domain]]
 		finding.Rows = append(finding.Rows, stored.Row)

@@ -114,8 +114,8 @@ func (v *view) row(row adapter.Row) *Row {
 		v.tell(&shown.Problem, err)
 	}
 	if !v.readable(row) {
-		if shown.Problem == "" && v.ordinary() {
-			shown.Problem = v.model.IgnoredEffect(row)
+		if shown.Problem == "" && v.ordinary() && v.model.IgnoredEffect(row) != nil {
+			v.tell(&shown.Problem, v.model.IgnoredEffect(row))
 		}
 		return shown
 	}

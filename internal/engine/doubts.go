@@ -1,7 +1,6 @@
 package engine
 
 import (
-	"fmt"
 	"slices"
 	"strings"
 
@@ -10,6 +9,7 @@ import (
 	"github.com/sekisho-go/sekisho/adapter"
 	"github.com/sekisho-go/sekisho/internal/chain"
 	"github.com/sekisho-go/sekisho/internal/fault"
+	"github.com/sekisho-go/sekisho/internal/phrase"
 )
 
 // doubts is what it takes to tell the rows that fit the model, and yet cannot do what they seem to.
@@ -46,21 +46,29 @@ func looksLikePattern(value string) bool {
 	return strings.IndexByte(value, '*') >= 0 || strings.IndexByte(value, '/') >= 0 && (strings.Contains(value, "/:") || strings.Contains(value, "/{"))
 }
 
-// IgnoredPattern says which value of a row that fits the model looks like a pattern, but is compared letter for letter, or returns "".
-func (m *Model) IgnoredPattern(row adapter.Row) string {
+// IgnoredPattern says which value of a row that fits the model looks like a pattern, but is compared letter for letter, or returns nil.
+func (m *Model) IgnoredPattern(row adapter.Row) *phrase.Phrase {
 	for i, value := range row.Values[:] {
 		if !looksLikePattern(value) {
 			continue
 		}
-		remedy := ""
+		var remedy *phrase.Phrase
 		if row.Type == "p" {
 			remedy = m.permissionRemedy(i, value)
 		} else if slices.Contains(m.layout.GrantTypes, row.Type) && !slices.Contains(m.named[row.Type], value) {
 			remedy = m.grantRemedy(row.Type, i, value)
 		}
-		if remedy != "" {
-			return fmt.Sprintf("%q looks like a pattern, but here it matches only itself; %s", value, remedy)
+		if remedy != nil {
+			return phrase.New("%q looks like a pattern, but here it matches only itself; %s", value, remedy)
 		}
+	}
+	return nil
+}
+
+// doubt is IgnoredPattern as text, for the log.
+func (m *Model) doubt(row adapter.Row) string {
+	if reason := m.IgnoredPattern(row); reason != nil {
+		return reason.Error()
 	}
 	return ""
 }
@@ -70,36 +78,36 @@ const (
 	forOuter    = `name a domain that they all lie in, or "*"`
 )
 
-func (m *Model) permissionRemedy(column int, value string) string {
+func (m *Model) permissionRemedy(column int, value string) *phrase.Phrase {
 	name := strings.TrimPrefix(m.columns[min(column, len(m.columns)-1)], "p_")
 	switch l := &m.layout; {
 	case column == l.Object || column == l.Action:
-		return fmt.Sprintf("add a row for each value of %s, or use a model that has keyMatch(r.%s, p.%s)", name, name, name)
+		return phrase.New("add a row for each value of %s, or use a model that has keyMatch(r.%s, p.%s)", name, name, name)
 	case column == l.Subject && !slices.Contains(m.named["g"], value):
-		return forEveryone
+		return phrase.New(forEveryone)
 	case column != l.Domain || value == chain.Everything:
-		return ""
+		return nil
 	case m.resolves:
-		return forOuter
+		return phrase.New(forOuter)
 	default:
-		return fmt.Sprintf("add a row for each domain, or use a model that has keyMatch(r.%s, p.%s)", name, name)
+		return phrase.New("add a row for each domain, or use a model that has keyMatch(r.%s, p.%s)", name, name)
 	}
 }
 
-func (m *Model) grantRemedy(rowType string, column int, value string) string {
+func (m *Model) grantRemedy(rowType string, column int, value string) *phrase.Phrase {
 	switch {
 	case column == 0 && m.GrantsRoles(rowType):
-		return forEveryone
+		return phrase.New(forEveryone)
 	case column == 1: // which a permission may spell in the same way
-		return ""
+		return nil
 	case column == 0:
-		return "add a row for each name, since a function from AddNamedMatchingFunc cannot be given to Sekisho"
+		return phrase.New("add a row for each name, since a function from AddNamedMatchingFunc cannot be given to Sekisho")
 	case m.resolves && value == chain.Everything || !m.resolves && m.matching[rowType] != nil:
-		return ""
+		return nil
 	case m.resolves:
-		return forOuter
+		return phrase.New(forOuter)
 	default:
-		return "if your enforcer has a domain matching function, give it as Config.DomainMatching, and to the command as --domain-matching"
+		return phrase.New("if your enforcer has a domain matching function, give it as Config.DomainMatching, and to the command as --domain-matching")
 	}
 }
 
@@ -114,7 +122,7 @@ func (m *Model) CheckNew(row adapter.Row) error {
 		if i := slices.IndexFunc(rule, func(word string) bool {
 			return isName(word) && !slices.Contains(m.fieldNames, word) && !slices.Contains(m.functionWords, word)
 		}); i >= 0 {
-			err = fmt.Errorf("%s is not defined", rule[i:i+1].written())
+			err = phrase.New("%s is not defined", rule[i:i+1].written())
 		}
 		if err != nil {
 			return fault.Invalid("the rule %q cannot be evaluated: %w", row.Values[column], err)

@@ -1,7 +1,6 @@
 package engine
 
 import (
-	"fmt"
 	"slices"
 	"strings"
 
@@ -9,6 +8,7 @@ import (
 	"golang.org/x/text/width"
 
 	"github.com/sekisho-go/sekisho/adapter"
+	"github.com/sekisho-go/sekisho/internal/phrase"
 )
 
 // Meaning is what a value of a row stands for, by Casbin's usual name for it.
@@ -57,11 +57,11 @@ func (m *Model) Fields() map[string][]Field {
 // GrantsRoles reports whether rows of a type give roles to subjects. A model may also group objects or domains so.
 func (m *Model) GrantsRoles(rowType string) bool { return slices.Contains(m.roleTypes, rowType) }
 
-// IgnoredEffect says how a row that fits the model has another effect than it spells, or returns "".
+// IgnoredEffect says how a row that fits the model has another effect than it spells, or returns nil.
 // Such a row stays usable, since plain Casbin reads it in the same way.
-func (m *Model) IgnoredEffect(row adapter.Row) string {
+func (m *Model) IgnoredEffect(row adapter.Row) *phrase.Phrase {
 	if row.Type != "p" {
-		return ""
+		return nil
 	}
 	spells := func(i int, word string) bool {
 		return strings.EqualFold(strings.TrimSpace(width.Fold.String(row.Values[i])), word)
@@ -70,16 +70,16 @@ func (m *Model) IgnoredEffect(row adapter.Row) string {
 	if at < 0 {
 		for i, column := range m.columns {
 			if m.unread[i] && spells(i, denyEffect) {
-				return fmt.Sprintf("the row says %q, but allows; the model's field %s must be named eft", row.Values[i], strings.TrimPrefix(column, "p_"))
+				return phrase.New("the row says %q, but allows; the model's field %s must be named eft", row.Values[i], strings.TrimPrefix(column, "p_"))
 			}
 		}
-		return ""
+		return nil
 	}
 	switch effect := row.Values[at]; {
 	case effect != allowEffect && effect != denyEffect:
-		return fmt.Sprintf("the effect %q neither allows nor denies; write allow or deny", effect)
+		return phrase.New("the effect %q neither allows nor denies; write allow or deny", effect)
 	case effect == denyEffect && m.effect == constant.AllowOverrideEffect:
-		return "the row denies nothing, since the model's effect looks only for rows that allow"
+		return phrase.New("the row denies nothing, since the model's effect looks only for rows that allow")
 	}
-	return ""
+	return nil
 }

@@ -134,7 +134,7 @@ func (m *Model) readDefinitions() error {
 	}
 	m.columns = m.casbin["p"]["p"].Tokens
 	m.priority = slices.Index(m.columns, priorityColumn)
-	m.layout.Check, m.layout.Doubt, m.layout.Read, m.layout.Domainless = m.CheckRow, m.IgnoredPattern, m.readPermission, m.widths["g"] == 2
+	m.layout.Check, m.layout.Doubt, m.layout.Read, m.layout.Domainless = m.CheckRow, m.doubt, m.readPermission, m.widths["g"] == 2
 	return m.readRequest(m.casbin["r"]["r"].Tokens)
 }
 

@@ -4,6 +4,7 @@ import (
 	"encoding/json"
 	"fmt"
 	"io/fs"
+	"maps"
 )
 
 // Catalogue holds each message's text in each language, in ICU's message format.
@@ -25,12 +26,7 @@ func ReadCatalogue(files fs.FS) (Catalogue, error) {
 		if err := json.Unmarshal(content, &part); err != nil {
 			return nil, fmt.Errorf("%s: %w", name, err)
 		}
-		for key, texts := range part {
-			if _, twice := all[key]; twice {
-				return nil, fmt.Errorf("%s: another file has the message %q too", name, key)
-			}
-			all[key] = texts
-		}
+		maps.Copy(all, part)
 	}
 	return all, nil
 }

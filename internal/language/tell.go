@@ -25,6 +25,9 @@ var (
 	printfVerb  = regexp.MustCompile(`%(?:%|([-+#0-9.]*)(?:\[(\d)\])?([a-zA-Z]))`)
 )
 
+// maxArgument keeps a huge value in a file from filling the page. It counts characters.
+const maxArgument = 400
+
 type compiled struct {
 	texts   Catalogue
 	catalog catalog.Catalog
@@ -153,7 +156,10 @@ func (l Language) argument(given any, v verb, name Namer) any {
 	}
 	text := fmt.Sprintf("%"+v.flags+v.letter, shown)
 	if v.letter == "q" && strings.HasPrefix(text, `"`) {
-		return text[1 : len(text)-1] // each language has its own quotation marks
+		text = text[1 : len(text)-1] // each language has its own quotation marks
+	}
+	if short := fmt.Sprintf("%.*s", maxArgument, text); short != text {
+		return short + "…"
 	}
 	return text
 }

@@ -7,6 +7,7 @@ import (
 	"strings"
 
 	"github.com/sekisho-go/sekisho/adapter"
+	"github.com/sekisho-go/sekisho/internal/phrase"
 )
 
 // everywhere is the number of the domain "*".
@@ -71,6 +72,8 @@ func newGraph(grants []*adapter.Row) *graph {
 }
 
 func (g *graph) size() int32 { return int32(len(g.nodes.names)) }
+
+func (g *graph) subject(node int32) phrase.Subject { return phrase.Subject(g.nodes.names[node]) }
 
 func (g *graph) from(node int32) []link { return g.links[g.first[node]:g.first[node+1]] }
 

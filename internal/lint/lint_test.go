@@ -6,6 +6,7 @@ import (
 	"slices"
 	"strings"
 	"testing"
+	"time"
 
 	"github.com/google/go-cmp/cmp"
 
@@ -13,6 +14,8 @@ import (
 	"github.com/sekisho-go/sekisho/internal/engine"
 	"github.com/sekisho-go/sekisho/internal/lint"
 )
+
+var now = time.Date(2027, time.January, 7, 0, 0, 0, 0, time.UTC)
 
 func standard(t testing.TB) *engine.Model {
 	t.Helper()
@@ -97,14 +100,14 @@ func TestFindings(t *testing.T) {
 		"an action's case":           {with("p chief * policy edit"), []string{"near-miss 1 p chief * policy edit"}, `"edit" is nearly "Edit"`},
 		"an object's plural":         {with("p chief * comics Publish"), []string{"near-miss 1 p chief * comics Publish"}, ""},
 		"a kind's slip":              {with("g user:3 editor comic:2", "g user:4 editor comci:2"), []string{"near-miss 1 g user:4 editor comci:2"}, `kind "comci"`},
-		"a prefix's case":            {with("g User:1 editor comic:1"), []string{"near-miss 1 g User:1 editor comic:1"}, `prefix "User"`},
-		"a full-width digit":         {with("g user:3 editor comic:１"), []string{"near-miss 1 g user:3 editor comic:１"}, ""},
+		"a prefix's case":            {with("g User:1 editor comic:1"), []string{"look-alike 1 g User:1 editor comic:1"}, `like "user:1"`},
+		"a full-width digit":         {with("g user:3 editor comic:１"), []string{"look-alike 1 g user:3 editor comic:１"}, ""},
 		"two like-named people":      {lines: with("g user:maria editor *", "g user:marie editor *")},
 	} {
 		t.Run(name, func(t *testing.T) {
 			rows := stored(c.lines...)
 			slices.Reverse(rows)
-			findings := lint.Run(rows, standard(t), "user:")
+			findings := lint.Run(rows, standard(t), now, "user:")
 			if diff := cmp.Diff(c.want, summary(findings)); diff != "" {
 				t.Fatalf("%s\n%+v", diff, findings)
 			}
@@ -127,7 +130,7 @@ g = _, _
 e = some(where (p.eft == allow))
 [matchers]
 m = g(r.sub, "root") || g(r.sub, p.sub) && r.obj == p.obj && r.act == p.act`)
-	got := summary(lint.Run(stored("g alice root", "g a b", "g b a", "p a * comic Edit"), m, "user:"))
+	got := summary(lint.Run(stored("g alice root", "g a b", "g b a", "p a * comic Edit"), m, now, "user:"))
 	if diff := cmp.Diff([]string{"bad-row 1 p a * comic Edit", "cycle 2 g a b"}, got); diff != "" {
 		t.Error(diff)
 	}
@@ -140,7 +143,7 @@ func TestAHugeRingEndsAndSaysThatItWasCut(t *testing.T) {
 			lines = append(lines, fmt.Sprintf("g r%d r%d *", i, (i+hop)%2000))
 		}
 	}
-	findings := lint.Run(stored(append(lines, "p r0 * comic Edit")...), standard(t), "user:")
+	findings := lint.Run(stored(append(lines, "p r0 * comic Edit")...), standard(t), now, "user:")
 	for _, code := range []string{lint.Cycle, lint.TooDeep, lint.Unfinished} {
 		if !slices.ContainsFunc(findings, func(f lint.Finding) bool { return f.Code == code }) {
 			t.Errorf("no %s finding", code)

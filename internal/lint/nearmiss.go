@@ -15,7 +15,8 @@ type column struct {
 
 // vocabulary is the names that should be spelled alike.
 type vocabulary struct {
-	what    string
+	// finding is the message for a name and the one that it is near.
+	finding string
 	columns []column
 	// prefixes compares only what comes before the colon.
 	prefixes bool
@@ -29,22 +30,27 @@ func (l *linter) nearMisses(grants, permissions []*adapter.Row) {
 	subjects := []column{{permissions, 0}, {grants, 1}, {grants, 0}}
 	domains := []column{{permissions, 1}, {grants, 2}}
 	roles, prefixes := l.declaredNames()
+	const nearly = " %q is nearly %q, and names compare exactly"
 	for _, v := range []vocabulary{
-		{what: "action", columns: []column{{permissions, 3}}, slips: true},
-		{what: "object", columns: []column{{permissions, 2}}, slips: true},
-		{what: "kind", columns: domains, prefixes: true, slips: true},
-		{what: "prefix", columns: subjects, prefixes: true, slips: true, declared: prefixes},
-		{what: "domain", columns: domains},
-		{what: "name", columns: subjects, declared: roles},
+		{finding: "the action" + nearly, columns: []column{{permissions, 3}}, slips: true},
+		{finding: "the object" + nearly, columns: []column{{permissions, 2}}, slips: true},
+		{finding: "the kind" + nearly, columns: domains, prefixes: true, slips: true},
+		{finding: "the prefix" + nearly, columns: subjects, prefixes: true, slips: true, declared: prefixes},
+		{finding: "the domain" + nearly, columns: domains},
+		{finding: "the name" + nearly, columns: subjects, declared: roles},
 	} {
 		l.compare(v)
 	}
 }
 
-func (v vocabulary) each(use func(name string, row *adapter.Row)) {
+// each passes over the look-alikes, which have a finding already.
+func (v vocabulary) each(userPrefix string, use func(name string, row *adapter.Row)) {
 	for _, c := range v.columns {
 		for _, row := range c.rows {
 			name := row.WithoutEnd().Values[c.field]
+			if (row.Type != "p" || c.field < 2) && Respelled(name, userPrefix) != name {
+				continue
+			}
 			if v.prefixes {
 				name = kindOf(name)
 			}
@@ -65,7 +71,7 @@ func sameID(a, b string) bool {
 func (l *linter) compare(v vocabulary) {
 	var all numbering
 	var uses []int
-	v.each(func(name string, _ *adapter.Row) {
+	v.each(l.userPrefix, func(name string, _ *adapter.Row) {
 		n := all.of(name)
 		if int(n) == len(uses) {
 			uses = append(uses, 0)
@@ -104,12 +110,12 @@ func (l *linter) compare(v vocabulary) {
 	if len(misses) == 0 {
 		return
 	}
-	v.each(func(name string, row *adapter.Row) {
+	v.each(l.userPrefix, func(name string, row *adapter.Row) {
 		if found, ok := rows[name]; ok {
 			rows[name] = append(found, *row)
 		}
 	})
 	for _, miss := range misses {
-		l.report(NearName, rows[miss[0]], "the %s %q is nearly %q, and names compare exactly", v.what, miss[0], miss[1])
+		l.report(NearName, rows[miss[0]], v.finding, miss[0], miss[1])
 	}
 }

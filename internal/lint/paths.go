@@ -116,7 +116,7 @@ func (l *linter) search(g *graph, start int32, visit func(w *walk, s step, fresh
 func (l *linter) cycles(g *graph) {
 	for _, link := range g.links {
 		if link.from == link.to {
-			l.report(Cycle, []adapter.Row{*link.row}, "%q is granted to itself, which does nothing", g.nodes.names[link.from])
+			l.report(Cycle, []adapter.Row{*link.row}, "%q is granted to itself, which does nothing", g.subject(link.from))
 		}
 	}
 	for _, members := range g.groups {
@@ -126,7 +126,7 @@ func (l *linter) cycles(g *graph) {
 			l.search(g, start, func(w *walk, s step, _ bool) (follow, stop bool) {
 				if found = s.node == start; found {
 					l.report(Cycle, w.rows(s), "%q leads back to itself over %d grants, so where they all apply, each of these roles holds the others",
-						g.nodes.names[start], s.length)
+						g.subject(start), s.length)
 				}
 				return g.group[s.node] == g.group[start], found
 			})
@@ -155,7 +155,7 @@ func (l *linter) depth(g *graph) {
 				if fresh && s.length > index.MaxDepth && !reported[s.node] {
 					reported[s.node] = true
 					l.report(TooDeep, w.rows(s), "%q does not get the role %q by these grants: there are %d, and Casbin follows %d",
-						g.nodes.names[start], g.nodes.names[s.node], s.length, index.MaxDepth)
+						g.subject(start), g.subject(s.node), s.length, index.MaxDepth)
 				}
 				return s.length <= index.MaxDepth, false
 			})

@@ -52,7 +52,7 @@ func TestRemovingEveryRedundantRowChangesNoDecision(t *testing.T) {
 	for seed := range uint64(1500) {
 		rows := randomPolicy(seed)
 		kept := slices.Clone(rows)
-		for _, f := range lint.Run(rows, m, "user:") {
+		for _, f := range lint.Run(rows, m, now, "user:") {
 			if f.Code == lint.Redundant {
 				kept = slices.DeleteFunc(kept, func(s adapter.StoredRow) bool { return s.Row == f.Rows[0] })
 				removed++
@@ -92,7 +92,7 @@ func TestCyclesAndDepthAgreeWithAllPairsDistances(t *testing.T) {
 				}
 			}
 		}
-		findings := lint.Run(rows, m, "user:")
+		findings := lint.Run(rows, m, now, "user:")
 		for code, wanted := range want {
 			if got := slices.ContainsFunc(findings, func(f lint.Finding) bool { return f.Code == code }); got != wanted {
 				t.Fatalf("seed %d: %s found: %v, want %v", seed, code, got, wanted)
@@ -154,7 +154,7 @@ func BenchmarkRun(b *testing.B) {
 				}
 				rows, m := stored(lines...), standard(b)
 				for b.Loop() {
-					lint.Run(rows, m, "user:")
+					lint.Run(rows, m, now, "user:")
 				}
 				b.ReportMetric(float64(b.Elapsed().Nanoseconds())/float64(b.N*n), "ns/row")
 			})

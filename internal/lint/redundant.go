@@ -5,6 +5,7 @@ import (
 
 	"github.com/sekisho-go/sekisho/adapter"
 	"github.com/sekisho-go/sekisho/internal/index"
+	"github.com/sekisho-go/sekisho/internal/phrase"
 )
 
 // maxInherited bounds the links followed to explain one row, which keeps the whole linear.
@@ -72,14 +73,14 @@ func (l *linter) redundantGrants(g *graph) {
 		if i == 0 || g.links[i-1].from != grant.from || g.links[i-1].domain != grant.domain || g.links[i-1].to == grant.from {
 			held = g.inherit(held, grant.from, grant.domain)
 		}
-		subject, role := g.nodes.names[grant.from], g.nodes.names[grant.to]
+		subject, role := g.subject(grant.from), g.subject(grant.to)
 		_, global := slices.BinarySearchFunc(g.fromIn(grant.from, everywhere), grant.to, func(l link, to int32) int { return int(l.to - to) })
 		at := slices.IndexFunc(held, func(h inherited) bool { return h.role == grant.to && !h.direct })
 		switch {
 		case global && grant.domain != everywhere:
 			l.report(Redundant, []adapter.Row{*grant.row}, "%q already holds %q everywhere", subject, role)
 		case at >= 0 && plain[grant.to]:
-			l.report(Redundant, []adapter.Row{*grant.row}, "%q already holds %q there, through %q", subject, role, g.nodes.names[held[at].through])
+			l.report(Redundant, []adapter.Row{*grant.row}, "%q already holds %q there, through %q", subject, role, g.subject(held[at].through))
 		}
 	}
 }
@@ -103,7 +104,7 @@ func (l *linter) redundantPermissions(g *graph, permissions []*adapter.Row) {
 	for i, row := range permissions {
 		p := numbered[i]
 		if p.domain != everywhere && has[permission{p.subject, everywhere, p.object, p.action}] {
-			l.report(Redundant, []adapter.Row{*row}, "%q already has this permission everywhere", row.Values[0])
+			l.report(Redundant, []adapter.Row{*row}, "%q already has this permission everywhere", phrase.Subject(row.Values[0]))
 			continue
 		}
 		node, ok := g.nodes.numbers[row.Values[0]]
@@ -114,7 +115,7 @@ func (l *linter) redundantPermissions(g *graph, permissions []*adapter.Row) {
 		for _, h := range held {
 			role, ok := words.numbers[g.nodes.names[h.role]]
 			if ok && plain[h.role] && (has[permission{role, p.domain, p.object, p.action}] || has[permission{role, everywhere, p.object, p.action}]) {
-				l.report(Redundant, []adapter.Row{*row}, "%q already has this permission through %q", row.Values[0], g.nodes.names[h.role])
+				l.report(Redundant, []adapter.Row{*row}, "%q already has this permission through %q", g.subject(node), g.subject(h.role))
 				break
 			}
 		}

@@ -1,7 +1,6 @@
 package lint
 
 import (
-	"fmt"
 	"slices"
 
 	"github.com/sekisho-go/sekisho/adapter"
@@ -84,11 +83,12 @@ func (l *linter) emptyRoles(g *graph, permissions []*adapter.Row) {
 	}
 	for n := range g.size() {
 		if rows := grants[n]; rows != nil {
-			hint := ""
+			const empty = "the role %q has no permissions, of its own or through other roles"
 			if meant, ok := known.near(g.nodes.names[n]); ok {
-				hint = fmt.Sprintf("; did you mean %q?", meant)
+				l.report(EmptyRole, rows, empty+"; did you mean %q?", g.nodes.names[n], meant)
+			} else {
+				l.report(EmptyRole, rows, empty, g.subject(n))
 			}
-			l.report(EmptyRole, rows, "the role %q has no permissions, of its own or through other roles%s", g.nodes.names[n], hint)
 		}
 	}
 }

@@ -2,35 +2,38 @@ package lint
 
 import (
 	"cmp"
-	"fmt"
 	"maps"
 	"slices"
 	"strings"
 
 	"github.com/sekisho-go/sekisho/adapter"
 	"github.com/sekisho-go/sekisho/internal/engine"
+	"github.com/sekisho-go/sekisho/internal/phrase"
 )
 
 // Slip is a row that fits the model, but hardly means what its author did.
 type Slip struct {
 	Code   string
-	Reason string
+	Reason *phrase.Phrase
 	// Meant is the row with its values in the likely order. It is nil if no other order is likelier.
 	Meant *adapter.Row
 }
 
-func (s Slip) String() string {
+func (s Slip) String() string { return s.Phrase().Error() }
+
+// Phrase lets the page word the slip.
+func (s Slip) Phrase() *phrase.Phrase {
 	if s.Meant == nil {
 		return s.Reason
 	}
-	return fmt.Sprintf("%s; did you mean [%s]?", s.Reason, s.Meant)
+	return phrase.New("%s; did you mean [%s]?", s.Reason, s.Meant)
 }
 
 // Usage finds slips, by how names are spelled and by how a policy uses them.
 type Usage struct {
-	model          *engine.Model
-	userPrefix     string
-	object, action int // a permission's columns, or -1
+	model                           *engine.Model
+	userPrefix                      string
+	subject, domain, object, action int // a permission's columns, or -1
 
 	holders map[string]bool            // roles and groups that have a permission or a role
 	granted map[string]map[string]bool // by bare domain, the roles that are granted there
@@ -45,7 +48,8 @@ func NewUsage(m *engine.Model, userPrefix string) *Usage {
 		return slices.IndexFunc(m.Fields()["p"], func(f engine.Field) bool { return f.Means == meaning })
 	}
 	return &Usage{
-		model: m, userPrefix: userPrefix, object: column(engine.Object), action: column(engine.Action),
+		model: m, userPrefix: userPrefix, subject: column(engine.Subject), domain: column(engine.Domain),
+		object: column(engine.Object), action: column(engine.Action),
 		holders: map[string]bool{}, granted: map[string]map[string]bool{}, lean: map[string]int{},
 	}
 }
@@ -93,14 +97,15 @@ func (u *Usage) Depends(row adapter.Row) bool {
 
 // Judge returns the slip in a row that fits the model, if there is one.
 func (u *Usage) Judge(row adapter.Row) (Slip, bool) {
-	var slip Slip
+	slip := u.lookAlike(row)
 	switch {
+	case slip.Code != "":
 	case u.model.GrantsRoles(row.Type):
 		slip = u.judgeGrant(row)
 	case row.Type == "p":
 		slip = u.judgePermission(row)
 	}
-	if reason := u.model.IgnoredPattern(row); reason != "" && slip.Code == "" {
+	if reason := u.model.IgnoredPattern(row); reason != nil && slip.Code == "" {
 		slip = Slip{Code: Pattern, Reason: reason}
 	}
 	return slip, slip.Code != ""
@@ -119,16 +124,16 @@ func (u *Usage) judgeGrant(row adapter.Row) Slip {
 	}
 	switch {
 	case u.person(role):
-		slip := Slip{Code: PersonAsRole, Reason: fmt.Sprintf("%q is a person, and a person is never a role: this gives %q all of their rights", role, subject)}
+		slip := Slip{Code: PersonAsRole, Reason: phrase.New("%q is a person, and a person is never a role: this gives %q all of their rights", phrase.Subject(role), phrase.Subject(subject))}
 		if !u.person(subject) {
 			slip.Meant = meant(role, subject, domain)
 		}
 		return slip
 	case !u.model.Standard():
 	case u.person(domain) && !u.person(subject) && (subject == "*" || role == "*"):
-		return Slip{Swapped, fmt.Sprintf("the person %q is in the domain's place, and %s", domain, order), meant(domain, subject, role)}
+		return Slip{Swapped, phrase.New("the person %q is in the domain's place, and "+order, domain), meant(domain, subject, role)}
 	case u.crossed(role, domain):
-		return Slip{Swapped, fmt.Sprintf("%q is in the role's place, and %s", role, order), meant(subject, role, domain)}
+		return Slip{Swapped, phrase.New("%q is in the role's place, and "+order, role), meant(subject, role, domain)}
 	}
 	return Slip{}
 }
@@ -151,22 +156,23 @@ func (u *Usage) inUseAsDomain(name string) bool {
 }
 
 func (u *Usage) judgePermission(row adapter.Row) Slip {
-	if reason := u.model.IgnoredEffect(row); reason != "" {
+	if reason := u.model.IgnoredEffect(row); reason != nil {
 		return Slip{Code: IgnoredEffect, Reason: reason}
 	}
-	meant, reason := row, ""
+	meant := row
+	var reason *phrase.Phrase
 	if at := u.strayDomain(row); at >= 0 {
 		copy(meant.Values[:], slices.Insert(slices.Delete(slices.Clone(row.Values[:4]), at, at+1), 1, row.Values[at]))
-		reason = fmt.Sprintf("%q is in the domain's place, and a permission is p, role, domain, object, action", row.Values[1])
+		reason = phrase.New("%q is in the domain's place, and a permission is p, role, domain, object, action", row.Values[1])
 	}
 	if u.object >= 0 && u.action >= 0 {
 		object, action := &meant.Values[u.object], &meant.Values[u.action]
 		if u.lean[*object] < 0 && u.lean[*action] > 0 {
-			reason = cmp.Or(reason, fmt.Sprintf("elsewhere %q is an action, and %q an object", *object, *action))
+			reason = cmp.Or(reason, phrase.New("elsewhere %q is an action, and %q an object", *object, *action))
 			*object, *action = *action, *object
 		}
 	}
-	if reason == "" {
+	if reason == nil {
 		return Slip{}
 	}
 	return Slip{Swapped, reason, &meant}

@@ -13,7 +13,7 @@ import (
 func checkSlips(t *testing.T, m *engine.Model, policy []string, cases map[string]string) {
 	t.Helper()
 	for line, want := range cases {
-		slips := slices.DeleteFunc(lint.Run(stored(append(slices.Clone(policy), line)...), m, "user:"), func(f lint.Finding) bool {
+		slips := slices.DeleteFunc(lint.Run(stored(append(slices.Clone(policy), line)...), m, now, "user:"), func(f lint.Finding) bool {
 			return !slices.Contains([]string{lint.PersonAsRole, lint.Swapped, lint.IgnoredEffect, lint.Pattern}, f.Code)
 		})
 		code, ending, _ := strings.Cut(want, " ")
@@ -86,7 +86,7 @@ func TestSlipsAreFoundUnderAnotherModel(t *testing.T) {
 }
 
 func TestWithoutAPrefixNoNameIsAPersons(t *testing.T) {
-	if findings := lint.Run(stored("p user:admin * comic Edit", "g alice user:admin *"), standard(t), ""); len(findings) > 0 {
+	if findings := lint.Run(stored("p user:admin * comic Edit", "g alice user:admin *"), standard(t), now, ""); len(findings) > 0 {
 		t.Errorf("got %+v", findings)
 	}
 }

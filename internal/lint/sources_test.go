@@ -52,7 +52,7 @@ func TestFindingsKnowOfGrantsOutsideThePolicy(t *testing.T) {
 	} {
 		t.Run(name, func(t *testing.T) {
 			rows := stored(append(c.lines, "p writer * doc write")...)
-			got := lint.Run(rows, standard(t), "user:", lint.Sources(c.tables, "anyone", "members")...)
+			got := lint.Run(rows, standard(t), now, "user:", lint.Sources(c.tables, "anyone", "members")...)
 			if diff := cmp.Diff(c.want, summary(got)); diff != "" {
 				t.Errorf("%s\n%+v", diff, got)
 			}

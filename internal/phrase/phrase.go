@@ -62,7 +62,7 @@ type (
 // Time prints as RFC 3339. The page shows it in its reader's time zone.
 type Time time.Time
 
-func (t Time) String() string { return time.Time(t).UTC().Format(time.RFC3339) }
+func (t Time) String() string { return time.Time(t).Format(time.RFC3339) }
 
 // Find returns the phrase in err's tree that has the given text, or nil.
 func Find(err error, text string) *Phrase {

@@ -45,22 +45,22 @@ func decode(raw, label string) (text, name string, err error) {
 	}
 	text, bad := set.decode(raw)
 	if bad >= 0 {
-		return "", "", fault.Invalid("line %d: the text is not valid %s; %s", lineAt(text, bad), set.name, nameEncoding)
+		return "", "", fault.Invalid("line %d: the text is not valid %s; "+nameEncoding, lineAt(text, bad), set.name)
 	}
 	// Old Windows tools end a file with Ctrl-Z.
 	return strings.TrimSuffix(text, "\x1a"), set.name, nil
 }
 
 func refuseBinary(raw string) error {
-	for _, format := range []struct{ magic, advice string }{
-		{"PK\x03\x04", "a workbook or a zip archive; save the sheet as CSV"},
-		{"\xd0\xcf\x11\xe0", "an Excel workbook; save the sheet as CSV"},
-		{"\x1f\x8b", "compressed; unpack it first"},
-		{"SQLite format 3\x00", "a SQLite database; export its rows first"},
-	} {
-		if strings.HasPrefix(raw, format.magic) {
-			return fault.Invalid("line 1: the file is %s", format.advice)
-		}
+	switch {
+	case strings.HasPrefix(raw, "PK\x03\x04"):
+		return fault.Invalid("line 1: the file is a workbook or a zip archive; save the sheet as CSV")
+	case strings.HasPrefix(raw, "\xd0\xcf\x11\xe0"):
+		return fault.Invalid("line 1: the file is an Excel workbook; save the sheet as CSV")
+	case strings.HasPrefix(raw, "\x1f\x8b"):
+		return fault.Invalid("line 1: the file is compressed; unpack it first")
+	case strings.HasPrefix(raw, "SQLite format 3\x00"):
+		return fault.Invalid("line 1: the file is a SQLite database; export its rows first")
 	}
 	return nil
 }
@@ -131,7 +131,7 @@ func detect(raw string) (charset, error) {
 			lineAt(raw, bad), lineAt(raw, good))
 	}
 	if !looksJapanese(raw) {
-		return charset{}, fault.Invalid("line %d: the text is not UTF-8, and its encoding cannot be told; %s", lineAt(raw, bad), nameEncoding)
+		return charset{}, fault.Invalid("line %d: the text is not UTF-8, and its encoding cannot be told; "+nameEncoding, lineAt(raw, bad))
 	}
 	return shiftJIS(), nil
 }

@@ -1,7 +1,6 @@
 package policyfile
 
 import (
-	"fmt"
 	"slices"
 	"strings"
 	"time"
@@ -11,6 +10,7 @@ import (
 	"github.com/sekisho-go/sekisho/adapter"
 	"github.com/sekisho-go/sekisho/internal/ending"
 	"github.com/sekisho-go/sekisho/internal/engine"
+	"github.com/sekisho-go/sekisho/internal/phrase"
 )
 
 // endDirective starts the line of a grant with an end, in Casbin's CSV. To Casbin that is a comment.
@@ -35,7 +35,7 @@ func (l *layout) findEnd(names []string, named bool, model *engine.Model) error 
 		switch {
 		case !namesEnd(name) || !named && namesOwnField(name, model):
 		case l.end != absent:
-			return fmt.Errorf("the columns %s and %s both name an end; keep one", quote(l.names[l.end]), quote(l.names[i]))
+			return phrase.New("the columns %s and %s both name an end; keep one", quote(l.names[l.end]), quote(l.names[i]))
 		default:
 			l.end = i
 		}
@@ -48,7 +48,7 @@ func (p *parser) directedRow(line int, cells []cell, separator byte) error {
 	p.start(false)
 	typ := trim(cellAt(cells, 1).raw)
 	if !isType(typ) {
-		return fmt.Errorf("%s must be followed by a comma and a grant", quote(cells[0].text()))
+		return phrase.New("%s must be followed by a comma and a grant", quote(cells[0].text()))
 	}
 	return p.row(line, cells, &layout{separator: separator, id: absent, deleted: absent, end: 0, typ: 1}, typ)
 }
@@ -82,9 +82,9 @@ func (p *parser) withEnd(line int, row adapter.Row, ends []string) (adapter.Row,
 	case len(ends) == 0:
 		return row, nil
 	case len(ends) > 1:
-		return row, fmt.Errorf("the line has two ends, %s and %s", quote(ends[0]), quote(ends[1]))
+		return row, phrase.New("the line has two ends, %s and %s", quote(ends[0]), quote(ends[1]))
 	case row.Type[0] != 'g':
-		return row, fmt.Errorf("the permission has %s as its end, but only a grant can end; if that is one of its values, give permissions a header of their own", quote(ends[0]))
+		return row, phrase.New("the permission has %s as its end, but only a grant can end; if that is one of its values, give permissions a header of their own", quote(ends[0]))
 	}
 	text := width.Fold.String(strings.TrimPrefix(ends[0], "'")) // which guards it in a spreadsheet
 	end, ok := ending.Parse(text, nil)
@@ -94,7 +94,7 @@ func (p *parser) withEnd(line int, row adapter.Row, ends []string) (adapter.Row,
 		}
 	}
 	if !ok {
-		return row, fmt.Errorf("the end %s is not a date such as 2027-01-31, or a time such as 2027-01-31T18:00:00+09:00; for no end, leave it out", quote(ends[0]))
+		return row, phrase.New("the end %s is not a date such as 2027-01-31, or a time such as 2027-01-31T18:00:00+09:00; for no end, leave it out", quote(ends[0]))
 	}
 	return row.Until(end), nil
 }

@@ -10,6 +10,7 @@ import (
 
 	"github.com/sekisho-go/sekisho/adapter"
 	"github.com/sekisho-go/sekisho/internal/engine"
+	"github.com/sekisho-go/sekisho/internal/phrase"
 )
 
 const (
@@ -19,6 +20,8 @@ const (
 
 // headerError is a fault of the header, which would come again on every line below.
 type headerError struct{ error }
+
+func (e headerError) Unwrap() error { return e.error }
 
 // layout says which column holds what.
 type layout struct {
@@ -93,10 +96,10 @@ func (l *layout) findValues(names []string) error {
 	for i, name := range names {
 		known := i == l.typ || i == l.id || len(name) == 2 && name[0] == 'v'
 		if known && slices.Contains(names[i+1:], name) {
-			return fmt.Errorf("the header has the column %s twice", quote(name))
+			return phrase.New("the header has the column %s twice", quote(name))
 		}
 		if len(name) == 2 && name >= "v6" && name <= "v9" {
-			return fmt.Errorf("the header has a column %s, but a row's values are v0 to v5", name)
+			return phrase.New("the header has a column %s, but a row's values are v0 to v5", name)
 		}
 	}
 	for i := range len(adapter.Row{}.Values) {
@@ -112,7 +115,7 @@ func (l *layout) valuesOf(typ string, cells []cell, blank func(cell) bool, passO
 	}
 	// A header in words may be too short for a permission. Otherwise the cells have slipped.
 	if len(cells) > len(l.names) && (l.named() || len(l.values) != len(l.names)-l.typ-1) {
-		return nil, fmt.Errorf("the line has %d cells, but the header has %d; put a name that holds a separator in double quotes", len(cells), len(l.names))
+		return nil, phrase.New("the line has %d cells, but the header has %d; put a name that holds a separator in double quotes", len(cells), len(l.names))
 	}
 	for _, i := range l.asides {
 		if !blank(cellAt(cells, i)) {
@@ -125,7 +128,7 @@ func (l *layout) valuesOf(typ string, cells []cell, blank func(cell) bool, passO
 		case i == 0 && l.names[0] == "" && isDigits(trim(c.raw)): // data frames number their rows so
 			passOver("#")
 		default:
-			return nil, headerError{fmt.Errorf("column %d, %s, holds %s, which a row has no place for; %s", i+1, quote(l.names[i]), quote(c.text()), dropAdvice)}
+			return nil, headerError{phrase.New("column %d, %s, holds %s, which a row has no place for; "+dropAdvice, i+1, quote(l.names[i]), quote(c.text()))}
 		}
 	}
 	values := pick(cells, l.values)

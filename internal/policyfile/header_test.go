@@ -1,6 +1,7 @@
 package policyfile
 
 import (
+	"fmt"
 	"os"
 	"strings"
 	"testing"
@@ -140,7 +141,7 @@ func TestEveryFilledColumnThatIsPassedOverIsNamed(t *testing.T) {
 			want = append(want, "the column "+column+" is no part of a row, and was passed over")
 		}
 		got, file, err := readUnder(m, text)
-		if diff := cmp.Diff(want, file.Notes()); diff != "" || got != aGrant || err != nil {
+		if diff := cmp.Diff(fmt.Sprintf("%q", want), fmt.Sprintf("%q", file.Notes())); diff != "" || got != aGrant || err != nil {
 			t.Errorf("%q: got %q, %v\n%s", text, got, err, diff)
 		}
 	}

@@ -2,7 +2,6 @@ package policyfile
 
 import (
 	"errors"
-	"fmt"
 	"math"
 	"slices"
 	"strconv"
@@ -11,6 +10,7 @@ import (
 
 	"github.com/sekisho-go/sekisho/adapter"
 	"github.com/sekisho-go/sekisho/internal/engine"
+	"github.com/sekisho-go/sekisho/internal/phrase"
 )
 
 const (
@@ -44,7 +44,7 @@ type parser struct {
 	skipped  []int
 	ignored  []string
 	local    *LocalEnd
-	problems []string
+	problems []*phrase.Phrase
 }
 
 func (p *parser) reserve(rows int) {
@@ -52,15 +52,22 @@ func (p *parser) reserve(rows int) {
 }
 
 func (p *parser) fail(line int, err error) {
-	p.problems = append(p.problems, fmt.Sprintf("line %d: %s", line, printable(clip(err.Error(), 400))))
+	p.problems = append(p.problems, phrase.New("line %d: %s", line, oneLine{err}))
 }
+
+// oneLine prints an error in a short line that is safe on a terminal.
+type oneLine struct{ err error }
+
+func (l oneLine) String() string { return printable(clip(l.err.Error(), 400)) }
+
+func (l oneLine) Phrase() *phrase.Phrase { return phrase.New("%v", l.err) }
 
 // line consumes one line, or several if a quoted cell spans them.
 func (p *parser) line(s *scanner) {
 	number, text := s.line, s.peek()
 	if start := strings.TrimLeftFunc(text, isPadding); start == "" || start[0] == '#' && !strings.HasPrefix(start, endDirective) && !hashStartsHeader(text) {
 		if p.hashStartsCell(text) {
-			p.fail(number, errors.New("this may be a comment, or a row whose first cell starts with #; make ptype the first column"))
+			p.fail(number, phrase.New("this may be a comment, or a row whose first cell starts with #; make ptype the first column"))
 		}
 		p.comment(start)
 		s.skip()
@@ -118,7 +125,7 @@ func (p *parser) record(line int, cells []cell, separator byte) error {
 		(p.header == nil || p.header.id == 0 || !isType(trim(cellAt(cells, p.header.typ).raw))) {
 		// A quote left open in a comment could have swallowed rows.
 		if swallowsRow(first) {
-			return errors.New("a quoted comment runs on over lines that look like rows")
+			return phrase.New("a quoted comment runs on over lines that look like rows")
 		}
 		p.comment(first)
 		return nil
@@ -154,9 +161,9 @@ func (p *parser) record(line int, cells []cell, separator byte) error {
 		p.header, p.lost = header, err != nil
 		return err
 	}
-	err = fmt.Errorf("%s is not a row's type; a row starts with p or g and a comma, semicolon or tab, a header with ptype, and a comment with #", quote(typ))
+	err = phrase.New("%s is not a row's type; a row starts with p or g and a comma, semicolon or tab, a header with ptype, and a comment with #", quote(typ))
 	if typ == "" && p.header != nil {
-		err = fmt.Errorf("the column %s is empty, where a row has p or g", quote(p.header.names[l.typ]))
+		err = phrase.New("the column %s is empty, where a row has p or g", quote(p.header.names[l.typ]))
 	}
 	if p.started || len(p.titles) == maxTitles || resemblesRow(cells) || swallowsRow(cells[0].raw) {
 		p.start(false)
@@ -164,7 +171,7 @@ func (p *parser) record(line int, cells []cell, separator byte) error {
 	}
 	switch {
 	case namesValues(cells[l.typ:]):
-		err = errors.New(`this looks like a header, but no column is named "type"`)
+		err = phrase.New(`this looks like a header, but no column is named "type"`)
 	case len(cells)-l.typ <= 2:
 		err = nil // too short to be a row that lost its type
 	}
@@ -195,7 +202,7 @@ func (p *parser) start(withHeader bool) {
 
 func (p *parser) finish() {
 	if len(p.titles) > 0 {
-		p.fail(p.titles[0].line, errors.New("this is not a policy row, and the file has none; a row looks like: g, user:7, editor, *"))
+		p.fail(p.titles[0].line, phrase.New("this is not a policy row, and the file has none; a row looks like: g, user:7, editor, *"))
 	}
 }
 
@@ -212,11 +219,11 @@ func (p *parser) row(line int, cells []cell, l *layout, typ string) error {
 		var err error
 		// A data frame writes 7 as 7.0 if its column has an empty cell.
 		if id, err = strconv.ParseInt(strings.TrimSuffix(text, ".0"), 10, 64); err != nil {
-			return fmt.Errorf("the ID %s is not a whole number", quote(text))
+			return phrase.New("the ID %s is not a whole number", quote(text))
 		}
 	}
 	if when := trim(cellAt(cells, l.deleted).raw); when != "" && !isNull(when) {
-		return errors.New("the row has a deleted_at, so it may be one that was revoked; remove the line, or empty that cell")
+		return phrase.New("the row has a deleted_at, so it may be one that was revoked; remove the line, or empty that cell")
 	}
 
 	s := style{

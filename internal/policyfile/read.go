@@ -17,6 +17,7 @@ import (
 	"github.com/sekisho-go/sekisho/adapter"
 	"github.com/sekisho-go/sekisho/internal/engine"
 	"github.com/sekisho-go/sekisho/internal/fault"
+	"github.com/sekisho-go/sekisho/internal/phrase"
 )
 
 // The largest file that Read takes. Repeated rows count towards MaxRows.
@@ -54,19 +55,19 @@ type File struct {
 }
 
 // Notes tell of all that the file holds and Rows does not.
-func (f *File) Notes() []string {
-	var notes []string
+func (f *File) Notes() []*phrase.Phrase {
+	var notes []*phrase.Phrase
 	for _, line := range f.Skipped {
-		notes = append(notes, fmt.Sprintf("line %d is no row, and was taken for a title", line))
+		notes = append(notes, phrase.New("line %d is no row, and was taken for a title", line))
 	}
 	for _, column := range f.Ignored {
-		notes = append(notes, fmt.Sprintf("the column %s is no part of a row, and was passed over", quote(column)))
+		notes = append(notes, phrase.New("the column %s is no part of a row, and was passed over", quote(column)))
 	}
 	if l := f.Local; l != nil {
-		notes = append(notes, fmt.Sprintf("line %d: the end %s was taken for %s, and others without an offset likewise; a date includes that day", l.Line, quote(l.Text), l.End.Format(time.RFC3339)))
+		notes = append(notes, phrase.New("line %d: the end %s was taken for %s, and others without an offset likewise; a date includes that day", l.Line, quote(l.Text), phrase.Time(l.End)))
 	}
 	if f.Rivals != nil {
-		notes = append(notes, fmt.Sprintf("lines %d and %d have the same grant with different ends; the one that lasts longer counts", f.Rivals[0], f.Rivals[1]))
+		notes = append(notes, phrase.New("lines %d and %d have the same grant with different ends; the one that lasts longer counts", f.Rivals[0], f.Rivals[1]))
 	}
 	return notes
 }
@@ -78,8 +79,14 @@ type TooLargeError struct {
 	Unit  string // "bytes" or "rows"
 }
 
-func (e *TooLargeError) Error() string {
-	return fmt.Sprintf("the file has at least %d %s, and the limit is %d; split it", e.Size, e.Unit, e.Limit)
+func (e *TooLargeError) Error() string { return e.Phrase().Error() }
+
+// Phrase lets the page word the error.
+func (e *TooLargeError) Phrase() *phrase.Phrase {
+	if e.Unit == "rows" {
+		return phrase.New("the file has at least %d rows, and the limit is %d; split it", e.Size, e.Limit)
+	}
+	return phrase.New("the file has at least %d bytes, and the limit is %d; split it", e.Size, e.Limit)
 }
 
 func (e *TooLargeError) Unwrap() error { return fault.ErrInvalid }
@@ -109,10 +116,10 @@ func readWithin(r io.Reader, options Options, maxBytes int64, maxRows int) (File
 	}
 	p.finish()
 	if len(p.problems) >= maxProblems {
-		p.problems = append(p.problems[:maxProblems], "stopped looking there")
+		p.problems = append(p.problems[:maxProblems], phrase.New("stopped looking there"))
 	}
 	if len(p.problems) > 0 {
-		return File{}, fault.Invalid("%s", strings.Join(p.problems, "\n"))
+		return File{}, fault.Invalid("%s", phrase.Join("%v\n%v", p.problems))
 	}
 	file := File{Rows: p.rows, Lines: p.lines, Encoding: encoding, Skipped: p.skipped, Ignored: p.ignored, Local: p.local}
 	file.sortBy(p.ids)

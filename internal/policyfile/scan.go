@@ -1,10 +1,10 @@
 package policyfile
 
 import (
-	"errors"
-	"fmt"
 	"strings"
 	"unicode"
+
+	"github.com/sekisho-go/sekisho/internal/phrase"
 )
 
 // maxCells bounds the memory that one line can take. Empty cells past it are fine.
@@ -109,7 +109,7 @@ func (s *scanner) record(separator byte) ([]cell, error) {
 				used = len(s.cells)
 			}
 		case !empty:
-			return nil, fmt.Errorf("the line has more than %d cells", maxCells)
+			return nil, phrase.New("the line has more than %d cells", maxCells)
 		}
 		if s.rest == "" || s.rest[0] != separator {
 			return s.cells[:used], nil
@@ -137,15 +137,15 @@ func (s *scanner) cell(separator byte) (cell, error) {
 	body := start[1:]
 	end := closingQuote(body)
 	if end < 0 {
-		return cell{}, errors.New("a quote is never closed")
+		return cell{}, phrase.New("a quote is never closed")
 	}
 	after := strings.TrimLeftFunc(body[end+1:], inside)
 	breaks := lineBreaks(body[:end])
 	if after != "" && !ends(after[0]) {
 		if breaks > 0 {
-			return cell{}, errors.New("a quote is not closed on its line")
+			return cell{}, phrase.New("a quote is not closed on its line")
 		}
-		return cell{}, errors.New(`text follows a closing quote; write a quote inside quotes as ""`)
+		return cell{}, phrase.New(`text follows a closing quote; write a quote inside quotes as ""`)
 	}
 	c := cell{raw: strings.ReplaceAll(body[:end], `""`, `"`), quoted: true, indented: len(start) < len(s.rest)}
 	s.rest, s.line = after, s.line+breaks

@@ -1,15 +1,13 @@
 package policyfile
 
 import (
-	"errors"
-	"fmt"
 	"slices"
-	"strconv"
 	"strings"
 	"unicode"
 	"unicode/utf8"
 
 	"github.com/sekisho-go/sekisho/adapter"
+	"github.com/sekisho-go/sekisho/internal/phrase"
 )
 
 // style is what is known of the program that wrote a line.
@@ -32,7 +30,7 @@ func (s style) row(typ string, cells []cell) (adapter.Row, error) {
 	}
 	row := adapter.Row{Type: typ}
 	if len(cells) > len(row.Values) {
-		return row, fmt.Errorf("the row has %d values, and the most is %d", len(cells), len(row.Values))
+		return row, phrase.New("the row has %d values, and the most is %d", len(cells), len(row.Values))
 	}
 
 	// A spreadsheet takes the space after each of Casbin's commas into the cell,
@@ -47,44 +45,44 @@ func (s style) row(typ string, cells []cell) (adapter.Row, error) {
 			value = unguard(c)
 		case c.quoted && !c.indented && resaved:
 			if value = trim(value); strings.HasPrefix(value, `"`) {
-				return row, fmt.Errorf("%s looks quoted twice, as a spreadsheet leaves Casbin's quotes; remove the space and the quotes in that cell", quote(c.raw))
+				return row, phrase.New("%s looks quoted twice, as a spreadsheet leaves Casbin's quotes; remove the space and the quotes in that cell", quote(c.raw))
 			}
 		case !c.quoted && !s.table:
-			if doubt := s.doubt(value, i == len(cells)-1); doubt != "" {
-				return row, fmt.Errorf("%s %s; if that is part of the name, put the name in double quotes", quote(value), doubt)
+			if doubt := s.doubt(value, i == len(cells)-1); doubt != nil {
+				return row, phrase.New("%s %s; if that is part of the name, put the name in double quotes", quote(value), doubt)
 			}
 		}
 		row.Values[i] = value
 	}
 	if hasEnd(row) {
-		return row, errors.New("the role holds an end as the table stores it, which no file may; write the file with Sekisho's export")
+		return row, phrase.New("the role holds an end as the table stores it, which no file may; write the file with Sekisho's export")
 	}
 	return row, CheckShape(row)
 }
 
 // doubt says how an unquoted value could mean something other than its text.
-func (s style) doubt(value string, last bool) string {
+func (s style) doubt(value string, last bool) *phrase.Phrase {
 	first, _ := utf8.DecodeRuneInString(value)
 	final, size := utf8.DecodeLastRuneInString(value)
 	switch {
 	case !s.tabs && strings.Contains(value, `"`):
-		return "has a stray quote"
+		return phrase.New("has a stray quote")
 	case len(value) > size && strings.ContainsRune("'‘“„", first) && strings.ContainsRune("'’”“", final):
-		return "is in single or curly quotes"
+		return phrase.New("is in single or curly quotes")
 	case !last:
-		return ""
+		return nil
 	case final == ',' || final == ';':
-		return "ends with a separator that the rest of the line does not use"
+		return phrase.New("ends with a separator that the rest of the line does not use")
 	case strings.HasPrefix(value, "# ") || strings.Contains(value, " #") || strings.Contains(value, "\t#") || strings.Contains(value, "\u3000#"):
-		return "seems to end in a comment, which needs a line of its own"
+		return phrase.New("seems to end in a comment, which needs a line of its own")
 	}
-	return ""
+	return nil
 }
 
 // CheckShape refuses what no policy file can hold, whatever the model.
 func CheckShape(row adapter.Row) error {
 	if !isType(row.Type) {
-		return fmt.Errorf("%s is not a row's type", quote(row.Type))
+		return phrase.New("%s is not a row's type", quote(row.Type))
 	}
 	if row.Type[0] == 'g' {
 		row = row.WithoutEnd()
@@ -94,25 +92,25 @@ func CheckShape(row adapter.Row) error {
 		used--
 	}
 	if used == 0 {
-		return errors.New("the row has a type and no values")
+		return phrase.New("the row has a type and no values")
 	}
 	for i, value := range row.Values[:used] {
 		switch {
 		case strings.TrimSpace(value) == "":
-			return fmt.Errorf("value %d is blank", i+1)
+			return phrase.New("value %d is blank", i+1)
 		case !utf8.ValidString(value):
-			return fmt.Errorf("value %d is not UTF-8", i+1)
+			return phrase.New("value %d is not UTF-8", i+1)
 		case strings.ContainsAny(value, "\r\n"):
-			return fmt.Errorf("value %d, %s, has a line break", i+1, quote(value))
+			return phrase.New("value %d, %s, has a line break", i+1, quote(value))
 		case strings.ContainsFunc(value, unicode.IsControl):
-			return fmt.Errorf("value %d, %s, has a control character", i+1, quote(value))
+			return phrase.New("value %d, %s, has a control character", i+1, quote(value))
 		}
 	}
 	return nil
 }
 
 // quote spells a piece of a file for a message: short, and safe on a terminal.
-func quote(text string) string { return strconv.Quote(clip(text, 60)) }
+func quote(text string) *phrase.Phrase { return phrase.New("%q", clip(text, 60)) }
 
 func clip(text string, runes int) string {
 	for i := range text {

@@ -1,10 +1,10 @@
 package policyfile
 
 import (
-	"fmt"
 	"slices"
 
 	"github.com/sekisho-go/sekisho/internal/engine"
+	"github.com/sekisho-go/sekisho/internal/phrase"
 )
 
 // wording places values under a header in words. It does so row by row, since one
@@ -112,9 +112,9 @@ func (w *wording) checkPositions(typ string, filled []int) error {
 		}
 		switch {
 		case !understood:
-			return headerError{fmt.Errorf("the column %s is filled, but names no field of the model; %s; or %s", quote(c.name), advice, dropAdvice)}
+			return headerError{phrase.New("the column %s is filled, but names no field of the model; "+advice+"; or "+dropAdvice, quote(c.name))}
 		case !inPlace || w.beforeType:
-			return headerError{fmt.Errorf("the header does not name the values of this %s row, and its column %s is out of the model's order; %s", typ, quote(c.name), advice)}
+			return headerError{phrase.New("the header does not name the values of this %s row, and its column %s is out of the model's order; "+advice, typ, quote(c.name))}
 		}
 	}
 	return nil

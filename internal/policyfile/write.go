@@ -102,7 +102,7 @@ func appendRow(line []byte, row adapter.Row, separator string, spell func(string
 }
 
 func needsQuotes(value string) bool {
-	return value != trim(value) || strings.ContainsAny(value, `",;#`) || style{}.doubt(value, true) != ""
+	return value != trim(value) || strings.ContainsAny(value, `",;#`) || style{}.doubt(value, true) != nil
 }
 
 func appendQuoted(line []byte, value string) []byte {

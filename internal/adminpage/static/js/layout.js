@@ -1,6 +1,7 @@
 // The parts that views are laid out with.
 
 import { h } from "./dom.js";
+import { t } from "./messages.js";
 
 export function card({ title, about, actions }, ...content) {
   return h("section", { class: "card" },
@@ -29,7 +30,7 @@ export function lines(items) {
 export function tiles(items, more) {
   const tile = ({ link, picture, title, about }) =>
     h("li", {}, h("a", { class: "tile", href: link }, picture, h("span", { class: "grow" }, h("bdi", {}, title), h("small", {}, about))));
-  return [h("ul", { class: "tiles" }, items.map(tile)), more && h("p", { class: "footnote" }, "There are more. Search by name to find them.")];
+  return [h("ul", { class: "tiles" }, items.map(tile)), more && h("p", { class: "footnote" }, t("frame.more"))];
 }
 
 export function toolbar(...controls) {

@@ -1,6 +1,7 @@
 // Starts the page, and shows the view that the address names.
 
 import { fill, h } from "./dom.js";
+import { t } from "./messages.js";
 import { showNavigation } from "./navigation.js";
 import { failure, loading, state } from "./notices.js";
 import { currentRoute, href } from "./router.js";
@@ -40,7 +41,7 @@ function show() {
 }
 
 function open(view) {
-  const title = view?.title() ?? "Policy";
+  const title = view?.title() ?? t("frame.title");
   const heading = h("h1", { tabindex: -1 }, title);
   const { content, update } = view?.open() ?? { content: deadEnd() };
   fill(main, h("header", { class: "heading" }, heading, view && h("p", {}, view.about())), content);
@@ -52,9 +53,8 @@ function open(view) {
 }
 
 function deadEnd() {
-  if (mayWatch()) return state("question", "There is no such view", "The link may be mistyped. Choose a view from the menu.");
-  return state("lock", "You may not see the policy",
-    ["You are signed in as ", h("bdi", {}, session.me.subject.label), ". To open this page, ask someone who edits the policy for a role that may Watch it."]);
+  if (mayWatch()) return state("question", t("frame.noView"), t("frame.noView.advice"));
+  return state("lock", t("frame.closed"), t("frame.closed.advice", { name: h("bdi", {}, session.me.subject.label) }));
 }
 
 async function start() {

@@ -1,10 +1,11 @@
 // The sidebar, which on a phone is a menu.
 
 import { fill, h, icon } from "./dom.js";
+import { t } from "./messages.js";
 import { avatar } from "./names.js";
 import { href } from "./router.js";
 import { mayEdit, mayWatch, session } from "./session.js";
-import { count, thingText } from "./words.js";
+import { thingText } from "./words.js";
 
 const links = document.getElementById("navigation");
 const menu = document.getElementById("menu");
@@ -28,10 +29,11 @@ export function showNavigation(views, current) {
 
 function reach() {
   const { me } = session;
-  if (!mayWatch()) return "No access to the policy";
-  const [verb, everywhere, domains] = mayEdit() ? ["Edits", me.edit_everywhere, me.edit] : ["Sees", me.watch_everywhere, me.watch];
-  if (everywhere) return `${verb} the whole policy`;
-  if (domains.length === 1) return `${verb} the policy in ${thingText(domains[0])}`;
+  if (!mayWatch()) return t("frame.reach.none");
+  const edits = String(mayEdit());
+  const [everywhere, domains] = mayEdit() ? [me.edit_everywhere, me.edit] : [me.watch_everywhere, me.watch];
+  if (everywhere) return t("frame.reach.everywhere", { edits });
+  if (domains.length === 1) return t("frame.reach.one", { edits, place: h("bdi", {}, thingText(domains[0])) });
   // The API lists a hundred at most.
-  return `${verb} the policy in ${domains.length < 100 ? count(domains.length, "domain") : "many domains"}`;
+  return domains.length < 100 ? t("frame.reach.several", { edits, count: domains.length }) : t("frame.reach.many", { edits });
 }

@@ -1,7 +1,8 @@
 // Says that something is empty, loading, refused or broken.
 
 import { Problem } from "./api.js";
-import { button, h, icon, joined } from "./dom.js";
+import { button, h, icon } from "./dom.js";
+import { list, t } from "./messages.js";
 import { sentence } from "./words.js";
 
 /** tone is "info", "warning" or "error". */
@@ -13,12 +14,12 @@ export function notice(tone, ...content) {
 /** Owns up to the tables that some answers hold only a sample of. */
 export function sampled(...answers) {
   const tables = [...new Set(answers.flatMap((answer) => answer?.too_many ?? []))];
-  return tables.length > 0 && notice("warning", h("strong", {}, "This is not everything."), " There are too many grants to list in the ",
-    tables.length > 1 ? "tables " : "table ", joined(tables.map((table) => h("code", {}, table)), " and "), ", so only some of them are counted here.");
+  const names = list(tables.map((table) => h("code", {}, table)));
+  return tables.length > 0 && notice("warning", t("notices.sampled", { count: tables.length, names }));
 }
 
 export function superNotice(subject) {
-  return subject.super && notice("info", h("strong", {}, "Super-administrator."), " The application's model gives this name rights of its own, which no row lists.");
+  return subject.super && notice("info", t("notices.super"));
 }
 
 export function state(symbol, title, text, ...actions) {
@@ -29,7 +30,7 @@ export function nothing(text) {
   return h("p", { class: "nothing" }, text);
 }
 
-export function loading(text = "Loading…") {
+export function loading(text = t("notices.loading")) {
   return h("p", { class: "loading", role: "status" }, text);
 }
 
@@ -37,19 +38,19 @@ export function loading(text = "Loading…") {
 export function describe(error) {
   if (!(error instanceof Problem)) {
     console.error(error);
-    return { title: "Something went wrong", text: "Reload the page, and try again." };
+    return { title: t("notices.broken"), text: t("notices.broken.advice") };
   }
   const detail = error.message && sentence(error.message);
   switch (error.status) {
     case 0:
-      return { title: "No answer from the server", text: "Check your connection, and try again." };
+      return { title: t("notices.offline"), text: t("notices.offline.advice") };
     case 401:
-      return { title: "You are signed out", text: "Sign in again in another tab, then try again here." };
+      return { title: t("notices.signedOut"), text: t("notices.signedOut.advice") };
     case 403:
-      return { title: "Not permitted", text: detail || "This is not permitted, or it does not exist." };
+      return { title: t("notices.denied"), text: detail || t("notices.denied.advice") };
     default:
-      if (error.status < 500) return { title: "That cannot be done", text: detail || "The server refused the request." };
-      return { title: "The server could not answer", text: detail || "Try again shortly." };
+      if (error.status < 500) return { title: t("notices.refused"), text: detail || t("notices.refused.advice") };
+      return { title: t("notices.failed"), text: detail || t("notices.failed.advice") };
   }
 }
 
@@ -60,7 +61,7 @@ export function passing(error) {
 
 export function failure(error, retry) {
   const { title, text } = describe(error);
-  const element = state(error.status === 403 ? "lock" : "warning", title, text, passing(error) && button("Try again", retry));
+  const element = state(error.status === 403 ? "lock" : "warning", title, text, passing(error) && button(t("frame.retry"), retry));
   element.setAttribute("role", "alert");
   return element;
 }

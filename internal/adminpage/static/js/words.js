@@ -36,7 +36,7 @@ export function count(n, one, many = `${one}s`) {
 
 /** Makes a sentence of a server's message, with its times in the reader's zone. One that opens with a name keeps the name's case. */
 export function sentence(message) {
-  const local = message.replace(/\u2068(\d{4}-[\d-]+T[\d:]+Z)\u2069/g, (_, time) => timeText(time));
+  const local = message.replace(/\u2068(\d{4}-[\d-]+T[\d:Z+-]+)\u2069/g, (_, time) => timeText(time));
   const text = /^[a-z]+ [a-z\d“]/i.test(local) ? capital(local) : local;
   return /[.?!。？！][)）]?$/.test(text) ? text : text + t("words.fullStop");
 }

@@ -8,41 +8,44 @@ import { t } from "../messages.js";
 import { nothing, notice } from "../notices.js";
 import { review } from "../review.js";
 import { mayEdit, session } from "../session.js";
-import { number } from "../words.js";
 
 const maxBytes = Number(document.body.dataset.maxFileBytes);
 
 const encodings = [
-  ["", "Detect it"], ["utf-8", "UTF-8"], ["shift_jis", "Shift_JIS (Japanese Excel)"], ["euc-jp", "EUC-JP"],
-  ["utf-16le", "UTF-16, little-endian"], ["utf-16be", "UTF-16, big-endian"], ["windows-1252", "Windows-1252 (Western Excel)"],
-  ["gb18030", "GB18030 (Simplified Chinese)"], ["big5", "Big5 (Traditional Chinese)"], ["euc-kr", "EUC-KR (Korean)"],
+  ["", t("files.encoding.detect")], ["utf-8", "UTF-8"], ["shift_jis", t("files.encoding.shiftJIS")], ["euc-jp", "EUC-JP"],
+  ["utf-16le", t("files.encoding.utf16LE")], ["utf-16be", t("files.encoding.utf16BE")], ["windows-1252", t("files.encoding.western")],
+  ["gb18030", t("files.encoding.simplified")], ["big5", t("files.encoding.traditional")], ["euc-kr", t("files.encoding.korean")],
 ];
 
 export default {
   name: "files", section: t("section.changes"), symbol: "files",
-  title: () => "Import and export",
-  about: () => "Move many rows at once, as a file that a spreadsheet can open.",
+  title: () => t("files.title"),
+  about: () => t("files.about"),
   open: () => ({ content: h("div", { class: "columns" }, importCard(), exportCard()) }),
 };
 
 function exportCard() {
   const offer = (title, about, format) => line(
     [h("p", { class: "name" }, title), h("small", {}, about)],
-    h("a", { class: "button", href: address("export", { format }), download: true, "aria-label": `Download: ${title}` }, icon("download"), "Download"));
-  return card({ title: "Export", about: session.me.watch_everywhere ? "All rows." : "The rows within your own domains." }, lines([
-    offer("For a spreadsheet", "Opens in Excel, and can be imported again.", "spreadsheet"),
-    offer("Plain CSV", "For backups, and for other Casbin programs.", "plain"),
+    h("a", { class: "button", href: address("export", { format }), download: true, "aria-label": t("files.download.label", { title }) }, icon("download"), t("files.download")));
+  return card({ title: t("files.export"), about: session.me.watch_everywhere ? t("files.export.all") : t("files.export.own") }, lines([
+    offer(t("files.sheet"), t("files.sheet.about"), "spreadsheet"),
+    offer(t("files.plain"), t("files.plain.about"), "plain"),
   ]));
+}
+
+function speaksOfEncoding({ message }) {
+  return message.includes(t("files.encoding").toLowerCase());
 }
 
 function askForEncoding(settings, retry) {
   const encoding = select(encodings, { onchange: () => (settings.encoding = encoding.value) });
   encoding.value = settings.encoding;
-  return [field("Encoding", encoding), button("Read it again", retry)];
+  return [field(t("files.encoding"), encoding), button(t("files.again"), retry)];
 }
 
 function importCard() {
-  if (!mayEdit()) return card({ title: "Import" }, nothing("You may see the policy but not edit it, so you cannot import."));
+  if (!mayEdit()) return card({ title: t("files.import") }, nothing(t("files.import.closed")));
   const chooser = h("input", { type: "file", required: true, onchange: () => fill(trouble) });
   const encoding = select(encodings);
   const replace = h("input", { type: "checkbox" });
@@ -52,25 +55,25 @@ function importCard() {
     event.preventDefault();
     const [chosen] = chooser.files;
     const settings = { encoding: encoding.value, replace: replace.checked };
-    if (chosen.size > maxBytes) return fill(trouble, notice("error", `The file has ${number(chosen.size)} bytes, and the limit is ${number(maxBytes)}.`));
+    if (chosen.size > maxBytes) return fill(trouble, notice("error", t("files.tooLarge", { size: chosen.size, limit: maxBytes })));
     // A copy, so that what is applied is what was previewed even if the file is saved again in between.
     const file = await chosen.arrayBuffer().then((bytes) => new Blob([bytes]), () => null);
     if (!file) {
       chooser.value = "";
-      return fill(trouble, notice("error", "The file has changed or moved since you chose it. Choose it again."));
+      return fill(trouble, notice("error", t("files.moved")));
     }
     if (document.querySelector("dialog")) return; // submitted twice while the file was being read
-    const title = settings.replace ? `Replace all rows with ${chosen.name}` : `Import ${chosen.name}`;
+    const title = settings.replace ? t("files.replacing", { name: chosen.name }) : t("files.importing", { name: chosen.name });
     const send = (options, signal) => upload("import", { ...settings, ...options }, file, signal);
-    if (await review(title, send, (error, retry) => /\bencoding\b/.test(error.message) && askForEncoding(settings, retry))) form.reset();
+    if (await review(title, send, (error, retry) => speaksOfEncoding(error) && askForEncoding(settings, retry))) form.reset();
   }
 
   const form = h("form", { class: "stack padded", onsubmit: submit },
-    field("File", chooser, { hint: "CSV, separated by commas, semicolons or tabs." }),
+    field(t("files.file"), chooser, { hint: t("files.file.hint") }),
     trouble,
-    field("Encoding", encoding, { hint: "Choose one if names look garbled in the preview." }),
+    field(t("files.encoding"), encoding, { hint: t("files.encoding.hint") }),
     session.me.edit_everywhere && h("label", { class: "tick" }, replace,
-      h("span", {}, "Replace all rows", h("small", {}, "Also removes every row that is not in the file. The preview shows what goes."))),
-    h("button", { class: "button primary" }, "Preview import"));
-  return card({ title: "Import", about: "Adds the file's rows: all of them, or none." }, form);
+      h("span", {}, t("files.replace"), h("small", {}, t("files.replace.hint")))),
+    h("button", { class: "button primary" }, t("files.preview")));
+  return card({ title: t("files.import"), about: t("files.import.about") }, form);
 }

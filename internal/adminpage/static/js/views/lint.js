@@ -8,28 +8,33 @@ import { state } from "../notices.js";
 import { getPage, pager } from "../pager.js";
 import { region } from "../region.js";
 import { rowSentence } from "../sentences.js";
-import { count, sentence } from "../words.js";
+import { sentence } from "../words.js";
 
-// Removing all of a finding's rows is offered only where they do nothing. Of a cycle, just one should go.
+// Removing all of a finding's rows is offered only where they do nothing, or serve nobody known. Of a cycle, just one should go.
 const kinds = new Map([
-  ["missing-domain", { title: "Rows on something that no longer exists", useless: true }],
-  ["unknown-kind", { title: "Rows on an unknown kind of thing", useless: true }],
-  ["bad-row", { title: "A malformed row", useless: true }],
-  ["redundant-row", { title: "A row that adds nothing" }],
-  ["role-without-permissions", { title: "A role without permissions" }],
-  ["near-miss", { title: "A name that may be misspelled" }],
-  ["person-as-role", { title: "A person given as a role" }],
-  ["swapped-values", { title: "A row whose values may be swapped" }],
-  ["ignored-effect", { title: "A row that does not allow or deny as it says" }],
-  ["cycle", { title: "Roles that include one another" }],
-  ["too-deep", { title: "Roles nested too deeply" }],
-  ["unfinished", { title: "The search is incomplete" }],
+  ["missing-domain", { title: t("lint.missingDomain"), useless: true }],
+  ["unknown-kind", { title: t("lint.unknownKind"), useless: true }],
+  ["unknown-person", { title: t("lint.unknownPerson"), useless: true }],
+  ["empty-group", { title: t("lint.emptyGroup") }],
+  ["ended-grant", { title: t("lint.ended"), useless: true }],
+  ["bad-row", { title: t("lint.badRow"), useless: true }],
+  ["redundant-row", { title: t("lint.redundant") }],
+  ["role-without-permissions", { title: t("lint.emptyRole") }],
+  ["near-miss", { title: t("lint.nearMiss") }],
+  ["look-alike", { title: t("lint.lookalike") }],
+  ["person-as-role", { title: t("lint.personAsRole") }],
+  ["swapped-values", { title: t("lint.swapped") }],
+  ["ignored-effect", { title: t("lint.ignoredEffect") }],
+  ["ignored-pattern", { title: t("lint.ignoredPattern") }],
+  ["cycle", { title: t("lint.cycle") }],
+  ["too-deep", { title: t("lint.tooDeep") }],
+  ["unfinished", { title: t("lint.unfinished") }],
 ]);
 
 export default {
   name: "lint", section: t("section.upkeep"), symbol: "warning",
-  title: () => "Problems",
-  about: () => "Rows that are probably mistakes, or that are left over.",
+  title: () => t("lint.title"),
+  about: () => t("lint.about"),
   open() {
     const results = region();
     return { content: results.element, update: ({ page }) => results.load((signal) => findings(page, signal)) };
@@ -38,10 +43,10 @@ export default {
 
 async function findings(page, signal) {
   const list = await getPage("lint", {}, page, signal);
-  if (!list.total) return state("yes", "No problems found", "Nothing is left over, misspelled or tangled in the rows that you may see.");
+  if (!list.total) return state("yes", t("lint.none"), t("lint.none.about"));
   const pages = pager(list);
   pages?.addEventListener("click", () => scrollTo(0, 0));
-  return [h("p", { class: "footnote" }, count(list.total, "problem")), list.items.map(finding), pages];
+  return [h("p", { class: "footnote" }, t("lint.count", { count: list.total })), list.items.map(finding), pages];
 }
 
 function finding({ code, severity, message, rows, row_count: total }) {
@@ -50,8 +55,8 @@ function finding({ code, severity, message, rows, row_count: total }) {
   // The message says what is wrong, so the rows need not repeat it.
   const item = (row) => line(rowSentence({ ...row, problem: undefined }, { link: !row.problem }), removeButton(row));
   return card({
-    title: [h("span", { class: `badge ${severity}` }, severity === "error" ? "Error" : "Warning"), " ", title],
+    title: [h("span", { class: `badge ${severity}` }, severity === "error" ? t("lint.error") : t("lint.warning")), " ", title],
     about: sentence(message),
-    actions: removable && button(`Remove these ${rows.length}`, () => reviewRemoval(rows), { look: "small" }),
-  }, lines([rows.map(item), total > rows.length && line(h("small", {}, `and ${count(total - rows.length, "more row")}`))]));
+    actions: removable && button(t("lint.removeAll", { count: rows.length }), () => reviewRemoval(rows), { look: "small" }),
+  }, lines([rows.map(item), total > rows.length && line(h("small", {}, t("lint.more", { count: total - rows.length })))]));
 }

@@ -8,7 +8,7 @@ import { askForPermission, grantButton, removeButton } from "../edits.js";
 import { searchField, textField } from "../fields.js";
 import { grid } from "../grid.js";
 import { card, line, lines, toolbar } from "../layout.js";
-import { t } from "../messages.js";
+import { list, t } from "../messages.js";
 import { subjectName, where } from "../names.js";
 import { nothing, notice, state, superNotice } from "../notices.js";
 import { getPage, pager } from "../pager.js";
@@ -22,24 +22,24 @@ import { audienceText, number } from "../words.js";
 
 export default {
   name: "roles", section: t("section.access"), symbol: "role", followsRoles: true,
-  title: () => "Roles",
-  about: () => "A role is a set of permissions. Changing one changes the rights of everyone who holds it.",
+  title: () => t("roles.title"),
+  about: () => t("roles.about"),
   open() {
     const results = region();
-    const search = searchField("Find a role", "Search by name", (q) => amend({ q, page: "", role: "" }, { replace: true }));
-    const place = domainPicker({ label: "As it applies in", onchange: (domain) => (domain ? amend({ domain: domain.name }) : place.set(applied)) });
+    const search = searchField(t("roles.find"), t("roles.find.hint"), (q) => amend({ q, page: "", role: "" }, { replace: true }));
+    const place = domainPicker({ label: t("roles.place"), onchange: (domain) => (domain ? amend({ domain: domain.name }) : place.set(applied)) });
     const placed = has([...model().grant, ...model().permission], "dom");
     let applied = null;
     return {
-      content: [toolbar(search.element, placed && place.element, session.me.edit_everywhere && button("New role", askForRole, { symbol: "plus" })), results.element, draftBar],
+      content: [toolbar(search.element, placed && place.element, session.me.edit_everywhere && button(t("roles.new"), askForRole, { symbol: "plus" })), results.element, draftBar],
       update(parameters) {
         search.show(parameters.q);
         results.load(async (signal) => {
           const roles = await getPage("roles", { domain: parameters.domain, q: parameters.q }, parameters.page, signal);
           place.set((applied = roles.domain));
           const chosen = await choose(roles, parameters.role, signal);
-          if (!chosen) return state("role", "No roles found", parameters.q ? "No role has that in its name." : "There are no roles here yet.");
-          return h("div", { class: "master" }, list(roles, chosen.entry, parameters), detail(chosen));
+          if (!chosen) return state("role", t("roles.none"), parameters.q ? t("roles.none.matching") : t("roles.none.yet"));
+          return h("div", { class: "master" }, index(roles, chosen.entry, parameters), detail(chosen));
         });
       },
     };
@@ -47,9 +47,9 @@ export default {
 };
 
 function askForRole() {
-  const name = textField("Name", { hint: "You choose its permissions next." });
+  const name = textField(t("roles.new.name"), { hint: t("roles.new.hint") });
   ask({
-    title: "New role", fields: name.element, submitText: "Continue",
+    title: t("roles.new"), fields: name.element, submitText: t("roles.new.continue"),
     proceed() {
       amend({ role: name.text(), q: "", page: "" });
       return true;
@@ -67,12 +67,12 @@ async function choose(roles, name, signal) {
   return { roles: source, entry: { role: { name, label: name }, includes: [], cells: [] }, unsaved: true };
 }
 
-function list(roles, chosen, parameters) {
+function index(roles, chosen, parameters) {
   const item = ({ role, cells }) => h("li", {},
     h("a", { href: href("roles", { ...parameters, role: role.name }), "aria-current": role.name === chosen.role.name && "true", "data-key": `role ${role.name}` },
-      h("bdi", { class: "grow" }, role.label), " ", h("small", { title: "Permissions" }, number(cells.length))));
-  const unlisted = roles.too_many && nothing(`There may be more groups in ${roles.too_many.join(" and ")}. Search for one by its full name.`);
-  return h("nav", { class: "card index", "aria-label": "Roles" }, h("ul", {}, roles.items.map(item)), unlisted, pager(roles));
+      h("bdi", { class: "grow" }, role.label), " ", h("small", { title: t("roles.count") }, number(cells.length))));
+  const unlisted = roles.too_many && nothing(t("roles.unlisted", { tables: list(roles.too_many) }));
+  return h("nav", { class: "card index", "aria-label": t("roles.title") }, h("ul", {}, roles.items.map(item)), unlisted, pager(roles));
 }
 
 function detail({ roles, entry, unsaved }) {
@@ -81,20 +81,21 @@ function detail({ roles, entry, unsaved }) {
   const included = (row) => line([subjectName(row.role), " ", where(row.domain), rowSource(row)], removeButton(row));
   const denying = [...new Map((entry.denied ?? []).flatMap((cell) => cell.rows).map((row) => [row.key, row])).values()];
   return h("div", { class: "stack" },
-    role.held_by && notice("info", `This role is held by ${audienceText(role.held_by)}.`),
+    role.held_by && notice("info", t("roles.heldBy", { audience: audienceText(role.held_by) })),
     superNotice(role),
-    unsaved && notice("info", session.me.edit_everywhere ? "This role does not exist yet. It will once you save its first permission." : "No row that you may see names this role."),
+    unsaved && notice("info", session.me.edit_everywhere ? t("roles.unsaved") : t("roles.unseen")),
     card({
       title: h("bdi", {}, role.label),
-      about: ["What it may do ", where(domain), ". ", editable ? "Tick or untick, then preview." : "You may not edit it here."],
-      actions: h("a", { class: "button small", href: href("people", { subject: role.name }) }, "Who holds it"),
+      about: editable ? t("roles.editable", { where: where(domain) }) : t("roles.fixed", { where: where(domain) }),
+      actions: h("a", { class: "button small", href: href("people", { subject: role.name }) }, t("roles.holders")),
     },
+    role.description && h("p", { class: "description" }, h("bdi", {}, role.description)),
     grid(roles, entry),
-    editable && (session.me.edit_everywhere || model().denies) && h("footer", {}, button(model().denies ? "Allow or deny" : "Another permission", () => askForPermission(role, domain), { look: "small", symbol: "plus" }))),
-    denying.length > 0 && card({ title: "Rows that deny", about: "A deny wins over every row that allows." },
+    editable && (session.me.edit_everywhere || model().denies) && h("footer", {}, button(model().denies ? t("roles.allowOrDeny") : t("roles.another"), () => askForPermission(role, domain), { look: "small", symbol: "plus" }))),
+    denying.length > 0 && card({ title: t("roles.denies"), about: t("roles.denies.about") },
       lines(denying.map((row) => line(rowSentence(row), removeButton(row))))),
     card({
-      title: "Roles that it includes", about: "Their permissions come with it.",
-      actions: editable && grantButton("Include a role", { subject: role, domain }, "small"),
-    }, includes.length ? lines(includes.map(included)) : nothing(session.me.watch_everywhere ? "None." : "None within your own domains.")));
+      title: t("roles.includes"), about: t("roles.includes.about"),
+      actions: editable && grantButton(t("roles.include"), { subject: role, domain }, "small"),
+    }, includes.length ? lines(includes.map(included)) : nothing(session.me.watch_everywhere ? t("roles.includes.none") : t("roles.includes.noneSeen"))));
 }
