@@ -5,21 +5,30 @@ import (
 	"errors"
 	"slices"
 	"testing"
+	"time"
 
 	"gorm.io/gorm"
 	"pgregory.net/rapid"
 
 	"github.com/sekisho-go/sekisho"
 	"github.com/sekisho-go/sekisho/internal/testdb"
+	"github.com/sekisho-go/sekisho/sekishotest"
 )
 
 func TestEveryWayOfAskingAgrees(t *testing.T) {
 	testdb.Each(t, func(t *testing.T, db *gorm.DB) {
 		execAll(t, db, mangaTables)
-		a := asker{t.Context(), db, start(t, db, sekisho.Config{Operations: mangaOperations}), map[bool]int{}}
+		clock := sekishotest.NewClock(worldStart)
+		a := asker{t.Context(), db, start(t, db, sekisho.Config{Operations: mangaOperations, Now: clock.Now}), map[bool]int{}}
 		seeded(t, 20, func(t *rapid.T) {
 			w := drawWorld(t, nil)
+			w.drawEnds(t)
 			w.store(t, db, a.authz)
+			moveClock := func() { // forwards or back, to an end or to just before one
+				clock.Set(worldStart.Add(time.Duration(rapid.IntRange(1, 3).Draw(t, "second"))*time.Second - among[time.Duration](t, 0, 1)))
+				w.pass(clock.Now())
+			}
+			moveClock()
 			holds := func(object, action string) func(subject, target string) bool {
 				return func(subject, target string) bool { return len(w.matching(subject, target, action, is(object))) > 0 }
 			}
@@ -28,7 +37,9 @@ func TestEveryWayOfAskingAgrees(t *testing.T) {
 			}
 			agree(t, a, w, editComic, holds("comic", "Edit"))
 			agree(t, a, w, editEpisode, holds("episode", "Edit"))
+			moveClock() // what follows asks again for permissions whose lists are remembered
 			agree(t, a, w, createTerm, publishes)
+			moveClock()
 			agree(t, a, w, changeTerm, func(subject, term string) bool { return publishes(subject, w.parents[term]) })
 			agree(t, a, w, editEpisode.Within("department:1"), func(subject, target string) bool {
 				return holds("episode", "Edit")(subject, target) && slices.Contains(w.lineage(target), "department:1")
@@ -117,7 +128,7 @@ func agree[T ~int64](t *rapid.T, a asker, w *world, op *sekisho.Operation[T], re
 // checkGrounds demands that an allow's rows exist, lie in the chain, and lead from the subject to the permission.
 func checkGrounds(t *rapid.T, w *world, subject string, v sekisho.Verdict) {
 	for _, row := range append(slices.Clone(v.Grants), v.Permission) {
-		fields := row.Fields()
+		fields := row.WithoutEnd().Fields()
 		stored := slices.ContainsFunc(w.rows, func(other []string) bool { return slices.Equal(fields, other) })
 		domain := fields[map[string]int{"p": 2, "g": 3}[row.Type]]
 		if !stored || fields[1] != subject || !slices.Contains(v.Chain, domain) {

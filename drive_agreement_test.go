@@ -182,7 +182,9 @@ func (a driveAsker) checkSources(w *driveWorld, subject string, v sekisho.Verdic
 		} else if extra {
 			rows = w.broughtRows(subject, true)
 		}
-		if !slices.ContainsFunc(rows, func(row []string) bool { return slices.Equal(row[:min(len(row), len(grant.Fields()))], grant.Fields()) }) {
+		fields := grant.WithoutEnd().Fields()
+		if end, ends := grant.End(); ends && !end.After(driveNow) ||
+			!slices.ContainsFunc(rows, func(row []string) bool { return slices.Equal(row[:min(len(row), len(fields))], fields) }) {
 			a.t.Fatalf("%v does not belong in %+v", grant, v)
 		}
 	}

@@ -225,7 +225,14 @@ func (w *driveWorld) store(t *rapid.T, db *gorm.DB, authz *sekisho.Authorizer) {
 	}))
 	change := adapter.Change{Replace: true}
 	for _, fields := range w.policy {
-		change.Add = append(change.Add, must(adapter.NewRow(fields...)))
+		row := must(adapter.NewRow(fields...))
+		if row.Type != "p" { // neither an end to come nor a grant that has just ended makes a difference
+			ended := row
+			ended.Values[0] = among(t, append(driveSubjects[:4:4], "document", "folder", "reader")...)
+			change.Add = append(change.Add, ended.Until(driveNow))
+			row = row.Until(among(t, time.Time{}, driveNow.Add(time.Second)))
+		}
+		change.Add = append(change.Add, row)
 	}
 	must(authz.Adapter().Apply(context.Background(), change))
 }

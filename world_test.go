@@ -7,6 +7,7 @@ import (
 	"slices"
 	"strings"
 	"testing"
+	"time"
 
 	"gorm.io/gorm"
 	"pgregory.net/rapid"
@@ -37,6 +38,36 @@ type world struct {
 	official map[string]bool
 	deleted  map[string]bool
 	rows     [][]string
+
+	// After drawEnds, stored has the rows with their ends, and rows those in force at the time given to pass.
+	stored []adapter.Row
+}
+
+var worldStart = time.Date(2030, time.April, 1, 0, 0, 0, 0, time.UTC)
+
+// drawEnds gives some grants an end in the first seconds after worldStart, and a few a second copy with another.
+func (w *world) drawEnds(t *rapid.T) {
+	for _, fields := range w.rows {
+		row := must(adapter.NewRow(fields...))
+		if row.Type == "p" {
+			w.stored = append(w.stored, row)
+			continue
+		}
+		for _, second := range rapid.SampledFrom([][]int{{0}, {0}, {0}, {1}, {2}, {3}, {1, 3}, {2, 0}}).Draw(t, "ends") {
+			if w.stored = append(w.stored, row); second > 0 {
+				w.stored[len(w.stored)-1] = row.Until(worldStart.Add(time.Duration(second) * time.Second))
+			}
+		}
+	}
+}
+
+func (w *world) pass(now time.Time) {
+	w.rows = nil
+	for _, row := range w.stored {
+		if end, ends := row.End(); !ends || now.Before(end) {
+			w.rows = append(w.rows, row.WithoutEnd().Fields())
+		}
+	}
 }
 
 var (
@@ -113,9 +144,9 @@ func (w *world) store(t *rapid.T, db *gorm.DB, authz *sekisho.Authorizer) {
 	must(0, db.Transaction(func(tx *gorm.DB) error { execAll(t, tx, strings.Join(script, ";")); return nil }))
 
 	// Past the authorizer, so that it has to catch up, and gets the rows that it would refuse.
-	change := adapter.Change{Replace: true}
-	for _, fields := range w.rows {
-		change.Add = append(change.Add, must(adapter.NewRow(fields...)))
+	change := adapter.Change{Replace: true, Add: w.stored}
+	for i := 0; w.stored == nil && i < len(w.rows); i++ {
+		change.Add = append(change.Add, must(adapter.NewRow(w.rows[i]...)))
 	}
 	must(authz.Adapter().Apply(context.Background(), change))
 }

@@ -1,6 +1,7 @@
 package adapter
 
 import (
+	"fmt"
 	"slices"
 	"time"
 
@@ -80,18 +81,16 @@ func (c conn) endingRulesLike(patterns []pattern, visit func(*StoredRow)) error 
 	var roles []any
 	for _, p := range patterns {
 		if role := p.Values[1]; role != "" && plainText(role) && !Row(p).isPermission() {
-			roles = append(roles, role)
+			roles = append(roles, ending.Tail(role))
 		}
 	}
 	for batch := range batches(roles, c.batchSize()) {
-		if err := c.endingRules(roleAfterEnd+" IN ("+repeat("?", ", ", len(batch))+")", batch, visit); err != nil {
+		if err := c.endingRules(fmt.Sprintf("SUBSTR(v1, %d) IN (%s)", ending.Before+1, repeat("?", ", ", len(batch))), batch, visit); err != nil {
 			return err
 		}
 	}
 	return nil
 }
-
-const roleAfterEnd = "SUBSTR(v1, 19)" // after ending.Width characters
 
 // endingRules reads a range of an index, which is empty where no grant has an end.
 func (c conn) endingRules(condition string, args []any, visit func(*StoredRow)) error {

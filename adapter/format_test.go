@@ -10,16 +10,32 @@ import (
 	"github.com/sekisho-go/sekisho/adapter"
 )
 
-// The dumps in testdata/format1 are never made again: every release must open them as they are.
+func (s *store) restore(folder string) *store {
+	dump, err := os.ReadFile(filepath.Join("testdata", folder, s.db.Name()+".sql"))
+	s.ok(err)
+	pool, _ := s.db.DB()
+	for statement := range strings.SplitSeq(strings.TrimSuffix(string(dump), ";\n"), ";\n") {
+		s.ok(second(pool.ExecContext(s.t.Context(), statement)))
+	}
+	return s.open(adapter.Config{})
+}
+
+func TestADatabaseWithEndingGrantsOpens(t *testing.T) {
+	eachDatabase(t, func(t *testing.T, s *store) {
+		s = s.restore("format1-ends")
+		const hana = `g|はな|編集者|comic:2`
+		same(t, "the revision", s.revision().Number, 3)
+		s.holds(edit, until(bob, 2020), until(hana, 2031), until(alice, 2032))
+		same(t, "the extension", effect(s.history(adapter.HistoryQuery{Subject: "alice", Limit: 1})...), []string{"-" + until(alice, 2031), "+" + until(alice, 2032)})
+		did(t, s.apply(adapter.Change{Add: rows(alice), Remove: rows(bob), RemoveWhere: []adapter.Filter{{"g", 1, "編集者"}}}),
+			"-"+until(bob, 2020), "-"+until(hana, 2031), "-"+until(alice, 2032), "+"+alice)
+	})
+}
+
+// The dumps in testdata are never made again: every release must open them as they are.
 func TestADatabaseOfFormat1Opens(t *testing.T) {
 	eachDatabase(t, func(t *testing.T, s *store) {
-		dump, err := os.ReadFile(filepath.Join("testdata", "format1", s.db.Name()+".sql"))
-		s.ok(err)
-		pool, _ := s.db.DB()
-		for statement := range strings.SplitSeq(strings.TrimSuffix(string(dump), ";\n"), ";\n") {
-			s.ok(second(pool.ExecContext(t.Context(), statement)))
-		}
-		s = s.open(adapter.Config{})
+		s = s.restore("format1")
 
 		const hana, bad = `g|はな, "🌸"|editor|comic:2`, "g||editor"
 		loaded, at := s.load()

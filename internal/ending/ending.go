@@ -6,14 +6,15 @@ import (
 	"time"
 )
 
-// A stored role with an end is marker, the end in layout, marker, and the role.
-// This is stored, so it never changes. The end comes first, so that no pattern
-// for a role's prefix matches. No other new row may hold a control character.
+// A stored role with an end is marker, the end in layout, marker, the role, and marker.
+// This is stored, so it never changes. No pattern for the start or the end of a role
+// matches it, and no other new row may hold a control character.
 const (
 	marker = "\x1f"
 	layout = "20060102T150405Z"
-	// Width is how many characters an end adds to a role.
-	Width = len(marker + layout + marker)
+	// Before is how many characters an end puts before a role, and Width how many it adds in all.
+	Before = len(marker + layout + marker)
+	Width  = Before + len(marker)
 )
 
 // Every role with an end sorts between these, even under a collation that ignores control characters.
@@ -30,8 +31,11 @@ const (
 
 // Join returns a role as it is stored with an end. It drops any part of a second.
 func Join(role string, end time.Time) string {
-	return marker + storable(end).Format(layout) + marker + role
+	return marker + storable(end).Format(layout) + marker + Tail(role)
 }
+
+// Tail returns what a stored role with any end has after its first Before characters.
+func Tail(role string) string { return role + marker }
 
 func storable(end time.Time) time.Time {
 	return time.Unix(min(max(end.Unix(), earliest), latest), 0).UTC()
@@ -39,14 +43,14 @@ func storable(end time.Time) time.Time {
 
 // Split undoes Join. A value that Join did not make comes back as it is.
 func Split(stored string) (role string, end time.Time, ok bool) {
-	if !Marked(stored) || len(stored) < Width || stored[Width-1] != marker[0] || strings.Contains(stored[Width:], marker) {
+	if !Marked(stored) || len(stored) < Width || stored[Before-1] != marker[0] || strings.Index(stored[Before:], marker) != len(stored)-Width {
 		return stored, time.Time{}, false
 	}
-	end, err := time.Parse(layout, stored[1:Width-1])
+	end, err := time.Parse(layout, stored[1:Before-1])
 	if err != nil || end.Unix() < earliest {
 		return stored, time.Time{}, false
 	}
-	return stored[Width:], end, true
+	return stored[Before : len(stored)-1], end, true
 }
 
 // Marked reports whether a value starts as one with an end does, well formed or not.

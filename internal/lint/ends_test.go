@@ -46,3 +46,22 @@ func TestGrantsThatEnd(t *testing.T) {
 		}
 	}
 }
+
+func TestAnEndingGrantIsJudgedByItsRole(t *testing.T) {
+	rows := stored("g user:1 editor *", "g user:2 edtor *", "g editor user:3 *", "g user:4 editor *",
+		"g user:4 editor *", "g user:1 editor comic:1", "p editor * comic Edit", "p user:3 * comic Watch")
+	for i := range 4 {
+		rows[i].Row = rows[i].Row.Until(time.Date(9000, time.January, 1, 0, 0, 0, 0, time.UTC))
+	}
+	var got string
+	for _, f := range lint.Run(rows, standard(t), now, "user:") {
+		got += fmt.Sprintln(f.Code, f.Rows)
+	}
+	const want = `person-as-role [g, editor, user:3, * (until 9000-01-01T00:00:00Z)]
+role-without-permissions [g, user:2, edtor, * (until 9000-01-01T00:00:00Z)]
+redundant-row [g, user:4, editor, * (until 9000-01-01T00:00:00Z) g, user:4, editor, *]
+`
+	if got != want {
+		t.Errorf("got\n%s", got)
+	}
+}

@@ -107,8 +107,8 @@ func Duplicate(err error) bool {
 // Unfit reports whether err says that a column cannot hold a value: too long, or outside its character set.
 func Unfit(err error) bool {
 	if e, ok := errors.AsType[*mysql.MySQLError](err); ok {
-		const tooLong, badCharacter, badMix, badConversion = 1406, 1366, 1267, 3988
-		return e.Number == tooLong || e.Number == badCharacter || e.Number == badMix || e.Number == badConversion
+		const tooLong, badCharacter, badMix, badMixOfThree, badMixOfMany, badConversion = 1406, 1366, 1267, 1270, 1271, 3988
+		return slices.Contains([]uint16{tooLong, badCharacter, badMix, badMixOfThree, badMixOfMany, badConversion}, e.Number)
 	}
 	e, ok := errors.AsType[postgresError](err)
 	return ok && (e.SQLState() == "22001" || e.SQLState() == "22P05")

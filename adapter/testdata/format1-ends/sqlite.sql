@@ -1,0 +1,42 @@
+-- A database of format 1, with grants that end. Every later release must open it: never edit this file.
+CREATE TABLE IF NOT EXISTS `casbin_rule` (`id` integer PRIMARY KEY AUTOINCREMENT,`ptype` text,`v0` text,`v1` text,`v2` text,`v3` text,`v4` text,`v5` text);
+CREATE UNIQUE INDEX IF NOT EXISTS `idx_casbin_rule` ON `casbin_rule` (ptype, v0, v1, v2, v3, v4, v5);
+CREATE INDEX IF NOT EXISTS `idx_casbin_rule_v1` ON `casbin_rule` (v1);
+CREATE INDEX IF NOT EXISTS `idx_casbin_rule_v2` ON `casbin_rule` (v2);
+CREATE TABLE IF NOT EXISTS `sekisho_record` (seq integer PRIMARY KEY,rule_id bigint NOT NULL,digest bigint NOT NULL,v0_key integer NOT NULL,v1_key integer NOT NULL,v2_key integer NOT NULL,fields text NOT NULL);
+CREATE INDEX IF NOT EXISTS `sekisho_record_digest` ON `sekisho_record` (digest);
+CREATE INDEX IF NOT EXISTS `sekisho_record_v0` ON `sekisho_record` (v0_key);
+CREATE INDEX IF NOT EXISTS `sekisho_record_v1` ON `sekisho_record` (v1_key);
+CREATE INDEX IF NOT EXISTS `sekisho_record_v2` ON `sekisho_record` (v2_key);
+CREATE TABLE IF NOT EXISTS `sekisho_changes` (seq integer PRIMARY KEY,revision bigint NOT NULL,rule_id bigint NOT NULL,added integer NOT NULL,subject_key integer NOT NULL,domain_key integer NOT NULL,fields text NOT NULL);
+CREATE INDEX IF NOT EXISTS `sekisho_changes_subject` ON `sekisho_changes` (subject_key, seq);
+CREATE INDEX IF NOT EXISTS `sekisho_changes_domain` ON `sekisho_changes` (domain_key, seq);
+CREATE TABLE IF NOT EXISTS `sekisho_history` (revision integer PRIMARY KEY,token bigint NOT NULL,previous_token bigint NOT NULL,made_at bigint NOT NULL,first_seq bigint NOT NULL,row_count bigint NOT NULL,outside integer NOT NULL,reordered integer NOT NULL,author varchar(255) NOT NULL,reason text NOT NULL);
+CREATE INDEX IF NOT EXISTS `sekisho_history_author` ON `sekisho_history` (author, revision);
+CREATE TABLE IF NOT EXISTS `sekisho_schedule` (id integer PRIMARY KEY,started_at bigint NOT NULL,rest bigint NOT NULL);
+CREATE TABLE IF NOT EXISTS `sekisho_revision` (id integer PRIMARY KEY,format integer NOT NULL,revision bigint NOT NULL,token bigint NOT NULL,checksum bigint NOT NULL,row_count bigint NOT NULL,next_seq bigint NOT NULL,pruned bigint NOT NULL);
+INSERT INTO casbin_rule (id, ptype, v0, v1, v2, v3, v4, v5) VALUES
+  (1, 'p', 'editor', '*', 'episode', 'Edit', '', ''),
+  (3, 'g', 'bob', char(31) || '20200101T000000Z' || char(31) || 'editor' || char(31), 'comic:1', '', '', ''),
+  (4, 'g', 'はな', char(31) || '20310101T000000Z' || char(31) || '編集者' || char(31), 'comic:2', '', '', ''),
+  (5, 'g', 'alice', char(31) || '20320101T000000Z' || char(31) || 'editor' || char(31), 'comic:1', '', '', '');
+INSERT INTO sekisho_record (seq, rule_id, digest, v0_key, v1_key, v2_key, fields) VALUES
+  (2, 1, -5922080589853731667, 1745414471, -1095746844, -181524574, '"p","editor","*","episode","Edit"'),
+  (7, 3, -8922007437248244737, 1119539259, 628609959, -1223574824, '"g","bob","\x1f20200101T000000Z\x1feditor\x1f","comic:1"'),
+  (8, 4, -7181112311710296657, 1916665205, 395589785, 1840003476, '"g","\u306f\u306a","\x1f20310101T000000Z\x1f\u7de8\u96c6\u8005\x1f","comic:2"'),
+  (14, 5, -7743829835395868585, 1596874825, -1377015798, -1223574824, '"g","alice","\x1f20320101T000000Z\x1feditor\x1f","comic:1"');
+INSERT INTO sekisho_changes (seq, revision, rule_id, added, subject_key, domain_key, fields) VALUES
+  (3, 1, 1, 1, 1745414471, -1095746844, '"p","editor","*","episode","Edit"'),
+  (9, 2, 2, 1, 1596874825, -1223574824, '"g","alice","\x1f20310101T000000Z\x1feditor\x1f","comic:1"'),
+  (10, 2, 3, 1, 1119539259, -1223574824, '"g","bob","\x1f20200101T000000Z\x1feditor\x1f","comic:1"'),
+  (11, 2, 4, 1, 1916665205, 1840003476, '"g","\u306f\u306a","\x1f20310101T000000Z\x1f\u7de8\u96c6\u8005\x1f","comic:2"'),
+  (15, 3, 2, 0, 1596874825, -1223574824, '"g","alice","\x1f20310101T000000Z\x1feditor\x1f","comic:1"'),
+  (16, 3, 5, 1, 1596874825, -1223574824, '"g","alice","\x1f20320101T000000Z\x1feditor\x1f","comic:1"');
+INSERT INTO sekisho_history (revision, token, previous_token, made_at, first_seq, row_count, outside, reordered, author, reason) VALUES
+  (1, 4258978475143292406, 2892625917562115855, 1798146037943251, 3, 1, 0, 0, 'user:1', ''),
+  (2, 8622684854885413397, 4258978475143292406, 1798146037960899, 9, 3, 0, 0, 'user:1', 'freelancers'),
+  (3, 7932425495941533880, 8622684854885413397, 1798146037976615, 15, 2, 0, 0, 'user:1', 'extended');
+INSERT INTO sekisho_schedule (id, started_at, rest) VALUES
+  (1, 0, 0);
+INSERT INTO sekisho_revision (id, format, revision, token, checksum, row_count, next_seq, pruned) VALUES
+  (1, 1, 3, 7932425495941533880, 1647228790308808716, 4, 18, 0);
