@@ -4,9 +4,6 @@ import (
 	"fmt"
 	"maps"
 	"slices"
-	"strings"
-	"unicode"
-	"unicode/utf8"
 
 	"github.com/sekisho-go/sekisho/internal/check"
 	"github.com/sekisho-go/sekisho/internal/fault"
@@ -59,22 +56,13 @@ func readLabels(given map[string]Labels, checker *check.Checker) (map[language.L
 // checkLabels takes any name if declared is nil, since rows can bring new ones at any time.
 func checkLabels(labels map[string]Label, declared *[]string) (map[string]language.Label, error) {
 	var mistakes []error
-	checked, bearers := map[string]language.Label{}, map[string]string{}
+	checked := language.LabelSet{}
 	for _, name := range slices.Sorted(maps.Keys(labels)) {
-		label := language.Label{Name: strings.TrimSpace(labels[name].Name), Description: strings.TrimSpace(labels[name].Description)}
-		switch text := label.Name + label.Description; {
-		case declared != nil && !slices.Contains(*declared, name):
+		if declared != nil && !slices.Contains(*declared, name) {
 			mistakes = append(mistakes, fault.Misuse("%q is not declared; the authorizer has %q", name, *declared))
-		case name == "" || name != strings.TrimSpace(name):
-			mistakes = append(mistakes, fault.Misuse("the key %q is blank, or starts or ends with a space", name))
-		case text == "":
-			mistakes = append(mistakes, fault.Misuse("%q has neither a name nor a description", name))
-		case !utf8.ValidString(text) || strings.ContainsFunc(text, unicode.IsControl):
-			mistakes = append(mistakes, fault.Misuse("the label of %q must be UTF-8 text on one line", name))
-		case label.Name != "" && bearers[label.Name] != "":
-			mistakes = append(mistakes, fault.Misuse("%q and %q are both called %q, so nobody could tell them apart", bearers[label.Name], name, label.Name))
+		} else {
+			mistakes = append(mistakes, checked.Add(name, language.Label(labels[name])))
 		}
-		checked[name], bearers[label.Name] = label, name
 	}
-	return checked, fault.All(mistakes...)
+	return checked.Labels, fault.All(mistakes...)
 }
