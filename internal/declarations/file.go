@@ -1,4 +1,4 @@
-// Package declarations reads kinds, table grants and operations from a YAML file.
+// Package declarations reads kinds, table grants, operations, people and labels from a YAML file.
 // It makes them with the public API, so a file means what the same Go code would.
 package declarations
 
@@ -12,6 +12,8 @@ import (
 	"gorm.io/gorm"
 
 	"github.com/sekisho-go/sekisho"
+	"github.com/sekisho-go/sekisho/internal/language"
+	"github.com/sekisho-go/sekisho/internal/people"
 )
 
 const maxFileBytes = 1 << 20
@@ -20,6 +22,8 @@ const maxFileBytes = 1 << 20
 type File struct {
 	// declared lacks whatever has a mistake, and so must decide nothing while there is one.
 	declared sekisho.Config
+	people   *people.Table // or nil
+	labels   map[language.Language]language.Labels
 	mistakes *Mistakes
 	places   []*place
 }
@@ -53,7 +57,7 @@ func (f *File) Open(ctx context.Context, db *gorm.DB, config sekisho.Config) (*s
 	authz, err := sekisho.New(ctx, db, config)
 	switch {
 	case errors.Is(err, sekisho.ErrMisuse) && !errors.Is(err, sekisho.ErrUnavailable):
-		return nil, f.locate(err)
+		return nil, f.locate(err.Error())
 	case f.Err() == nil:
 		return authz, err
 	case err == nil:
@@ -72,7 +76,7 @@ type reader struct {
 }
 
 func (r *reader) readAll(root *yaml.Node) {
-	top := r.fields(root, "the file", "everyone", "signed_in", "kinds", "grants", "operations")
+	top := r.fields(root, "the file", "everyone", "signed_in", "kinds", "grants", "operations", "people", "labels")
 	r.declared.Everyone, r.declared.SignedIn = r.topRole(top, "everyone", "everyone"), r.topRole(top, "signed_in", "those signed in")
 	if role := r.declared.SignedIn; role != "" && role == r.declared.Everyone {
 		r.fail(top.get("signed_in"), "everyone and signed_in name one role, which would open to anyone what needs an identity")
@@ -86,6 +90,8 @@ func (r *reader) readAll(root *yaml.Node) {
 	r.declared.TableGrants = newSection(r, top, "table grant", "grants", r.readGrant).all()
 	r.operations = newSection(r, top, "operation", "operations", r.readOperation)
 	r.declared.Operations = r.operations.all()
+	r.people = r.readPeople(top.get("people"))
+	r.labels = r.readLabels(top.get("labels"))
 }
 
 func (r *reader) topRole(top fields, key, holders string) string {

@@ -41,18 +41,27 @@ type link struct {
 
 func (r *reader) readKind(name string, node *yaml.Node) kind {
 	f := r.fields(node, "it", "table", "domain", "id", "key", "label", "in", "nests", "soft_delete", "live_where")
-	spec := kindSpec{
-		name: name, table: f.required("table"), key: f.optional("key"), label: f.optional("label"), softDelete: f.optional("soft_delete"),
-		domain: r.flag(f.get("domain"), "domain"), liveWhere: r.tests(f.get("live_where"), "live_where"),
-		in: r.readLink(f.get("in"), "in"),
-	}
+	spec := r.readSource(name, f)
+	spec.domain, spec.in = r.flag(f.get("domain"), "domain"), r.readLink(f.get("in"), "in")
 	if nests := f.get("nests"); nests != nil && nests.Kind == yaml.MappingNode {
 		by := r.fields(nests, "nests", "column", "references")
 		spec.nests = link{column: by.required("column"), references: by.optional("references")}
 	} else {
 		spec.nests.column = f.optional("nests")
 	}
+	return r.typed(spec, f)
+}
 
+// readSource reads the keys that say which rows are things.
+func (r *reader) readSource(name string, f fields) kindSpec {
+	return kindSpec{
+		name: name, table: f.required("table"), key: f.optional("key"), label: f.optional("label"),
+		softDelete: f.optional("soft_delete"), liveWhere: r.tests(f.get("live_where"), "live_where"),
+	}
+}
+
+// typed makes a kind with the type of IDs that f names.
+func (r *reader) typed(spec kindSpec, f fields) kind {
 	switch id := cmp.Or(f.optional("id"), "int"); id {
 	case "int":
 		return makeKind[int64](spec)

@@ -78,10 +78,10 @@ func (r *reader) fail(node *yaml.Node, format string, args ...any) {
 }
 
 // locate adds the mistakes that sekisho.New found to those of the file.
-func (f *File) locate(err error) *Mistakes {
+func (f *File) locate(found string) *Mistakes {
 	all := *f.mistakes
 	all.list = slices.Clone(all.list)
-	for text := range strings.SplitSeq(err.Error(), "\n") {
+	for text := range strings.SplitSeq(found, "\n") {
 		line := 0
 		for _, p := range f.places {
 			if rest, ok := strings.CutPrefix(text, p.title); ok {

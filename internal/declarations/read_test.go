@@ -215,7 +215,7 @@ func FuzzRead(f *testing.F) {
 			}
 		}
 		if file.Err() != nil {
-			_ = file.locate(errors.New(`kind "folder": "x"`)) // which makes patterns of the file's names
+			_ = file.locate(`kind "folder": "x"`) // which makes patterns of the file's names
 			return
 		}
 		made := len(file.declared.Kinds) + len(file.declared.TableGrants) + len(file.declared.Operations)
