@@ -116,6 +116,7 @@ or declarations; 3 database failed; 4 not at --if-revision; 5 outcome unknown;
 	root.AddCommand(
 		a.importCommand(), a.exportCommand(), a.grantCommand(), a.revokeCommand(), a.logCommand(), a.undoCommand(),
 		a.lintCommand(), a.ddlCommand(), a.pruneCommand(), a.compareCommand(), a.checkCommand(), a.listCommand(), a.whoCanCommand(),
+		a.initCommand(),
 	)
 	root.InitDefaultHelpCmd()
 	if help, _, err := root.Find([]string{"help"}); err == nil {
