@@ -78,7 +78,8 @@ func Mount(group *gin.RouterGroup, guard *middleware.Guard, config Config) error
 		return fault.Misuse("admin.Mount: %w", err)
 	}
 	routes := guard.Routes(group)
-	s.register(routes.Group("api"))
+	// The guard may refuse before any handler runs.
+	s.register(routes.Group("api", func(c *gin.Context) { s.speak(c, "") }))
 	return adminpage.Mount(routes, guard)
 }
 

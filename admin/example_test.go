@@ -65,3 +65,19 @@ func ExampleMount() {
 	// tenant1 200 gains: 1
 	// tenant2 403 gains: 0
 }
+
+func ExampleLabels() {
+	var guard *middleware.Guard // as in the example for Mount, over the kind "comic" and the operation "comic.delete"
+	engine := gin.New()
+	err := admin.Mount(engine.Group("/admin"), guard, admin.Config{
+		Labels: map[string]admin.Labels{
+			"en": {Roles: map[string]admin.Label{"editor": {Description: "Edits and deletes comics."}}},
+			"ja": {
+				Kinds:      map[string]admin.Label{"comic": {Name: "作品"}},
+				Roles:      map[string]admin.Label{"editor": {Name: "編集者", Description: "作品を編集・削除できます。"}},
+				Operations: map[string]admin.Label{"comic.delete": {Name: "作品の削除"}},
+			},
+		},
+	})
+	check(err)
+}

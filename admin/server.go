@@ -8,7 +8,6 @@ import (
 
 	"github.com/gin-gonic/gin"
 
-	"github.com/sekisho-go/sekisho"
 	"github.com/sekisho-go/sekisho/adapter"
 	"github.com/sekisho-go/sekisho/internal/editor"
 	"github.com/sekisho-go/sekisho/internal/fault"
@@ -88,13 +87,20 @@ func serve[T any](s *server, answer func(request) (T, error), send func(*gin.Con
 	}
 }
 
-func (s *server) admit(c *gin.Context, parameters []string) (request, error) {
-	ctx, caller := c.Request.Context(), sekisho.Subject("")
-	if l, ok := language.Parse(c.Request.URL.Query().Get(languageParameter)); ok {
-		ctx = language.With(ctx, l)
-		c.Header("Content-Language", string(l))
-		marks.Reword(c, func(err error, detail string) string { return s.editor.Tell(ctx, string(caller), err, detail) })
+// speak has refusals worded in the language that the request asks for, with the names that caller may see.
+// It returns the context that asks the same of answers.
+func (s *server) speak(c *gin.Context, caller string) context.Context {
+	l, asked := language.Parse(c.Request.URL.Query().Get(languageParameter))
+	if !asked {
+		return c.Request.Context()
 	}
+	ctx := language.With(c.Request.Context(), l)
+	c.Header("Content-Language", string(l))
+	marks.Reword(c, func(err error, detail string) string { return s.editor.Tell(ctx, caller, err, detail) })
+	return ctx
+}
+
+func (s *server) admit(c *gin.Context, parameters []string) (request, error) {
 	// The protection lets every GET through. But a status or a delay can tell another site what its visitor may see.
 	asWrite := *c.Request
 	asWrite.Method = http.MethodPost
@@ -105,6 +111,7 @@ func (s *server) admit(c *gin.Context, parameters []string) (request, error) {
 	if err != nil {
 		return request{}, err
 	}
+	ctx := s.speak(c, string(caller))
 	query, err := parseQuery(c.Request.URL.RawQuery, parameters)
 	if err != nil {
 		return request{}, err

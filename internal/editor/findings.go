@@ -49,7 +49,11 @@ func (e *Editor) Lint(ctx context.Context, caller string, page Page) (List[Findi
 		// Roles get their permissions in "*", out of this caller's sight.
 		findings = slices.DeleteFunc(findings, func(f lint.Finding) bool { return f.Code == lint.EmptyRole })
 	}
-	findings = append(findings, v.nobodies(ctx, rows)...)
+	nobodies, err := v.nobodies(ctx, rows)
+	if err != nil {
+		return List[Finding]{}, err
+	}
+	findings = append(findings, nobodies...)
 	list := listOf(v, findings, page, func(f lint.Finding) Finding {
 		listed := maxNested
 		if f.Code == lint.Ended {

@@ -54,7 +54,7 @@ func (e *Editor) Tell(ctx context.Context, caller string, err error, text string
 		}
 		return argument
 	})
-	if !named {
+	if !named || caller == "" {
 		return plain
 	}
 	v, failed := e.watching(ctx, caller)
