@@ -88,7 +88,6 @@ func TestABatchThatIsWrongAsAWholeIsRefused(t *testing.T) {
 		status int
 		cause  string
 	}{
-		{items(good, "{}"), 400, "evaluations[1] has no resource"},
 		{items(good, "null"), 400, "evaluations[1] must be an object"},
 		{`"evaluations":{}`, 400, "must be an array"},
 		{items(good) + `,"resource":"x"`, 400, "resource must be an object"},

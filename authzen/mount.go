@@ -6,17 +6,19 @@
 // and one of the type "anonymous" is a visitor with no identity.
 // A resource's type is a kind. An action's name is a declared operation, and its
 // properties are the columns that the subject means to set, with their new values.
+//
+// Package httpauthzen serves the same API with no Gin.
 package authzen
 
 import (
-	"cmp"
-	"context"
-	"net/http"
+	"strings"
 
 	"github.com/gin-gonic/gin"
 
-	"github.com/sekisho-go/sekisho/internal/check"
+	"github.com/sekisho-go/sekisho/authzen/httpauthzen"
+	"github.com/sekisho-go/sekisho/httpguard"
 	"github.com/sekisho-go/sekisho/internal/fault"
+	"github.com/sekisho-go/sekisho/internal/rules"
 	"github.com/sekisho-go/sekisho/middleware"
 )
 
@@ -48,94 +50,29 @@ type Config struct {
 	WellKnown *gin.RouterGroup
 }
 
-const (
-	evaluationPath     = "/access/v1/evaluation"
-	evaluationsPath    = "/access/v1/evaluations"
-	subjectSearchPath  = "/access/v1/search/subject"
-	resourceSearchPath = "/access/v1/search/resource"
-	actionSearchPath   = "/access/v1/search/action"
-	discoveryPath      = "/.well-known/authzen-configuration"
-
-	requestIDHeader = "X-Request-ID"
-)
-
-type server struct {
-	guard   *middleware.Guard
-	checker *check.Checker
-	config  Config
-}
-
 // Mount registers the API under /access/v1 of root, and discovery at
 // /.well-known/authzen-configuration. The guard identifies callers, renders
 // errors and remembers the routes for its audit. Only discovery is public.
 func Mount(root *gin.RouterGroup, guard *middleware.Guard, config Config) error {
-	if root == nil || guard == nil || guard.Authorizer() == nil {
+	switch {
+	case root == nil || guard == nil:
 		return fault.Misuse("authzen.Mount needs a router group, and a guard with an authorizer")
+	case config.WellKnown != nil && config.WellKnown.BasePath() != "/":
+		return fault.Misuse("authzen.Config.WellKnown must be the group at /, not at %s", config.WellKnown.BasePath())
 	}
-	config, err := config.withDefaults()
+	handler, err := httpauthzen.Handler("", rules.Lend[httpguard.Guard](guard), httpauthzen.Config{
+		Object: config.Object, Action: config.Action, AllowBareActions: config.AllowBareActions,
+		MaxBody: config.MaxBody, MaxEvaluations: config.MaxEvaluations, MaxPage: config.MaxPage, BaseURL: config.BaseURL,
+	})
 	if err != nil {
 		return err
 	}
-	s := &server{guard: guard, checker: check.Of(guard.Authorizer()), config: config}
-	if !s.checker.Model().Asks() {
-		return fault.Misuse("authzen.Mount needs a model whose request has a subject, an object and an action, or other rights would pass for %s, %s", config.Object, config.Action)
+	for _, route := range rules.Added(handler.(*httpguard.Mux)) {
+		group := root
+		if config.WellKnown != nil && strings.HasPrefix(route.Path, "/.well-known/") {
+			group, route.Path = config.WellKnown, route.Path+strings.TrimSuffix(root.BasePath(), "/")
+		}
+		rules.Add(guard.Routes(group), "", route)
 	}
-
-	routes := guard.Routes(root.Group("", echoRequestID))
-	caller := middleware.RequireEverywhere(config.Object, config.Action)
-	routes.POST(evaluationPath, caller, serve(s, s.evaluation))
-	routes.POST(evaluationsPath, caller, serve(s, s.evaluations))
-	routes.POST(subjectSearchPath, caller, serve(s, s.searchSubjects))
-	routes.POST(resourceSearchPath, caller, serve(s, s.searchResources))
-	routes.POST(actionSearchPath, caller, serve(s, s.searchActions))
-	s.mountDiscovery(root)
 	return nil
-}
-
-func (c Config) withDefaults() (Config, error) {
-	switch {
-	case (c.Object == "") != (c.Action == ""):
-		return c, fault.Misuse("authzen.Config needs both Object and Action, or neither")
-	case c.MaxBody < 0 || c.MaxEvaluations < 0 || c.MaxPage < 0:
-		return c, fault.Misuse("a limit in authzen.Config is negative")
-	case c.WellKnown != nil && c.WellKnown.BasePath() != "/":
-		return c, fault.Misuse("authzen.Config.WellKnown must be the group at /, not at %s", c.WellKnown.BasePath())
-	}
-	c.Object, c.Action = cmp.Or(c.Object, "decision"), cmp.Or(c.Action, "Watch")
-	c.MaxBody = cmp.Or(c.MaxBody, 1<<20)
-	c.MaxEvaluations = cmp.Or(c.MaxEvaluations, 1000)
-	c.MaxPage = cmp.Or(c.MaxPage, 1000)
-	var err error
-	c.BaseURL, err = cleanBaseURL(c.BaseURL)
-	return c, err
-}
-
-// echoRequestID runs before the guard, since refusals must carry the ID too.
-func echoRequestID(c *gin.Context) {
-	if id := c.GetHeader(requestIDHeader); id != "" {
-		c.Header(requestIDHeader, id)
-	}
-}
-
-func serve[R any](s *server, answer func(context.Context, object) (R, error)) gin.HandlerFunc {
-	return func(c *gin.Context) {
-		body, err := readBody(c.Request, s.config.MaxBody)
-		if err != nil {
-			s.guard.Refuse(c, err)
-			return
-		}
-		// The request's roles are the caller's own. They opened the API, and must not colour its answers.
-		response, err := answer(check.WithoutRoles(c.Request.Context()), body)
-		if err != nil {
-			s.guard.Refuse(c, err)
-			return
-		}
-		respond(c, response)
-	}
-}
-
-func respond[R any](c *gin.Context, response R) {
-	// The specification names this type exactly; Gin would add a charset.
-	c.Header("Content-Type", "application/json")
-	c.JSON(http.StatusOK, response)
 }

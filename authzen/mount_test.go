@@ -67,7 +67,7 @@ func TestBodiesMustBeJSONWithinTheLimit(t *testing.T) {
 	full := anyQuestion + strings.Repeat(" ", 200-len(anyQuestion))
 	for _, endpoint := range endpoints {
 		s.ok(endpoint, full)
-		s.wantRefusal(endpoint, full+" ", http.StatusRequestEntityTooLarge, "201 bytes, and the limit is 200")
+		s.wantRefusal(endpoint, full+" ", http.StatusRequestEntityTooLarge, "201 bytes; the limit is 200")
 		chunked := newRequest(endpoint, full+" ")
 		chunked.ContentLength = -1
 		wantProblem(t, endpoint+" in chunks", s.send(chunked), http.StatusRequestEntityTooLarge, "200")

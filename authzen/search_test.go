@@ -129,7 +129,7 @@ func TestAPageIs100ByDefaultAndNeverPastTheLimit(t *testing.T) {
 	s := newService(t, authzen.Config{MaxPage: 150})
 	addComics(t, s.db, 2, 5, 300)
 	ask := []string{user("9"), act("comic.read"), anyOf("comic")}
-	for page, want := range map[string]int{`null`: 100, `{}`: 100, `{"limit":0}`: 0, `{"limit":151}`: 150, `{"limit":99999999999999999999999}`: 150} {
+	for page, want := range map[string]int{`null`: 100, `{}`: 100, `{"limit":0}`: 100, `{"limit":151}`: 150, `{"limit":99999999999999999999999}`: 150} {
 		if got := s.search("resource", append(ask, `"page":`+page)...); len(got.Results) != want || got.Page.NextToken == "" {
 			t.Errorf("page %s: got %d results and the token %q, want %d and a token", page, len(got.Results), got.Page.NextToken, want)
 		}

@@ -1,76 +1,39 @@
 package middleware
 
 import (
-	"errors"
-	"fmt"
 	"maps"
-	"net/http"
-	"slices"
+	"reflect"
 	"strings"
 
 	"github.com/gin-gonic/gin"
 
-	"github.com/sekisho-go/sekisho/internal/fault"
-	"github.com/sekisho-go/sekisho/internal/schema"
-	"github.com/sekisho-go/sekisho/matcher"
+	"github.com/sekisho-go/sekisho/internal/rules"
 )
 
 // Audit returns a sekisho.ErrMisuse that names every route of engine with no
 // rule, and every rule that cannot work on its route. Call it after the last
 // route is registered, and do not serve if it fails. It runs no handler.
 func (g *Guard) Audit(engine *gin.Engine) error {
-	chains, ok := chainsOf(engine)
-	if !ok {
+	return g.audit(engine, chainsOf(reflect.ValueOf(engine)))
+}
+
+// audit is given no chains if Gin's trees cannot be read.
+func (g *Guard) audit(engine *gin.Engine, chains map[endpoint]gin.HandlersChain) error {
+	if chains == nil {
 		// Plain handlers are then out of sight, so their routes are named rather than passed.
 		g.mu.Lock()
 		chains = maps.Clone(g.registered)
 		g.mu.Unlock()
 	}
-	var findings []string
+	var audit rules.Audit
 	for _, route := range engine.Routes() {
-		at := endpoint{route.Method, route.Path}
-		for _, err := range auditRoute(at, chains[at]) {
-			findings = append(findings, fmt.Sprintf("%s %s: %v", at.method, at.path, err))
+		var chain []*rules.Bound
+		for _, handler := range chains[endpoint{route.Method, route.Path}] {
+			chain = append(chain, ruleIn(handler))
 		}
+		audit.Route(route.Method, route.Path, chain, func(int) []string { return paramsOf(route.Path) })
 	}
-	if len(findings) == 0 {
-		return nil
-	}
-	slices.Sort(findings)
-	return fault.Misuse("the route audit failed:\n  %s", strings.Join(findings, "\n  "))
-}
-
-func auditRoute(at endpoint, chain gin.HandlersChain) (findings []error) {
-	params := paramsOf(at.path)
-	ruled, identified := false, false
-	for i, handler := range chain {
-		bound := ruleIn(handler)
-		if bound == nil {
-			continue
-		}
-		ruled = true
-		err := bound.mistake
-		if err == nil && i == len(chain)-1 {
-			err = errors.New("its rule comes last, so it protects no handler")
-		}
-		if err == nil && identified && bound.rule.anonymous {
-			err = errors.New("its rule allows anonymous callers, but an earlier rule refuses them all")
-		}
-		identified = identified || bound.rule.mode != modePublic && !bound.rule.anonymous
-		if err == nil {
-			err = bound.rule.misfit(at.method, params)
-		}
-		if err == nil {
-			err = bound.rule.uncheckedParent(params)
-		}
-		if err != nil {
-			findings = append(findings, err)
-		}
-	}
-	if !ruled {
-		return []error{errors.New("it has no rule, or was registered before the middleware that holds one")}
-	}
-	return findings
+	return audit.Err()
 }
 
 func paramsOf(path string) (params []string) {
@@ -80,118 +43,4 @@ func paramsOf(path string) (params []string) {
 		}
 	}
 	return params
-}
-
-// mistakeIn finds what is wrong with a rule on any route.
-func (g *Guard) mistakeIn(r Rule) error {
-	switch {
-	case r.mode == modeUnset:
-		return fault.Misuse("its rule is empty, or was given no operation")
-	case r.mode != modePublic && (g.authz == nil || g.identify == nil):
-		return fault.Misuse("its guard needs an authorizer and an Identify function")
-	case r.mode != modePublic && g.mistakeInGroups() != nil:
-		return g.mistakeInGroups()
-	case r.anonymous && (r.mode == modePublic || r.mode == modeSignedIn):
-		return fault.Misuse("AllowAnonymous goes with Require, RequireEverywhere and InHandler only")
-	case slices.ContainsFunc(r.validators, func(f func(*gin.Context) error) bool { return f == nil }):
-		return fault.Misuse("Validate was given no function")
-	case r.mode == modeEverywhere && (strings.TrimSpace(r.object) == "" || strings.TrimSpace(r.action) == ""):
-		return fault.Misuse("RequireEverywhere needs an object and an action")
-	case r.mode == modeOperation:
-		return g.mistakeInRequire(r)
-	case len(r.parents) > 0 || len(r.besides) > 0:
-		return fault.Misuse("Within and Besides go with Require only")
-	case r.envelope != nil || r.wholeRecord:
-		return fault.Misuse("ChangeIn and WholeRecord go with Require only")
-	}
-	return nil
-}
-
-func (g *Guard) mistakeInRequire(r Rule) error {
-	name := r.operation.Name()
-	if err := r.operation.unknownTo(g.authz); err != nil {
-		return err
-	}
-	for _, parent := range r.parents {
-		if parent.kind == nil || !slices.Contains(ancestors(r.operation.kind()), parent.kind.Name()) {
-			return fault.Misuse("Within needs a kind that encloses %q", r.operation.kind().Name())
-		}
-	}
-	for _, source := range r.sources() {
-		nested := source.place == inJSON && !r.envelope.holds(source)
-		switch {
-		case source.name == "":
-			return fault.Misuse("a source of IDs has no name")
-		case source.place == inJSON && (slices.Contains(strings.Split(source.name, "."), "") || strings.Contains(source.name, "[]")):
-			return fault.Misuse(`%s is not keys between dots, such as "items.id"`, source.describe())
-		case nested && len(r.operation.Columns()) > 0:
-			return fault.Misuse("%q declares columns, which could hide beside %s: check each item in the handler", name, source.describe())
-		}
-	}
-	for _, field := range r.besides {
-		if r.couldSet(field) {
-			return fault.Misuse("Besides names %q, which is a column of %q, or holds them", field, name)
-		}
-	}
-	switch {
-	case (r.envelope != nil || r.wholeRecord) && len(r.operation.Columns()) == 0:
-		return fault.Misuse("ChangeIn and WholeRecord need an operation with columns, and %q has none", name)
-	case slices.ContainsFunc(r.envelope, func(key string) bool { return key == "" || strings.ContainsAny(key, "[]") }):
-		return fault.Misuse(`ChangeIn needs keys between dots, such as "data.attributes"`)
-	case r.wholeRecord:
-		return g.mistakeInRecord(r)
-	}
-	return nil
-}
-
-func ancestors(kind matcher.AnyKind) (names []string) {
-	for _, ancestor := range schema.Of(kind).Levels()[1:] {
-		names = append(names, ancestor.Name)
-	}
-	return names
-}
-
-// misfit finds what is wrong with a rule on one route. Requests run it too, for hosts that skip the audit.
-func (r Rule) misfit(method string, params []string) error {
-	if r.mode != modeOperation {
-		return nil
-	}
-	for _, source := range r.sources() {
-		at := slices.Index(params, source.name)
-		switch {
-		case source.place == inPath && at < 0:
-			return fault.Misuse("its rule reads %s, which the route lacks", source.describe())
-		case source.place == inPath && slices.Contains(params[at+1:], source.name):
-			// Param gives the first, and ShouldBindUri the last.
-			return fault.Misuse("its rule reads %s, which the route has twice", source.describe())
-		case source.place == inJSON && (method == http.MethodGet || method == http.MethodHead),
-			source.place == inForm && method != http.MethodPost && method != http.MethodPut && method != http.MethodPatch:
-			return fault.Misuse("its rule reads %s, but Gin binds no such body in a %s", source.describe(), method)
-		}
-	}
-	for _, param := range params {
-		if r.isSettable(param) && !r.expects(param, inPath) {
-			return fault.Misuse("the path parameter %q could set a column unchecked", param)
-		}
-	}
-	return nil
-}
-
-// uncheckedParent notices /projects/:project_id/documents/:id without Within.
-func (r Rule) uncheckedParent(params []string) error {
-	if r.mode != modeOperation {
-		return nil
-	}
-	if r.source.place == inPath {
-		params = params[:slices.Index(params, r.source.name)]
-	}
-	for _, kind := range ancestors(r.operation.kind()) {
-		for _, param := range params {
-			named := skeleton(param) == skeleton(kind) || skeleton(param) == skeleton(kind+"id")
-			if named && !r.expects(param, inPath) {
-				return fault.Misuse("the path parameter %q names a parent, but the rule has no Within for it", param)
-			}
-		}
-	}
-	return nil
 }

@@ -4,24 +4,26 @@ import (
 	"reflect"
 
 	"github.com/gin-gonic/gin"
+
+	"github.com/sekisho-go/sekisho/internal/rules"
 )
 
 // chainsOf returns every route's handlers. Gin's Routes gives only the last of
-// each, so this reads (and never writes) its private routing trees. It reports
-// false for a version of Gin that lays them out otherwise.
-func chainsOf(engine *gin.Engine) (map[endpoint]gin.HandlersChain, bool) {
+// each, so this reads (and never writes) its private routing trees. It returns
+// nil for a version of Gin that lays them out otherwise.
+func chainsOf(engine reflect.Value) map[endpoint]gin.HandlersChain {
 	chains := map[endpoint]gin.HandlersChain{}
-	trees := fieldOf(reflect.ValueOf(engine), "trees")
+	trees := fieldOf(engine, "trees")
 	if trees.Kind() != reflect.Slice {
-		return nil, false
+		return nil
 	}
 	for _, tree := range trees.Seq2() {
 		method := fieldOf(tree, "method")
 		if method.Kind() != reflect.String || !collect(fieldOf(tree, "root"), endpoint{method: method.String()}, chains) {
-			return nil, false
+			return nil
 		}
 	}
-	return chains, true
+	return chains
 }
 
 func collect(node reflect.Value, at endpoint, chains map[endpoint]gin.HandlersChain) bool {
@@ -54,13 +56,13 @@ type probeKey struct{}
 
 // ruleIn returns the rule behind a handler that Guard.Handler made, or nil.
 // Those all share one code pointer, so no handler of the host's is ever called.
-func ruleIn(handler gin.HandlerFunc) *boundRule {
+func ruleIn(handler gin.HandlerFunc) *rules.Bound {
 	if reflect.ValueOf(handler).Pointer() != reflect.ValueOf(new(boundRule).serve).Pointer() {
 		return nil
 	}
 	var probe gin.Context
 	handler(&probe)
 	value, _ := probe.Get(probeKey{})
-	bound, _ := value.(*boundRule)
+	bound, _ := value.(*rules.Bound)
 	return bound
 }

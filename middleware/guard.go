@@ -7,23 +7,18 @@
 //
 // A rule settles identity first (401), then the request's form (400, 413), then
 // authorization (403). After a refusal the handler never runs.
+//
+// Package httpguard has the same rules for net/http.
 package middleware
 
 import (
-	"cmp"
 	"log/slog"
 	"sync"
 
 	"github.com/gin-gonic/gin"
 
 	"github.com/sekisho-go/sekisho"
-	"github.com/sekisho-go/sekisho/internal/check"
-	"github.com/sekisho-go/sekisho/internal/marks"
-)
-
-const (
-	defaultMaxIDs  = 10_000
-	defaultMaxBody = 1 << 20
+	"github.com/sekisho-go/sekisho/internal/rules"
 )
 
 // Config tunes a [Guard]. Its zero value is the safe default.
@@ -44,6 +39,9 @@ type Config struct {
 	// GroupPrefix goes before each group's name, so that no group can pose as a
 	// role or a user. It must end in a colon. The default is "group:".
 	GroupPrefix string
+	// Challenge is the WWW-Authenticate header of a 401, unless Identify or other
+	// middleware has set one. The default is "Bearer".
+	Challenge string
 	// Render writes a refusal in place of the default application/problem+json.
 	// The status is set and the request aborted already.
 	Render func(*gin.Context, *Problem)
@@ -52,16 +50,12 @@ type Config struct {
 	Logger *slog.Logger
 }
 
-// tokenGroups gives the embedded field an unexported name.
-type tokenGroups = marks.Groups
+// core gives the embedded field an unexported name.
+type core = rules.Handle
 
 // Guard applies rules to requests. It is safe for concurrent use.
 type Guard struct {
-	tokenGroups
-
-	authz    *sekisho.Authorizer
-	identify Identify
-	config   Config
+	core
 
 	mu         sync.Mutex
 	registered map[endpoint]gin.HandlersChain
@@ -69,22 +63,50 @@ type Guard struct {
 
 // New returns a guard that asks identify who is calling and authz what they may do.
 func New(authz *sekisho.Authorizer, identify Identify, config Config) *Guard {
-	config.MaxIDs = cmp.Or(max(config.MaxIDs, 0), defaultMaxIDs)
-	config.MaxBody = cmp.Or(max(config.MaxBody, 0), defaultMaxBody)
-	config.GroupPrefix = cmp.Or(config.GroupPrefix, defaultGroupPrefix)
-	if config.Render == nil {
-		config.Render = renderProblem
+	settings := rules.Config{
+		MaxIDs: config.MaxIDs, MaxBody: config.MaxBody, BareSubjects: config.BareSubjects,
+		GroupPrefix: config.GroupPrefix, Challenge: config.Challenge, Logger: config.Logger,
 	}
-	if config.Logger == nil && authz != nil {
-		config.Logger = check.Of(authz).Logger()
+	if identify != nil {
+		settings.Identify = func(x rules.Exchange) (string, error) { return identify(contextOf(x)) }
 	}
-	config.Logger = cmp.Or(config.Logger, slog.Default())
-	g := &Guard{authz: authz, identify: identify, config: config, registered: map[endpoint]gin.HandlersChain{}}
 	if config.Groups != nil {
-		g.tokenGroups = marks.GroupsUnder(config.GroupPrefix)
+		settings.Groups = func(x rules.Exchange, userID string) ([]string, error) { return config.Groups(contextOf(x), userID) }
 	}
-	return g
+	if config.Render != nil {
+		settings.Render = func(x rules.Exchange, problem *Problem) {
+			contextOf(x).Status(problem.Status)
+			config.Render(contextOf(x), problem)
+		}
+	}
+	return &Guard{core: rules.New(authz, settings), registered: map[endpoint]gin.HandlersChain{}}
 }
 
 // Authorizer returns the authorizer that the guard asks.
-func (g *Guard) Authorizer() *sekisho.Authorizer { return g.authz }
+func (g *Guard) Authorizer() *sekisho.Authorizer { return rules.Of(g).Authorizer() }
+
+// Handler turns a rule into a plain Gin handler, for a route or a group that
+// you register yourself. It must come before the handlers that it protects.
+// [Guard.Audit] sees it there, unless another function wraps it.
+func (g *Guard) Handler(rule Rule) gin.HandlerFunc {
+	return (&boundRule{rules.Of(g).Bind(rule.rule)}).serve
+}
+
+type boundRule struct{ *rules.Bound }
+
+func (b *boundRule) serve(c *gin.Context) {
+	if c.Request == nil {
+		c.Set(probeKey{}, b.Bound) // only the audit calls without a request
+		c.Abort()
+		return
+	}
+	admitted := false
+	defer func() {
+		if !admitted { // middleware that recovers from a panic may let the chain go on
+			c.Abort()
+		}
+	}()
+	if admitted = b.Admit(exchange{c}); admitted && b.LeavesCheck() {
+		demandCheck(c, b.Guard())
+	}
+}

@@ -1,21 +1,10 @@
 package middleware
 
 import (
-	"context"
-	"fmt"
-	"net/http"
-	"strings"
-
 	"github.com/gin-gonic/gin"
 
 	"github.com/sekisho-go/sekisho"
-	"github.com/sekisho-go/sekisho/internal/check"
-	"github.com/sekisho-go/sekisho/internal/fault"
-)
-
-const (
-	userPrefix         = "user:"
-	defaultGroupPrefix = "group:"
+	"github.com/sekisho-go/sekisho/internal/rules"
 )
 
 // Identify returns the ID of the user whom the host has authenticated, or "" for
@@ -23,117 +12,21 @@ const (
 // for every check. An error refuses the request as [Guard.Refuse] does, under any rule.
 type Identify func(*gin.Context) (userID string, err error)
 
-type (
-	// anonymousKey is set on a Gin context while the guard's latest rule allows anonymous callers.
-	anonymousKey struct{ guard *Guard }
-	// groupsKey holds, in a request's context, the subject whose groups the guard has put there.
-	groupsKey struct{ guard *Guard }
-)
-
 // Subject returns the caller's subject. With no identity, that is sekisho.Anonymous under
 // a rule with [Rule.AllowAnonymous]; elsewhere the error is a [*Problem] of status 401.
 //
 // It also puts the caller's Config.Groups in the request's context, unless a rule has done so.
 func (g *Guard) Subject(c *gin.Context) (sekisho.Subject, error) {
-	return g.caller(c, g.allowsAnonymous(c))
-}
-
-func (g *Guard) caller(c *gin.Context, allowAnonymous bool) (sekisho.Subject, error) {
-	if g.identify == nil {
-		return "", fault.Misuse("the guard has no Identify function")
-	}
-	userID, err := g.identify(c)
-	if err != nil {
-		return "", fmt.Errorf("identifying the caller: %w", err)
-	}
-	if strings.TrimSpace(userID) == "" {
-		if allowAnonymous {
-			return sekisho.Anonymous, nil
-		}
-		return "", new(noIdentity())
-	}
-	subject := g.SubjectOf(userID)
-	if subject == sekisho.Anonymous { // only under BareSubjects
-		return "", fault.Invalid("the user's ID holds a NUL character")
-	}
-	if err := g.bringGroups(c, userID); err != nil {
-		return "", err
-	}
-	return subject, nil
-}
-
-func noIdentity() Problem {
-	return Problem{Status: http.StatusUnauthorized, Detail: "the request carries no identity"}
-}
-
-func (g *Guard) allowsAnonymous(c *gin.Context) bool { return c.GetBool(anonymousKey{g}) }
-
-// isAnonymous reports whether a rule let the caller in with no identity, and they still have none.
-func (g *Guard) isAnonymous(c *gin.Context) bool {
-	if !g.allowsAnonymous(c) {
-		return false
-	}
-	subject, _ := g.caller(c, true)
-	return subject == sekisho.Anonymous
-}
-
-// bringGroups leaves its mark in the context that has the groups, so that
-// they come back if other middleware replaces that context.
-func (g *Guard) bringGroups(c *gin.Context, userID string) error {
-	if g.config.Groups == nil {
-		return nil
-	}
-	subject := g.SubjectOf(userID)
-	if c.Request.Context().Value(groupsKey{g}) == subject {
-		return nil
-	}
-	if err := g.mistakeInGroups(); err != nil {
-		return err
-	}
-	groups, err := g.config.Groups(c, userID)
-	if err != nil {
-		return fmt.Errorf("reading the caller's groups: %w", err)
-	}
-	roles := make([]string, 0, len(groups))
-	for _, group := range groups {
-		if strings.TrimSpace(group) != "" {
-			roles = append(roles, g.config.GroupPrefix+group)
-		}
-	}
-	ctx := sekisho.WithRoles(c.Request.Context(), subject, roles...)
-	c.Request = c.Request.WithContext(context.WithValue(ctx, groupsKey{g}, subject))
-	return nil
-}
-
-func (g *Guard) mistakeInGroups() error {
-	// Without the colon, "ed" and the group "itor" would spell a role.
-	if prefix := g.config.GroupPrefix; !strings.HasSuffix(prefix, ":") || strings.HasPrefix(prefix, userPrefix) {
-		return fault.Misuse("Config.GroupPrefix is %q, but it must end in a colon and not start with %q", prefix, userPrefix)
-	}
-	if g.config.Groups == nil || g.authz == nil {
-		return nil
-	}
-	return fault.In("Config.Groups", check.Of(g.authz).Model().Takes(true))
+	return rules.Of(g).Subject(exchange{c})
 }
 
 // SubjectOf returns the subject that a user's ID stands for: "user:7" for "7".
 func (g *Guard) SubjectOf(userID string) sekisho.Subject {
-	if g.config.BareSubjects {
-		return sekisho.Subject(userID)
-	}
-	return sekisho.User(userID)
+	return rules.Of(g).SubjectOf(userID)
 }
 
 // UserID reverses [Guard.SubjectOf]. It reports false for sekisho.Anonymous, roles and groups.
 // Under Config.BareSubjects nothing tells a role from a user, and only Config.Groups are known.
 func (g *Guard) UserID(subject sekisho.Subject) (id string, ok bool) {
-	id, ok = strings.CutPrefix(string(subject), userPrefix)
-	if g.config.BareSubjects {
-		isGroup := g.config.Groups != nil && strings.HasPrefix(string(subject), g.config.GroupPrefix)
-		id, ok = string(subject), subject != sekisho.Anonymous && !isGroup
-	}
-	if !ok || id == "" {
-		return "", false
-	}
-	return id, true
+	return rules.Of(g).UserID(subject)
 }

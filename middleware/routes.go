@@ -7,23 +7,34 @@ import (
 	"strings"
 
 	"github.com/gin-gonic/gin"
+
+	"github.com/sekisho-go/sekisho/internal/rules"
 )
 
 // Routes registers routes on a Gin group, each with a rule that runs after the
 // group's middleware and before the route's handlers.
 type Routes struct {
+	router
+
 	guard *Guard
 	group *gin.RouterGroup
 }
 
+// router gives the embedded field an unexported name.
+type router = rules.Router
+
 type endpoint struct{ method, path string }
 
 // Routes returns a registrar for group. For a whole engine, pass &engine.RouterGroup.
-func (g *Guard) Routes(group *gin.RouterGroup) *Routes { return &Routes{g, group} }
+func (g *Guard) Routes(group *gin.RouterGroup) *Routes {
+	r := &Routes{guard: g, group: group}
+	r.router = rules.NewRouter(r.add)
+	return r
+}
 
 // Group returns a registrar for the routes under path, with further middleware before their rules.
 func (r *Routes) Group(path string, middleware ...gin.HandlerFunc) *Routes {
-	return &Routes{r.guard, r.group.Group(path, middleware...)}
+	return r.guard.Routes(r.group.Group(path, middleware...))
 }
 
 // Handle registers a route for any method.
@@ -34,6 +45,22 @@ func (r *Routes) Handle(method, path string, rule Rule, handlers ...gin.HandlerF
 	r.guard.mu.Lock()
 	defer r.guard.mu.Unlock()
 	r.guard.registered[endpoint{method, r.fullPath(path)}] = slices.Concat(r.group.Handlers, chain)
+}
+
+// add registers a route of the admin page or of AuthZEN.
+func (r *Routes) add(route rules.Route) {
+	segments := strings.Split(route.Path, "/")
+	for i, segment := range segments {
+		if name, rest := strings.CutSuffix(segment, "...}"); rest {
+			segments[i] = "*" + name[1:]
+		} else if strings.HasPrefix(segment, "{") {
+			segments[i] = ":" + strings.Trim(segment, "{}")
+		}
+	}
+	if route.Before != nil {
+		r = r.Group("", func(c *gin.Context) { route.Before(c.Writer, c.Request) })
+	}
+	r.Handle(route.Method, strings.Join(segments, "/"), Rule{route.Rule}, func(c *gin.Context) { route.Serve(exchange{c}) })
 }
 
 // fullPath joins paths as Gin does.

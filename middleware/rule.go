@@ -1,51 +1,16 @@
 package middleware
 
 import (
-	"context"
-	"slices"
-	"strings"
-
 	"github.com/gin-gonic/gin"
 
 	"github.com/sekisho-go/sekisho"
-	"github.com/sekisho-go/sekisho/internal/check"
-	"github.com/sekisho-go/sekisho/internal/fault"
-	"github.com/sekisho-go/sekisho/internal/schema"
+	"github.com/sekisho-go/sekisho/internal/rules"
 	"github.com/sekisho-go/sekisho/matcher"
 )
 
 // Rule says what a route demands of its callers. Its methods return changed
 // copies. The zero Rule fails the audit and refuses every request.
-type Rule struct {
-	mode           mode
-	anonymous      bool
-	object, action string       // for RequireEverywhere
-	operation      operation    // for Require, as are all but the last
-	kind           *schema.Kind // the operation's, as the guard's authorizer has settled it
-	source         Source
-	parents        []parent
-	besides        []string
-	envelope       envelope
-	wholeRecord    bool
-	readOnly       []string
-	validators     []func(*gin.Context) error
-}
-
-type mode int
-
-const (
-	modeUnset mode = iota
-	modePublic
-	modeSignedIn
-	modeInHandler
-	modeEverywhere
-	modeOperation
-)
-
-type parent struct {
-	kind   matcher.AnyKind
-	source Source
-}
+type Rule struct{ rule rules.Rule }
 
 // Require lets a request through if the caller may do op to every ID in source.
 // The handler gets those IDs from [IDs] or [ID].
@@ -56,30 +21,33 @@ type parent struct {
 //
 // To put one route in shadow mode, pass op.Shadowed(…).
 func Require[T matcher.ID](op *sekisho.Operation[T], source Source) Rule {
-	if op == nil || op.Kind() == nil {
-		return Rule{}
-	}
-	return Rule{mode: modeOperation, operation: typedOperation[T]{Operation: op}, source: source}
+	return Rule{rules.Require(op, source.source)}
+}
+
+// Load is [Require], and also reads the rows into the GORM model M, in the statement
+// that checks them. The handler gets them from [Row] or [Rows].
+func Load[M any, T matcher.ID](op *sekisho.Operation[T], source Source) Rule {
+	return Rule{rules.Load[M](op, source.source)}
 }
 
 // RequireEverywhere lets a request through if the caller holds the permission
 // in the domain "*". It suits routes that name no IDs.
 func RequireEverywhere(object, action string) Rule {
-	return Rule{mode: modeEverywhere, object: object, action: action}
+	return Rule{rules.RequireEverywhere(object, action)}
 }
 
 // InHandler demands an identity and leaves the check to the handler, as lists
 // do. Any check or executed scope counts if it was given the *gin.Context or
 // its request's context. A handler that answers below 400 without one has its
 // answer replaced by a 500; what it wrote to the database is not undone.
-func InHandler() Rule { return Rule{mode: modeInHandler} }
+func InHandler() Rule { return Rule{rules.InHandler()} }
 
 // SignedIn demands an identity and nothing else. It suits routes such as /me,
 // which act only on the caller.
-func SignedIn() Rule { return Rule{mode: modeSignedIn} }
+func SignedIn() Rule { return Rule{rules.SignedIn()} }
 
 // Public marks a route as open to anyone, with or without an identity.
-func Public() Rule { return Rule{mode: modePublic} }
+func Public() Rule { return Rule{rules.Public()} }
 
 // AllowAnonymous has a caller with no identity checked as sekisho.Anonymous, who holds
 // only the role of sekisho.Config.Everyone. If the check fails, here or in the handler,
@@ -87,32 +55,37 @@ func Public() Rule { return Rule{mode: modePublic} }
 //
 // It goes with [Require], [RequireEverywhere] and [InHandler].
 func (r Rule) AllowAnonymous() Rule {
-	r.anonymous = true
-	return r
+	return Rule{r.rule.AllowAnonymous()}
 }
 
 // Within also demands that every target lies in the one thing of that kind
 // which source names, as in /projects/:project/documents/:id. The kind may be
 // any ancestor of the operation's kind.
 func (r Rule) Within(kind matcher.AnyKind, source Source) Rule {
-	r.parents = append(slices.Clip(r.parents), parent{kind, source})
-	return r
+	return Rule{r.rule.Within(kind, source.source)}
 }
 
 // Besides names fields that an update may carry, in its body or query, and that
 // are no columns: a form's token, say. They are neither checked nor part of [Change].
 func (r Rule) Besides(fields ...string) Rule {
-	r.besides = slices.Concat(r.besides, fields)
-	return r
+	return Rule{r.rule.Besides(fields...)}
 }
 
 // ChangeIn says where an update's change lies in the body: "article" for
 // {"article": {"title": "x"}}, or for the form field article[title]. Dots lead
 // deeper. Elsewhere the body may have only the rule's sources, and what [Rule.Besides] names.
 func (r Rule) ChangeIn(field string) Rule {
-	r.envelope = strings.Split(field, ".")
-	return r
+	return Rule{r.rule.ChangeIn(field)}
 }
+
+// WholeRecord is for an update whose body is the whole record, sent back with some edits.
+// A column whose value is the stored one, for every ID, needs no right of its own. It is
+// left out of [Change], and taken out of the body that the handler can bind.
+//
+// The body may also have the key, and the columns named here, such as "created_at".
+// A changed value in one of those is a 400. A caller who may do the operation can
+// test guesses at the stored value of any column that is declared or named here.
+func (r Rule) WholeRecord(readOnly ...string) Rule { return Rule{r.rule.WholeRecord(readOnly...)} }
 
 // Validate runs validate after identity and before authorization, so that a bad
 // request is a 400 whatever it names. Both it and the handler can bind the body,
@@ -122,123 +95,8 @@ func (r Rule) ChangeIn(field string) Rule {
 // text the caller sees. It runs for forbidden callers too, so it should judge
 // the request alone and read nothing stored.
 func (r Rule) Validate(validate func(*gin.Context) error) Rule {
-	r.validators = append(slices.Clip(r.validators), validate)
-	return r
-}
-
-// Handler turns a rule into a plain Gin handler, for a route or a group that
-// you register yourself. It must come before the handlers that it protects.
-// [Guard.Audit] sees it there, unless another function wraps it.
-func (g *Guard) Handler(rule Rule) gin.HandlerFunc {
-	if rule.mode == modeOperation && g.authz != nil {
-		rule.kind, _ = check.Of(g.authz).Kind(rule.operation.kind().Name())
+	if validate == nil {
+		return Rule{r.rule.Validate(nil)} // for the audit to name
 	}
-	return (&boundRule{guard: g, rule: rule, mistake: g.mistakeIn(rule)}).serve
-}
-
-type boundRule struct {
-	guard   *Guard
-	rule    Rule
-	mistake error
-}
-
-func (b *boundRule) serve(c *gin.Context) {
-	if c.Request == nil {
-		c.Set(probeKey{}, b) // only the audit calls without a request
-		c.Abort()
-		return
-	}
-	admitted := false
-	defer func() {
-		if !admitted { // middleware that recovers from a panic may let the chain go on
-			c.Abort()
-		}
-	}()
-	if err := b.admit(c); err != nil {
-		b.guard.Refuse(c, err)
-		return
-	}
-	admitted = true
-	if b.rule.mode == modeInHandler {
-		b.guard.demandCheck(c)
-	}
-}
-
-func (b *boundRule) admit(c *gin.Context) error {
-	if b.mistake != nil {
-		return b.mistake
-	}
-	req := &request{c: c, config: &b.guard.config}
-	if b.rule.mode == modePublic {
-		return b.rule.validate(req, nil)
-	}
-	if b.rule.anonymous != b.guard.allowsAnonymous(c) { // an earlier rule may have allowed them
-		c.Set(anonymousKey{b.guard}, b.rule.anonymous)
-	}
-	if _, err := b.guard.Subject(c); err != nil {
-		return err
-	}
-	asked, err := b.rule.read(req)
-	if err != nil {
-		return err
-	}
-	if err := b.rule.validate(req, asked); err != nil || asked == nil {
-		return err
-	}
-	asked.guard, asked.anonymous = b.guard, b.rule.anonymous
-	if b.rule.wholeRecord && asked.sent != nil {
-		err = b.rule.decideRecord(req, asked)
-	} else {
-		err = asked.decide(c, b.guard.authz)
-	}
-	if err != nil {
-		return err
-	}
-	c.Set(passedKey{}, append(slices.Clip(passed(c)), asked))
-	return nil
-}
-
-// read returns what the request asks of this rule, or nil if that is for the handler to say.
-func (r Rule) read(req *request) (*question, error) {
-	switch r.mode {
-	case modeOperation:
-		return r.readOperation(req)
-	case modeEverywhere:
-		return &question{authorize: r.authorizeEverywhere}, nil
-	default:
-		return nil, nil
-	}
-}
-
-func (r Rule) authorizeEverywhere(ctx context.Context, authz *sekisho.Authorizer, subject sekisho.Subject, _ map[string]any) error {
-	allowed, err := authz.Enforce(ctx, string(subject), "*", r.object, r.action)
-	if err == nil && !allowed {
-		return sekisho.ErrDenied
-	}
-	return err
-}
-
-func (r Rule) validate(req *request, asked *question) error {
-	if len(r.validators) == 0 {
-		return nil
-	}
-	if err := req.holdBody(); err != nil {
-		return err
-	}
-	if asked != nil {
-		req.c.Set(validatingKey{}, asked)
-		defer req.c.Delete(validatingKey{})
-	}
-	for _, validate := range r.validators {
-		err := validate(req.c)
-		req.rewind()
-		if err == nil {
-			continue
-		}
-		if _, classed := problemOf(err); classed {
-			return err
-		}
-		return fault.Invalid("%w", err)
-	}
-	return nil
+	return Rule{r.rule.Validate(func(x rules.Exchange) error { return validate(contextOf(x)) })}
 }

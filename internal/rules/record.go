@@ -1,4 +1,4 @@
-package middleware
+package rules
 
 import (
 	"context"
@@ -12,13 +12,7 @@ import (
 	"github.com/sekisho-go/sekisho/internal/schema"
 )
 
-// WholeRecord is for an update whose body is the whole record, sent back with some edits.
-// A column whose value is the stored one, for every ID, needs no right of its own. It is
-// left out of [Change], and taken out of the body that the handler can bind.
-//
-// The body may also have the key, and the columns named here, such as "created_at".
-// A changed value in one of those is a 400. A caller who may do the operation can
-// test guesses at the stored value of any column that is declared or named here.
+// WholeRecord leaves the columns whose values are the stored ones out of the change.
 func (r Rule) WholeRecord(readOnly ...string) Rule {
 	r.wholeRecord, r.readOnly = true, slices.Concat(r.readOnly, readOnly)
 	return r
@@ -59,14 +53,14 @@ func repeatsKey(key string, value any, ids []string) error {
 func (r Rule) decideRecord(req *request, q *question) error {
 	authz, sent, loads := q.guard.authz, q.sent, q.loads
 	q.change, q.loads = map[string]any{}, false
-	if err := q.decide(req.c, authz); err != nil {
+	if err := q.decide(req.Exchange, authz); err != nil {
 		return err
 	}
 	values := make(map[string]schema.Sent, len(sent))
 	for column, field := range sent {
 		values[column] = schema.Sent{Value: field.value, InForm: req.format().isForm()}
 	}
-	unchanged, err := check.Of(authz).Unchanged(req.c.Request.Context(), r.kind, q.texts, values)
+	unchanged, err := check.Of(authz).Unchanged(req.Request().Context(), r.kind, q.texts, values)
 	if err != nil {
 		return err
 	}
@@ -82,7 +76,7 @@ func (r Rule) decideRecord(req *request, q *question) error {
 		}
 	}
 	if q.loads = loads; loads || len(q.change) > 0 {
-		if err := q.decide(req.c, authz); err != nil {
+		if err := q.decide(req.Exchange, authz); err != nil {
 			return err
 		}
 	}

@@ -1,6 +1,7 @@
-package authzen
+package httpauthzen
 
 import (
+	"cmp"
 	"crypto/sha256"
 	"encoding/base64"
 	"encoding/json"
@@ -82,8 +83,9 @@ func newPager(body object, r request, sought part, maxPage int) (pager, error) {
 		}
 		p.Limit = limit
 	}
+	// A limit of 0 counts as none: an empty page could neither move on, nor end the search and be true.
 	// One below the largest int, so that asking for one result more cannot overflow.
-	p.size = int(min(p.Limit, uint64(maxPage), 1<<31-2))
+	p.size = int(min(cmp.Or(p.Limit, defaultPage), uint64(maxPage), 1<<31-2))
 	return p, nil
 }
 
@@ -103,11 +105,8 @@ func (p pager) token(after string) string {
 
 // cut takes this page from the keys that follow the cursor.
 func (p pager) cut(keys []string) (onPage []string, nextToken string) {
-	switch {
-	case len(keys) <= p.size:
+	if len(keys) <= p.size {
 		return keys, ""
-	case p.size == 0:
-		return nil, p.token(p.After)
 	}
 	return keys[:p.size], p.token(keys[p.size-1])
 }

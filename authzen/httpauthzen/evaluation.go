@@ -1,4 +1,4 @@
-package authzen
+package httpauthzen
 
 import (
 	"context"
@@ -122,10 +122,10 @@ func parseItems(body object, limit int) ([]item, error) {
 		if !ok {
 			return nil, fault.Invalid("evaluations[%d] must be an object", i)
 		}
-		if missing := missingPart(fields, defaults, noPart); missing != noPart {
-			return nil, fault.Invalid("evaluations[%d] has no %s, and the request gives no default", i, missing)
-		}
 		r, err := parseParts(fields, noPart)
+		if missing := missingPart(fields, defaults, noPart); err == nil && missing != noPart {
+			err = fault.Invalid("%s is required, and the request gives no default", missing)
+		}
 		items[i] = item{request: r.or(defaults), err: err}
 	}
 	return items, nil

@@ -1,13 +1,12 @@
-package middleware
+package rules
 
 import (
 	"bytes"
 	"errors"
 	"io"
 	"maps"
+	"net/http"
 	"slices"
-
-	"github.com/gin-gonic/gin"
 
 	"github.com/sekisho-go/sekisho/internal/fault"
 )
@@ -15,8 +14,8 @@ import (
 // lookahead is more than any scanner has read and not yet judged.
 const lookahead = 16 << 10
 
-// echo is what a body may say under the name of a Query source. ShouldBind
-// prefers the body to the query, so it may only repeat IDs that were checked.
+// echo is what a body may say under the name of a Query source. ShouldBind and
+// FormValue prefer the body to the query, so it may only repeat IDs that were checked.
 type echo struct {
 	source  Source
 	checked map[string]bool
@@ -50,14 +49,14 @@ func (e echo) judgeForm(form map[string][]string) error {
 	return nil
 }
 
-// screenBody refuses a body from which ShouldBind would take other IDs than the query's.
+// screenBody refuses a body from which a handler would take other IDs than the query's.
 // It reads up to MaxBody now. The rest of an upload is screened as the handler reads it.
 func (s Source) screenBody(req *request, checked []string) error {
 	e := echo{source: s, checked: make(map[string]bool, len(checked)), limit: req.config.MaxBody}
 	for _, text := range checked {
 		e.checked[text] = true
 	}
-	request := req.c.Request
+	request := req.Request()
 	switch format := req.format(); {
 	case format == formatURLEncoded:
 		form, err := req.form()
@@ -70,9 +69,8 @@ func (s Source) screenBody(req *request, checked []string) error {
 	}
 
 	scan := e.scannerFor(req)
-	kept, _ := req.c.Get(gin.BodyBytesKey)
-	body, _ := kept.([]byte)
-	if scan == nil || body == nil && request.Body == nil {
+	body := req.KeptBody()
+	if scan == nil || body == nil && (request.Body == nil || request.Body == http.NoBody) {
 		return nil
 	}
 	screened := &screenedBody{ReadCloser: request.Body, limit: e.limit}
@@ -114,7 +112,7 @@ func (b *screenedBody) fill(p []byte) (int, error) {
 	n, err := b.ReadCloser.Read(p[:min(len(p), lookahead/2)])
 	b.held.Write(p[:n])
 	if b.stepped += int64(n); err != nil && !errors.Is(err, io.EOF) {
-		b.err = unreadable(err)
+		b.err = Unreadable(err)
 	}
 	return n, err
 }

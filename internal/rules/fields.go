@@ -1,4 +1,4 @@
-package middleware
+package rules
 
 import (
 	"bytes"
@@ -7,8 +7,6 @@ import (
 	"slices"
 	"strconv"
 	"strings"
-
-	"github.com/gin-gonic/gin"
 
 	"github.com/sekisho-go/sekisho/internal/fault"
 )
@@ -56,7 +54,7 @@ func (r Rule) bodyFields(req *request) (map[string]any, error) {
 	case format.isForm():
 		return r.formFields(req)
 	case format == formatOther && len(req.bytes) > 0:
-		return nil, req.wrongType(gin.MIMEJSON + " or that of a form")
+		return nil, req.wrongType(typeJSON + " or that of a form")
 	}
 	object, err := req.object()
 	if err != nil {
@@ -101,7 +99,7 @@ func (r Rule) formFields(req *request) (map[string]any, error) {
 		case (!inside || !r.isSettable(key)) && (r.expects(name, inForm) || inside && r.expects(key)):
 		case !inside:
 			return nil, r.envelope.stray(name)
-		case len(values) > 1 && r.inRecord(key): // Gin binds the first value to a struct, and the last to a map
+		case len(values) > 1 && r.inRecord(key): // binders give the first value to a struct, and the last to a map
 			return nil, fault.Invalid("the body sets %.64q twice", name)
 		default:
 			fields[key] = values[0]
@@ -122,7 +120,7 @@ func (r Rule) dropFields(req *request, keys []string) error {
 		}
 		return err
 	}
-	request := req.c.Request
+	request := req.Request()
 	for _, key := range keys {
 		name := r.envelope.formName(key)
 		delete(request.Form, name)

@@ -1,4 +1,4 @@
-package authzen
+package httpauthzen
 
 import (
 	"cmp"

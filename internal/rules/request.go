@@ -1,31 +1,28 @@
-package middleware
+package rules
 
 import (
 	"bytes"
 	"encoding/json"
 	"errors"
 	"io"
-	"math"
 	"mime"
 	"mime/multipart"
 	"net/http"
 	"net/url"
 	"strings"
 
-	"github.com/gin-gonic/gin"
-
 	"github.com/sekisho-go/sekisho/internal/fault"
 	"github.com/sekisho-go/sekisho/internal/strictjson"
 )
 
 const (
-	// The standard library's own limits, which bind Gin's binders too.
+	// The standard library's own limits, which hold for every binder too.
 	maxURLFields      = 10_000
 	maxMultipartParts = 1_000
 
-	// maxDrain bounds how much of an oversized body is read and dropped. That
-	// gives its size, and a client that is still sending sees the 413, not a reset.
-	maxDrain = 16 << 20
+	typeJSON       = "application/json"
+	typeURLEncoded = "application/x-www-form-urlencoded"
+	typeMultipart  = "multipart/form-data"
 )
 
 type jsonObject = map[string]json.RawMessage
@@ -41,10 +38,10 @@ const (
 
 func (f format) isForm() bool { return f == formatURLEncoded || f == formatMultipart }
 
-// request reads one request for one rule. It refuses whatever Gin's binders
-// could read differently, and leaves the body for them to read again.
+// request reads one request for one rule. It refuses whatever a handler's binder
+// could read differently, and leaves the body to be read again.
 type request struct {
-	c      *gin.Context
+	Exchange
 	config *Config
 
 	bodyRead bool
@@ -52,29 +49,38 @@ type request struct {
 	parsed   jsonObject
 }
 
+// BareType returns the Content-Type as far as Gin reads it: to the first space or semicolon.
+func BareType(r *http.Request) string {
+	text := r.Header.Get("Content-Type")
+	if end := strings.IndexAny(text, " ;"); end >= 0 {
+		return text[:end]
+	}
+	return text
+}
+
 func (r *request) format() format {
-	values := r.c.Request.Header.Values("Content-Type")
+	values := r.Request().Header.Values("Content-Type")
 	if len(values) == 0 {
 		return formatOther
 	}
 	// net/http reads a form even if the type's parameters are malformed, so this must too.
 	mediaType, _, _ := mime.ParseMediaType(values[0])
 	switch {
-	case mediaType == gin.MIMEJSON, r.c.ContentType() == gin.MIMEJSON, // Gin does not parse the parameters
+	case mediaType == typeJSON, BareType(r.Request()) == typeJSON, // Gin does not parse the parameters
 		strings.HasPrefix(mediaType, "application/") && strings.HasSuffix(mediaType, "+json"):
 		return formatJSON
-	case mediaType == gin.MIMEPOSTForm:
+	case mediaType == typeURLEncoded:
 		return formatURLEncoded
-	case mediaType == gin.MIMEMultipartPOSTForm:
+	case mediaType == typeMultipart:
 		return formatMultipart
 	}
 	return formatOther
 }
 
 func (r *request) query() (url.Values, error) {
-	values, err := url.ParseQuery(r.c.Request.URL.RawQuery)
+	values, err := url.ParseQuery(r.Request().URL.RawQuery)
 	if err != nil {
-		return nil, malformedFields("query", r.c.Request.URL.RawQuery, err)
+		return nil, malformedFields("query", r.Request().URL.RawQuery, err)
 	}
 	return values, nil
 }
@@ -93,15 +99,13 @@ func (r *request) body() ([]byte, error) {
 	if err := r.refuseDisguise(); err != nil {
 		return nil, err
 	}
-	// ShouldBindBodyWith prefers this copy to the stream, so the two must be one.
-	kept, _ := r.c.Get(gin.BodyBytesKey)
-	body, _ := kept.([]byte)
+	body := r.KeptBody()
 	if body == nil {
 		var err error
-		if body, err = readBody(r.c.Request, r.config.MaxBody); err != nil {
+		if body, err = ReadBody(r.Request(), r.config.MaxBody); err != nil {
 			return nil, err
 		}
-		r.c.Set(gin.BodyBytesKey, body)
+		r.KeepBody(body)
 	}
 	if size := int64(len(body)); size > r.config.MaxBody {
 		return nil, bodyTooLarge(size, r.config.MaxBody)
@@ -113,7 +117,7 @@ func (r *request) body() ([]byte, error) {
 
 // refuseDisguise refuses a body that later middleware could read as something else.
 func (r *request) refuseDisguise() error {
-	header := r.c.Request.Header
+	header := r.Request().Header
 	if len(header.Values("Content-Type")) > 1 {
 		return fault.Invalid("the request has more than one Content-Type")
 	}
@@ -125,50 +129,17 @@ func (r *request) refuseDisguise() error {
 	return nil
 }
 
-func readBody(req *http.Request, limit int64) ([]byte, error) {
-	if req.Body == nil {
-		return []byte{}, nil
-	}
-	if req.ContentLength > limit && (req.ContentLength-limit > maxDrain || req.Header.Get("Expect") != "") {
-		return nil, bodyTooLarge(req.ContentLength, limit)
-	}
-	body, err := io.ReadAll(io.LimitReader(req.Body, min(limit, math.MaxInt64-1)+1))
-	if err != nil {
-		return nil, unreadable(err)
-	}
-	if int64(len(body)) <= limit {
-		return body, nil
-	}
-	rest, err := io.CopyN(io.Discard, req.Body, maxDrain)
-	size := int64(len(body)) + rest
-	if !errors.Is(err, io.EOF) && size > req.ContentLength {
-		return nil, tooLarge("the body has at least %d bytes; the limit is %d", size, limit)
-	}
-	return nil, bodyTooLarge(max(size, req.ContentLength), limit)
-}
-
-func unreadable(cause error) error {
-	if _, hostLimit := errors.AsType[*http.MaxBytesError](cause); hostLimit {
-		return cause
-	}
-	return fault.Invalid("the body could not be read to its end")
-}
-
-func bodyTooLarge(size, limit int64) error {
-	return tooLarge("the body has %d bytes; the limit is %d", size, limit)
-}
-
 func (r *request) rewind() {
 	if r.bodyRead {
-		r.c.Request.Body = io.NopCloser(bytes.NewReader(r.bytes))
+		r.Request().Body = io.NopCloser(bytes.NewReader(r.bytes))
 	}
 }
 
 // replaceBody gives the handler another body than the one that was read.
 func (r *request) replaceBody(body []byte) {
 	r.bytes, r.parsed = body, nil
-	r.c.Set(gin.BodyBytesKey, body)
-	r.c.Request.ContentLength = int64(len(body))
+	r.KeepBody(body)
+	r.Request().ContentLength = int64(len(body))
 	r.rewind()
 }
 
@@ -182,9 +153,9 @@ func (r *request) holdBody() error {
 }
 
 func (r *request) checkJSON(body []byte) error {
-	if r.c.ContentType() != gin.MIMEJSON {
+	if BareType(r.Request()) != typeJSON {
 		// ShouldBind knows no other spelling: it would ignore the body and bind the query.
-		r.c.Request.Header.Set("Content-Type", gin.MIMEJSON)
+		r.Request().Header.Set("Content-Type", typeJSON)
 	}
 	return strictjson.Check(body)
 }
@@ -198,7 +169,7 @@ func (r *request) object() (jsonObject, error) {
 		return nil, err
 	}
 	if len(body) > 0 && r.format() != formatJSON {
-		return nil, r.wrongType(gin.MIMEJSON)
+		return nil, r.wrongType(typeJSON)
 	}
 	if err := r.checkJSON(body); err != nil {
 		return nil, err
@@ -219,17 +190,17 @@ func (r *request) form() (*multipart.Form, error) {
 	}
 	format := r.format()
 	if !format.isForm() {
-		return nil, r.wrongType(gin.MIMEPOSTForm + " or " + gin.MIMEMultipartPOSTForm)
+		return nil, r.wrongType(typeURLEncoded + " or " + typeMultipart)
 	}
-	// ShouldBindJSON ignores the Content-Type, and one body can be both a form and JSON.
+	// A JSON decoder ignores the Content-Type, and one body can be both a form and JSON.
 	if start := bytes.TrimSpace(body); len(start) > 0 && (start[0] == '{' || start[0] == '[') {
-		return nil, r.wrongType(gin.MIMEJSON + " for a body that starts like JSON")
+		return nil, r.wrongType(typeJSON + " for a body that starts like JSON")
 	}
 	if _, err := r.query(); err != nil {
 		return nil, err
 	}
 	defer r.rewind()
-	req := r.c.Request
+	req := r.Request()
 	req.Body = http.MaxBytesReader(nil, req.Body, r.config.MaxBody) // lifts ParseForm's own 10 MB
 	if err := req.ParseForm(); err != nil {
 		return nil, malformedFields("form", string(body), err)
@@ -247,5 +218,5 @@ func (r *request) form() (*multipart.Form, error) {
 }
 
 func (r *request) wrongType(want string) error {
-	return fault.Invalid("the Content-Type must be %s, not %.64q", want, r.c.GetHeader("Content-Type"))
+	return fault.Invalid("the Content-Type must be %s, not %.64q", want, r.Request().Header.Get("Content-Type"))
 }

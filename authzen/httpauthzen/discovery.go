@@ -1,13 +1,11 @@
-package authzen
+package httpauthzen
 
 import (
 	"net/url"
 	"strings"
 
-	"github.com/gin-gonic/gin"
-
 	"github.com/sekisho-go/sekisho/internal/fault"
-	"github.com/sekisho-go/sekisho/middleware"
+	"github.com/sekisho-go/sekisho/internal/rules"
 )
 
 type metadata struct {
@@ -19,28 +17,20 @@ type metadata struct {
 	ActionSearch   string `json:"search_action_endpoint"`
 }
 
-func (s *server) mountDiscovery(root *gin.RouterGroup) {
-	group, path := root, discoveryPath
-	if s.config.WellKnown != nil {
-		group, path = s.config.WellKnown, discoveryPath+strings.TrimSuffix(root.BasePath(), "/")
-	}
-	s.guard.Routes(group.Group("", echoRequestID)).GET(path, middleware.Public(), s.discover)
-}
-
-func (s *server) discover(c *gin.Context) {
-	base := s.config.BaseURL
+func (s *server) discover(x rules.Exchange) {
+	r, header, base := x.Request(), x.Response().Header(), s.config.BaseURL
 	if base == "" {
-		asked := url.URL{Scheme: "http", Host: c.Request.Host, Path: strings.Replace(c.Request.URL.Path, discoveryPath, "", 1)}
-		if c.Request.TLS != nil {
+		asked := url.URL{Scheme: "http", Host: r.Host, Path: strings.Replace(r.URL.Path, discoveryPath, "", 1)}
+		if r.TLS != nil {
 			asked.Scheme = "https"
 		}
 		base = asked.String()
 		// The answer repeats this caller's Host header, which no cache may hand to another.
-		c.Header("Cache-Control", "no-store")
+		header.Set("Cache-Control", "no-store")
 	} else {
-		c.Header("Cache-Control", "max-age=3600")
+		header.Set("Cache-Control", "max-age=3600")
 	}
-	respond(c, metadata{
+	rules.SendJSON(s.guard, x, contentType, metadata{
 		DecisionPoint:  base,
 		Evaluation:     base + evaluationPath,
 		Evaluations:    base + evaluationsPath,

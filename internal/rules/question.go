@@ -1,12 +1,8 @@
-package middleware
+package rules
 
 import (
 	"context"
 	"errors"
-	"maps"
-	"slices"
-
-	"github.com/gin-gonic/gin"
 
 	"github.com/sekisho-go/sekisho"
 	"github.com/sekisho-go/sekisho/internal/check"
@@ -30,12 +26,12 @@ type question struct {
 }
 
 // decide asks who is calling each time: the host may have switched users since.
-func (q *question) decide(c *gin.Context, authz *sekisho.Authorizer) error {
-	subject, err := q.guard.caller(c, q.anonymous)
+func (q *question) decide(x Exchange, authz *sekisho.Authorizer) error {
+	subject, err := q.guard.caller(x, q.anonymous)
 	if err != nil {
 		return err
 	}
-	return q.authorize(c.Request.Context(), authz, subject, q.change)
+	return q.authorize(x.Request().Context(), authz, subject, q.change)
 }
 
 // operation hides the ID type, so that Rule needs no type parameter.
@@ -111,11 +107,11 @@ func (o typedOperation[T]) parse(texts []string) (func([]string) *question, erro
 }
 
 func (r Rule) readOperation(req *request) (*question, error) {
-	params := make([]string, len(req.c.Params))
-	for i, param := range req.c.Params {
-		params[i] = param.Key
+	params := make([]string, 0, 8) // on the stack
+	for i := range req.ParamCount() {
+		params = append(params, req.ParamName(i))
 	}
-	if err := r.misfit(req.c.Request.Method, params); err != nil {
+	if err := r.misfit(req.Request().Method, params); err != nil {
 		return nil, err
 	}
 	texts, err := r.readIDs(req, r.source, r.operation.kind())
@@ -162,74 +158,4 @@ func (r Rule) readParent(req *request, p parent) (ref string, err error) {
 		return "", fault.Invalid("%s: %w", p.source.describe(), err)
 	}
 	return kind.Ref(texts[0]), nil
-}
-
-type (
-	passedKey     struct{}
-	validatingKey struct{}
-)
-
-// passed returns the questions that rules have allowed for this request.
-func passed(c *gin.Context) []*question {
-	value, _ := c.Get(passedKey{})
-	questions, _ := value.([]*question)
-	return questions
-}
-
-func passedFor[T matcher.ID](c *gin.Context, op *sekisho.Operation[T]) (*question, []T) {
-	questions := passed(c)
-	if value, validating := c.Get(validatingKey{}); validating {
-		questions = append(slices.Clip(questions), value.(*question))
-	}
-	for _, q := range slices.Backward(questions) {
-		if ids, ok := q.ids.([]T); ok && q.operation == op.Name() {
-			return q, ids
-		}
-	}
-	panic(fault.Misuse("no rule of the route %s has checked the operation %q", c.FullPath(), op.Name()))
-}
-
-// IDs returns the IDs for which [Require] allowed op, in the request's order and
-// without repeats. There is at least one. It panics on a route that does not
-// require op, since GORM would read an empty list as every row.
-func IDs[T matcher.ID](c *gin.Context, op *sekisho.Operation[T]) []T {
-	_, ids := passedFor(c, op)
-	return slices.Clone(ids)
-}
-
-// ID returns the first of [IDs], which for a [Path] is the only one.
-func ID[T matcher.ID](c *gin.Context, op *sekisho.Operation[T]) T {
-	_, ids := passedFor(c, op)
-	return ids[0]
-}
-
-// Change returns the change that [Require] allowed under op, keyed by the
-// declared columns, or nil if the request changes none. It panics as [IDs] does.
-// Under [Rule.WholeRecord] it is empty if nothing changed, and a validator
-// sees every declared column that was sent.
-//
-// A form's values are strings. A JSON value is nil, a bool, a string, an int64,
-// a json.Number for any other number, or a json.RawMessage for an array or object.
-// A parent's integer ID is a number even if JSON had it in quotes.
-// Whether a value suits its column is for [Rule.Validate] to say.
-func Change[T matcher.ID](c *gin.Context, op *sekisho.Operation[T]) map[string]any {
-	q, _ := passedFor(c, op)
-	return maps.Clone(q.change)
-}
-
-// Recheck repeats the checks that the route's rules made, through authz and for
-// whoever the caller is now. Pass the authorizer that Authorizer.Transaction
-// gives, and nothing that was checked can move before the transaction ends.
-// A rule from [Load] reads its rows again, so [Rows] then has them as they are under the locks.
-func Recheck(c *gin.Context, authz *sekisho.Authorizer) error {
-	questions := passed(c)
-	if len(questions) == 0 {
-		return fault.Misuse("no rule of the route %s has made a check to repeat", c.FullPath())
-	}
-	for _, q := range questions {
-		if err := q.decide(c, authz); err != nil {
-			return err
-		}
-	}
-	return nil
 }

@@ -1,4 +1,4 @@
-package middleware
+package rules
 
 import (
 	"bytes"
@@ -8,10 +8,7 @@ import (
 	"io"
 	"mime"
 	"mime/multipart"
-	"net/http"
 	"strings"
-
-	"github.com/gin-gonic/gin/binding"
 
 	"github.com/sekisho-go/sekisho/internal/fault"
 )
@@ -19,24 +16,65 @@ import (
 // scanner returns the step of a screenedBody for one format.
 type scanner func(body io.Reader) (step func() error)
 
-// scannerFor returns nil for a body in which ShouldBind finds no fields by name.
-func (e echo) scannerFor(req *request) scanner {
-	switch req.format() {
-	case formatJSON:
-		return func(body io.Reader) func() error { return (&jsonScanner{echo: e, body: body}).step }
-	case formatMultipart:
-		_, params, _ := mime.ParseMediaType(req.c.GetHeader("Content-Type"))
-		return e.scanParts(params["boundary"])
-	}
-	binder, ok := binding.Default(http.MethodPost, req.c.ContentType()).(binding.BindingBody)
-	switch {
-	case !ok, binder == binding.ProtoBuf:
-		return nil
-	case binder == binding.XML:
-		return e.scanXML
-	}
-	return e.scanWhole(binder)
+// Binder is how the handlers of a framework read one request's body, beyond JSON and forms.
+type Binder struct {
+	// IgnoresType says that they decode JSON whatever the Content-Type is.
+	IgnoresType bool
+	XML         bool
+	// Decode reads any other format whose fields have names. Format is its name.
+	Decode func(body []byte, into any) error
+	Format string
 }
+
+// scannerFor returns nil for a body in which no binder finds fields by name.
+func (e echo) scannerFor(req *request) scanner {
+	binder, format := req.Binder(), req.format()
+	var scan scanner
+	switch {
+	case format == formatJSON:
+		return e.scanJSON
+	case binder.XML:
+		scan = e.scanXML
+	case binder.Decode != nil:
+		scan = e.scanWhole(binder)
+	case format == formatMultipart || binder.IgnoresType:
+		// MultipartReader also takes multipart/mixed. With no boundary, no binder can read the parts.
+		mediaType, params, _ := mime.ParseMediaType(req.Request().Header.Get("Content-Type"))
+		if strings.HasPrefix(mediaType, "multipart/") && params["boundary"] != "" {
+			scan = e.scanParts(params["boundary"])
+		}
+	}
+	switch {
+	case !binder.IgnoresType:
+		return scan
+	case scan == nil:
+		return e.scanJSON
+	}
+	return refuseJSON(scan)
+}
+
+// refuseJSON is for formats that let any text come first, so that one body can also be a JSON object.
+func refuseJSON(scan scanner) scanner {
+	return func(body io.Reader) func() error {
+		var first []byte
+		step := scan(readerFunc(func(p []byte) (int, error) {
+			n, err := body.Read(p)
+			if rest := bytes.TrimSpace(p[:n]); first == nil && len(rest) > 0 {
+				first = []byte{rest[0]}
+			}
+			return n, err
+		}))
+		return func() error {
+			err := step()
+			if string(first) == "{" {
+				return fault.Invalid("the Content-Type must be %s for a body that starts like JSON", typeJSON)
+			}
+			return err
+		}
+	}
+}
+
+func (e echo) scanJSON(body io.Reader) func() error { return (&jsonScanner{echo: e, body: body}).step }
 
 func (e echo) scanParts(boundary string) scanner {
 	return func(body io.Reader) func() error {
@@ -48,9 +86,6 @@ func (e echo) scanParts(boundary string) scanner {
 					rest = nil // NextPart meets a real failure again
 				}
 				return nil
-			}
-			if boundary == "" { // no binder can read it either
-				return io.EOF
 			}
 			part, err := parts.NextPart()
 			if err != nil {
@@ -69,7 +104,7 @@ func (e echo) scanParts(boundary string) scanner {
 	}
 }
 
-// malformedParts fails closed, as Gin's binders have other limits than the scanner.
+// malformedParts fails closed, as binders have other limits than the scanner.
 func malformedParts(cause error) error {
 	if errors.Is(cause, io.EOF) {
 		return io.EOF
@@ -186,9 +221,9 @@ func (e echo) scanXML(body io.Reader) func() error {
 	}
 }
 
-// scanWhole has Gin's own binder read YAML, TOML, MessagePack or BSON. These spell
+// scanWhole has the framework's own binder read YAML, TOML, MessagePack or BSON. These spell
 // one number in many ways, so the name is refused whatever its value.
-func (e echo) scanWhole(binder binding.BindingBody) scanner {
+func (e echo) scanWhole(binder Binder) scanner {
 	return func(body io.Reader) func() error {
 		return func() error {
 			whole, err := io.ReadAll(body)
@@ -196,8 +231,8 @@ func (e echo) scanWhole(binder binding.BindingBody) scanner {
 				return err
 			}
 			var fields map[string]any
-			if len(whole) > 0 && binder.BindBody(whole, &fields) != nil && binder.BindBody(whole, new([]any)) != nil {
-				return fault.Invalid("the body is not a valid %s object or list", binder.Name())
+			if len(whole) > 0 && binder.Decode(whole, &fields) != nil && binder.Decode(whole, new([]any)) != nil {
+				return fault.Invalid("the body is not a valid %s object or list", binder.Format)
 			}
 			for key := range fields {
 				if e.names(key) {

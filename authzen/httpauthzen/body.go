@@ -1,17 +1,15 @@
-package authzen
+package httpauthzen
 
 import (
 	"bytes"
 	"encoding/json"
-	"errors"
 	"fmt"
-	"io"
 	"mime"
 	"net/http"
 
 	"github.com/sekisho-go/sekisho/internal/fault"
+	"github.com/sekisho-go/sekisho/internal/rules"
 	"github.com/sekisho-go/sekisho/internal/strictjson"
-	"github.com/sekisho-go/sekisho/middleware"
 )
 
 // maxText bounds a type, an ID or a name. A batch repeats its defaults for every
@@ -23,22 +21,13 @@ const maxText = 1024
 // A member that is null counts as absent.
 type object map[string]any
 
-func readBody(r *http.Request, limit int64) (object, error) {
+func readObject(r *http.Request, limit int64) (object, error) {
 	if mediaType, _, err := mime.ParseMediaType(r.Header.Get("Content-Type")); err != nil || mediaType != "application/json" {
 		return nil, fault.Invalid("the Content-Type must be application/json")
 	}
-	if r.ContentLength > limit {
-		return nil, tooLarge("the body has %d bytes, and the limit is %d", r.ContentLength, limit)
-	}
-	if r.Body == nil {
-		return nil, fault.Invalid("the body is empty")
-	}
-	data, err := io.ReadAll(http.MaxBytesReader(nil, r.Body, limit))
-	if over, ok := errors.AsType[*http.MaxBytesError](err); ok {
-		return nil, tooLarge("the body has more than %d bytes, which is the limit", over.Limit)
-	}
+	data, err := rules.ReadBody(r, limit)
 	if err != nil {
-		return nil, fault.Invalid("the body could not be read to its end")
+		return nil, err
 	}
 	if err := strictjson.Check(data); err != nil {
 		return nil, err
@@ -53,7 +42,7 @@ func readBody(r *http.Request, limit int64) (object, error) {
 }
 
 func tooLarge(format string, args ...any) error {
-	return &middleware.Problem{Status: http.StatusRequestEntityTooLarge, Detail: fmt.Sprintf(format, args...)}
+	return &rules.Problem{Status: http.StatusRequestEntityTooLarge, Detail: fmt.Sprintf(format, args...)}
 }
 
 // child returns an optional member, or nil. In messages, prefix comes before the key.

@@ -1,4 +1,4 @@
-package middleware
+package rules
 
 import (
 	"encoding/json"
@@ -26,8 +26,8 @@ func (r Rule) readColumns(req *request, ids []string) (map[string]field, error) 
 	if err != nil {
 		return nil, err
 	}
-	method := req.c.Request.Method
-	hasBody := len(body) > 0 || req.c.Request.MultipartForm != nil // earlier middleware may have parsed and drained it
+	method := req.Request().Method
+	hasBody := len(body) > 0 || req.Request().MultipartForm != nil // earlier middleware may have parsed and drained it
 	update := hasBody || method != http.MethodGet && method != http.MethodHead && method != http.MethodDelete
 	if err := r.refuseColumnsOutsideBody(req, update); err != nil || !update {
 		return nil, err
@@ -96,7 +96,7 @@ func (r Rule) reads(name string, places ...place) bool {
 }
 
 func (r Rule) sources() []Source {
-	sources := []Source{r.source}
+	sources := append(make([]Source, 0, 4), r.source) // on the stack
 	for _, parent := range r.parents {
 		sources = append(sources, parent.source)
 	}
@@ -105,7 +105,7 @@ func (r Rule) sources() []Source {
 
 // refuseColumnsOutsideBody closes the other ways into a bound struct. In an
 // update any unknown query parameter is refused, as it may be a column that the
-// operation does not declare, and Gin's form binder merges it with the body.
+// operation does not declare, and form binders merge it with the body.
 func (r Rule) refuseColumnsOutsideBody(req *request, update bool) error {
 	query, err := req.query()
 	if err != nil {
@@ -116,7 +116,7 @@ func (r Rule) refuseColumnsOutsideBody(req *request, update bool) error {
 			return fault.Invalid("the query parameter %.64q is not allowed here: a change belongs in the body", key)
 		}
 	}
-	for name := range req.c.Request.Header {
+	for name := range req.Request().Header {
 		if r.couldSet(name) && !standardHeader(name) {
 			return fault.Invalid("the header %.64q is not allowed here: a change belongs in the body", name)
 		}

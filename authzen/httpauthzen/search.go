@@ -1,4 +1,4 @@
-package authzen
+package httpauthzen
 
 import (
 	"context"
@@ -9,8 +9,8 @@ import (
 
 	"github.com/sekisho-go/sekisho/internal/check"
 	"github.com/sekisho-go/sekisho/internal/fault"
+	"github.com/sekisho-go/sekisho/internal/rules"
 	"github.com/sekisho-go/sekisho/internal/schema"
-	"github.com/sekisho-go/sekisho/middleware"
 )
 
 const (
@@ -53,12 +53,12 @@ func search[T any](ctx context.Context, s *server, body object, sought part, fin
 	case errors.As(err, new(unknownError)):
 		return page[T]{Context: failureOf(err), Results: []T{}}, nil
 	case errors.Is(err, schema.ErrTooMany):
-		return page[T]{}, errors.Join(err, &middleware.Problem{
+		return page[T]{}, errors.Join(err, &rules.Problem{
 			Status: http.StatusNotImplemented,
 			Detail: "this search would have to read too many table grants; use evaluations",
 		})
 	case errors.Is(err, fault.ErrUnsupported):
-		return page[T]{}, errors.Join(err, &middleware.Problem{
+		return page[T]{}, errors.Join(err, &rules.Problem{
 			Status: http.StatusNotImplemented,
 			Detail: "this search cannot be answered under the service's model or for this type of resource; use evaluations",
 		})

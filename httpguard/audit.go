@@ -1,0 +1,187 @@
+package httpguard
+
+import (
+	"cmp"
+	"errors"
+	"fmt"
+	"net/http"
+	"reflect"
+	"slices"
+	"strings"
+
+	"github.com/sekisho-go/sekisho/internal/fault"
+	"github.com/sekisho-go/sekisho/internal/rules"
+)
+
+// Audit returns a sekisho.ErrMisuse that names every route of a [*Mux] or an [*http.ServeMux]
+// with no rule, and every rule that cannot work on its route. It follows one mux into another.
+// Call it after the last route is registered, and do not serve if it fails. It runs no handler.
+//
+// It fails for any other handler, and for a mux with no routes.
+func Audit(mux http.Handler) error { return (&auditor{}).run(mux) }
+
+// AuditWalk is [Audit] for a router that a function can walk:
+//
+//	httpguard.AuditWalk(router, chi.Walk)
+//
+// It sees only what walk shows it. [Guard.DemandRule] covers the rest.
+func AuditWalk[Router any, Visit ~func(method, pattern string, handler http.Handler, middleware ...func(http.Handler) http.Handler) error](
+	router http.Handler, walk func(Router, Visit) error,
+) error {
+	if walk == nil {
+		return fault.Misuse("AuditWalk needs a function that walks the router")
+	}
+	return (&auditor{walk: func(handler http.Handler) (steps []step, ok bool, err error) {
+		router, ok := handler.(Router)
+		if !ok {
+			return nil, false, nil
+		}
+		err = walk(router, func(method, pattern string, handler http.Handler, middleware ...func(http.Handler) http.Handler) error {
+			next := step{method: method, path: pattern, handler: handler}
+			for _, wrap := range middleware {
+				next.chain = append(next.chain, ruleIn(wrap))
+			}
+			steps = append(steps, next)
+			return nil
+		})
+		return steps, true, err
+	}}).run(router)
+}
+
+// ruleIn returns the rule behind what Guard.Middleware made, or nil.
+// Those all share one code pointer, so no middleware of the host's is ever called.
+func ruleIn(wrap func(http.Handler) http.Handler) *rules.Bound {
+	if reflect.ValueOf(wrap).Pointer() != reflect.ValueOf(new(boundRule).wrap).Pointer() {
+		return nil
+	}
+	return wrap(nil).(*guarded).rule
+}
+
+// step is one route of one router.
+type step struct {
+	method, path string
+	chain        []*rules.Bound // its middleware, with nil for each that is no rule
+	handler      http.Handler
+}
+
+// maxNesting stops at a mux that is registered in itself.
+const maxNesting = 16
+
+type auditor struct {
+	rules.Audit
+	// walk reports false for a handler that is not its sort of router.
+	walk func(http.Handler) ([]step, bool, error)
+}
+
+func (a *auditor) run(router http.Handler) error {
+	steps, ok, err := a.stepsOf(router)
+	switch {
+	case err != nil:
+		return fault.Misuse("the route audit failed: %w", err)
+	case !ok:
+		return fault.Misuse("the route audit cannot list the routes of a %T: give it the router itself", router)
+	case len(steps) == 0:
+		return fault.Misuse("the route audit found no routes: register them first")
+	}
+	for _, first := range steps {
+		a.follow([]step{first})
+	}
+	return a.Err()
+}
+
+// stepsOf reports false for a handler that is no router.
+func (a *auditor) stepsOf(handler http.Handler) (steps []step, ok bool, err error) {
+	var routes []route
+	switch mux := handler.(type) {
+	case *Mux:
+		if mux == nil {
+			return nil, false, nil
+		}
+		routes = mux.routes
+	case *http.ServeMux:
+		if mux == nil {
+			return nil, false, nil
+		}
+		if routes, ok = routesOf(mux); !ok {
+			return nil, true, errors.New("an http.ServeMux of this version of Go cannot be read: use Guard.NewMux")
+		}
+	default:
+		if a.walk == nil {
+			return nil, false, nil
+		}
+		return a.walk(handler)
+	}
+	for _, route := range routes {
+		method, path := splitPattern(route.pattern)
+		steps = append(steps, step{method: method, path: path, handler: route.handler})
+	}
+	return steps, true, nil
+}
+
+// follow audits every route that the last of these steps leads to.
+func (a *auditor) follow(way []step) {
+	last := &way[len(way)-1]
+	for ruled, ok := last.handler.(*guarded); ok; ruled, ok = last.handler.(*guarded) {
+		last.chain, last.handler = append(slices.Clip(last.chain), ruled.rule), ruled.next
+	}
+	steps, isRouter, err := a.stepsOf(last.handler)
+	switch {
+	case err != nil:
+		a.Add(last.method, last.path, err)
+	case len(way) > maxNesting:
+		a.Add(last.method, last.path, errors.New("its routers nest without end"))
+	case !isRouter:
+		a.judge(way)
+	default:
+		for _, next := range steps {
+			if last.method == "" || next.method == "" || last.method == next.method || last.method == http.MethodGet && next.method == http.MethodHead {
+				next.method = cmp.Or(next.method, last.method)
+				a.follow(append(slices.Clone(way), next))
+			}
+		}
+	}
+}
+
+// judge audits one route. Each router on the way matches the whole path anew, and its rules see its own parameters.
+func (a *auditor) judge(way []step) {
+	last := way[len(way)-1]
+	var chain []*rules.Bound
+	var params [][]string
+	for _, s := range way {
+		for _, rule := range s.chain {
+			chain, params = append(chain, rule), append(params, paramsOf(s.path))
+			if name, moved := movedParam(rule, s.path, last.path); moved {
+				a.Add(last.method, last.path, fmt.Errorf("the rule on %s checks another %q than this route's", s.path, name))
+			}
+		}
+	}
+	if function, ok := last.handler.(http.HandlerFunc); last.handler != nil && (!ok || function != nil) {
+		chain = append(chain, nil)
+	}
+	a.Route(last.method, last.path, chain, func(i int) []string {
+		// The handler can read the last router's parameters too.
+		seen := params[i]
+		for _, name := range paramsOf(last.path) {
+			if !slices.Contains(params[i], name) && !slices.Contains(chain[i].PathParams(), name) {
+				seen = append(slices.Clip(seen), name)
+			}
+		}
+		return seen
+	})
+}
+
+// movedParam finds a parameter that the rule reads, and that an inner router takes from another part of the path.
+func movedParam(rule *rules.Bound, outer, inner string) (name string, moved bool) {
+	if rule == nil {
+		return "", false
+	}
+	place := func(path, name string) int {
+		return slices.IndexFunc(strings.Split(path, "/"), func(segment string) bool { return slices.Contains(paramsOf(segment), name) })
+	}
+	for _, name := range rule.PathParams() {
+		if at := place(inner, name); at >= 0 && at != place(outer, name) {
+			return name, true
+		}
+	}
+	return "", false
+}

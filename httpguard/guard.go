@@ -1,0 +1,117 @@
+// Package httpguard authorizes net/http requests with Sekisho. It has the rules of package
+// middleware, for an [http.ServeMux] and for routers such as chi, and links no Gin.
+//
+// A [Guard] knows who is calling. Each route gets a [Rule], from [Mux.Handle],
+// [Guard.Handler] or [Guard.Middleware]. [Audit] and [AuditWalk] name, at start-up,
+// every route that has none.
+//
+// A rule settles identity first (401), then the request's form (400, 413), then
+// authorization (403). After a refusal the handler never runs.
+package httpguard
+
+import (
+	"log/slog"
+	"net/http"
+
+	"github.com/sekisho-go/sekisho"
+	"github.com/sekisho-go/sekisho/internal/rules"
+	"github.com/sekisho-go/sekisho/refusal"
+)
+
+// Config tunes a [Guard]. Its zero value is the safe default.
+type Config struct {
+	// MaxIDs is the most IDs that one request may name, repeats included. The default is 10,000.
+	MaxIDs int
+	// MaxBody is the most bytes of a body that a rule will hold. The default is 1 MiB.
+	MaxBody int64
+	// BareSubjects leaves out the "user:" before a user's ID. A user whose ID is a role's name then holds that role.
+	BareSubjects bool
+	// Groups returns the user's groups, as a verified token lists them. The user holds each as a role
+	// in "*", under GroupPrefix, in every check made with the request's context. An error refuses the request.
+	Groups func(r *http.Request, userID string) ([]string, error)
+	// GroupPrefix goes before each group's name. It must end in a colon. The default is "group:".
+	GroupPrefix string
+	// Challenge is the WWW-Authenticate header of a 401, unless other middleware has set one. The default is "Bearer".
+	Challenge string
+	// Render writes a refusal in place of the default application/problem+json.
+	// Unless it calls WriteHeader, the status is the problem's.
+	Render func(http.ResponseWriter, *http.Request, *Problem)
+	// Logger gets the causes of 500s and 503s, which callers never see. The default is the authorizer's.
+	Logger *slog.Logger
+}
+
+// Identify returns the ID of the user whom the host has authenticated, or "" for
+// nobody, which is a 401 unless the rule has [Rule.AllowAnonymous]. It is asked afresh
+// for every check. An error refuses the request as [Guard.Refuse] does.
+type Identify func(*http.Request) (userID string, err error)
+
+// Problem is a refusal as the caller sees it. As an error it lets a handler,
+// a validator or an [Identify] function choose the status and the message.
+//
+//	&httpguard.Problem{Status: http.StatusConflict, Detail: "the title is taken"}
+//
+// Status is from 400 to 599. Detail is sent to the caller as it is.
+type Problem = refusal.Problem
+
+// core gives the embedded field an unexported name.
+type core = rules.Handle
+
+// Guard applies rules to requests. It is safe for concurrent use.
+type Guard struct{ core }
+
+// New returns a guard that asks identify who is calling and authz what they may do.
+func New(authz *sekisho.Authorizer, identify Identify, config Config) *Guard {
+	settings := rules.Config{
+		MaxIDs: config.MaxIDs, MaxBody: config.MaxBody, BareSubjects: config.BareSubjects,
+		GroupPrefix: config.GroupPrefix, Challenge: config.Challenge, Logger: config.Logger,
+	}
+	if identify != nil {
+		settings.Identify = func(x rules.Exchange) (string, error) { return identify(x.Request()) }
+	}
+	if config.Groups != nil {
+		settings.Groups = func(x rules.Exchange, userID string) ([]string, error) { return config.Groups(x.Request(), userID) }
+	}
+	if config.Render != nil {
+		settings.Render = func(x rules.Exchange, problem *Problem) {
+			w := &writer{outlet: outlet{ResponseWriter: x.Response()}, implied: problem.Status}
+			config.Render(w, x.Request(), problem)
+			w.begin() // silence would be a 200
+		}
+	}
+	return &Guard{rules.New(authz, settings)}
+}
+
+// Authorizer returns the authorizer that the guard asks.
+func (g *Guard) Authorizer() *sekisho.Authorizer { return rules.Of(g).Authorizer() }
+
+// Subject returns the caller's subject. With no identity, that is sekisho.Anonymous under
+// a rule with [Rule.AllowAnonymous]; elsewhere the error is a [*Problem] of status 401.
+//
+// Unless a rule has done so, it also changes r's context to one with the caller's Config.Groups.
+func (g *Guard) Subject(r *http.Request) (sekisho.Subject, error) {
+	return rules.Of(g).Subject(exchangeOf(nil, r))
+}
+
+// SubjectOf returns the subject that a user's ID stands for: "user:7" for "7".
+func (g *Guard) SubjectOf(userID string) sekisho.Subject { return rules.Of(g).SubjectOf(userID) }
+
+// UserID reverses [Guard.SubjectOf]. It reports false for sekisho.Anonymous, roles and groups.
+// Under Config.BareSubjects nothing tells a role from a user, and only Config.Groups are known.
+func (g *Guard) UserID(subject sekisho.Subject) (id string, ok bool) {
+	return rules.Of(g).UserID(subject)
+}
+
+// Refuse answers by err's class, and the handler must then return:
+//
+//   - a [*Problem] in its chain: as it is
+//   - sekisho.ErrInvalid: 400, with err's text
+//   - sekisho.ErrDenied: 403, with one body whatever the cause; 401 if [Rule.AllowAnonymous] let the caller in
+//   - [*http.MaxBytesError]: 413
+//   - sekisho.ErrUnavailable, or a context that ended: 503
+//   - anything else: 500
+//
+// The cause of a 500 or 503 goes to the log, never to the caller.
+// Behind a rule, it only logs if the answer has begun.
+func (g *Guard) Refuse(w http.ResponseWriter, r *http.Request, err error) {
+	rules.Of(g).Refuse(exchangeOf(w, r), err)
+}

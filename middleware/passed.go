@@ -1,0 +1,53 @@
+package middleware
+
+import (
+	"github.com/gin-gonic/gin"
+
+	"github.com/sekisho-go/sekisho"
+	"github.com/sekisho-go/sekisho/internal/rules"
+	"github.com/sekisho-go/sekisho/matcher"
+)
+
+// IDs returns the IDs for which [Require] allowed op, in the request's order and
+// without repeats. There is at least one. It panics on a route that does not
+// require op, since GORM would read an empty list as every row.
+func IDs[T matcher.ID](c *gin.Context, op *sekisho.Operation[T]) []T {
+	return rules.IDs(exchange{c}, op)
+}
+
+// ID returns the first of [IDs], which for a [Path] is the only one.
+func ID[T matcher.ID](c *gin.Context, op *sekisho.Operation[T]) T {
+	return rules.ID(exchange{c}, op)
+}
+
+// Change returns the change that [Require] allowed under op, keyed by the
+// declared columns, or nil if the request changes none. It panics as [IDs] does.
+// Under [Rule.WholeRecord] it is empty if nothing changed, and a validator
+// sees every declared column that was sent.
+//
+// A form's values are strings. A JSON value is nil, a bool, a string, an int64,
+// a json.Number for any other number, or a json.RawMessage for an array or object.
+// A parent's integer ID is a number even if JSON had it in quotes.
+// Whether a value suits its column is for [Rule.Validate] to say.
+func Change[T matcher.ID](c *gin.Context, op *sekisho.Operation[T]) map[string]any {
+	return rules.Change(exchange{c}, op)
+}
+
+// Rows returns the rows that [Load] read under op, in the order of [IDs].
+// It panics on a route that does not load them into an M, and in a validator, which runs before the check.
+func Rows[M any, T matcher.ID](c *gin.Context, op *sekisho.Operation[T]) []M {
+	return rules.Rows[M](exchange{c}, op)
+}
+
+// Row returns the first of [Rows], which for a [Path] is the only one.
+func Row[M any, T matcher.ID](c *gin.Context, op *sekisho.Operation[T]) M {
+	return rules.Row[M](exchange{c}, op)
+}
+
+// Recheck repeats the checks that the route's rules made, through authz and for
+// whoever the caller is now. Pass the authorizer that Authorizer.Transaction
+// gives, and nothing that was checked can move before the transaction ends.
+// A rule from [Load] reads its rows again, so [Rows] then has them as they are under the locks.
+func Recheck(c *gin.Context, authz *sekisho.Authorizer) error {
+	return rules.Recheck(exchange{c}, authz)
+}
