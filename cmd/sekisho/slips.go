@@ -46,7 +46,7 @@ func (a *app) refuseSlip(ctx context.Context, m *engine.Model, row adapter.Row, 
 	case slip.Meant == nil || force:
 		a.notef("%s", slip.Reason)
 	default:
-		return fmt.Errorf("nothing was granted: %s\nyou may have meant: %s\nif the row is right as it is, add --force", slip.Reason, grantCommandFor(*slip.Meant))
+		return fmt.Errorf("nothing was granted: %w\nyou may have meant: %s\nif the row is right as it is, add --force", slip.Reason, grantCommandFor(*slip.Meant))
 	}
 	return nil
 }
