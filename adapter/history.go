@@ -4,6 +4,7 @@ import (
 	"context"
 	"fmt"
 	"slices"
+	"time"
 
 	"github.com/sekisho-go/sekisho/internal/fault"
 )
@@ -19,7 +20,11 @@ type HistoryQuery struct {
 	// Subject and Domain leave only the rows that name exactly them, and the entries that have any.
 	// A row's subject is its first value; its domain is a permission's second value, or a grant's third.
 	Subject, Domain string
-	Author          string
+	// Match leaves only the rows that it accepts, as Subject and Domain do. It may use the database.
+	Match  func(Row) bool
+	Author string
+	// From and To leave the entries made at or after the one, and before the other.
+	From, To time.Time
 	// Revision selects that one entry; Before, for paging, those with a lower number.
 	Revision, Before int64
 	// Limit is the most entries to return.
@@ -30,10 +35,12 @@ type HistoryQuery struct {
 	MaxRows int
 }
 
-func (q *HistoryQuery) narrows() bool { return q.Subject != "" || q.Domain != "" || q.Keep != nil }
+func (q *HistoryQuery) narrows() bool {
+	return q.Subject != "" || q.Domain != "" || q.Match != nil || q.Keep != nil
+}
 
 func (q *HistoryQuery) names(row Row) bool {
-	return (q.Subject == "" || row.Values[0] == q.Subject) && (q.Domain == "" || row.domain() == q.Domain)
+	return (q.Subject == "" || row.Values[0] == q.Subject) && (q.Domain == "" || row.domain() == q.Domain) && (q.Match == nil || q.Match(row))
 }
 
 // rowCondition narrows the changes table by its indexes.
@@ -86,6 +93,12 @@ func (c conn) search(q *HistoryQuery, after, before int64) ([]Entry, error) {
 	}
 	if q.Author != "" {
 		condition, args = condition+" AND author = ?", append(args, q.Author)
+	}
+	if !q.From.IsZero() {
+		condition, args = condition+" AND made_at >= ?", append(args, q.From.UnixMicro())
+	}
+	if !q.To.IsZero() {
+		condition, args = condition+" AND made_at < ?", append(args, q.To.UnixMicro())
 	}
 	var entries []Entry
 	for {

@@ -129,7 +129,7 @@ func TestAModelThatIsNotOrdinaryNamesTheTermInTheWay(t *testing.T) {
 	config.Model = strings.Replace(sekisho.DefaultModel(), "m = ", `m = r.sub != "nobody" && `, 1)
 	s := newSite(t, setup{authz: config})
 	for _, path := range views() {
-		if route, _, _ := strings.Cut(path, "?"); slices.Contains([]string{"rights", "people", "roles"}, route) {
+		if route, _, _ := strings.Cut(path, "?"); slices.Contains([]string{"rights", "people", "roles", "access", "access/export", "who"}, route) {
 			s.get("root", path).is(http.StatusNotImplemented, term)
 		} else {
 			s.get("root", path).is(http.StatusOK)

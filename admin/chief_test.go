@@ -75,6 +75,9 @@ func TestAMissingDomainAndAForbiddenOneGetOneAnswer(t *testing.T) {
 		"remove": func(d string) reply { return s.change("chief", change{remove: "g, user:secret, editor, " + d}) },
 		"import": func(d string) reply { return s.post("chief", "import", "g, user:secret, editor, "+d) },
 		"people": func(d string) reply { return s.get("chief", "people?domain="+d) },
+		"access": func(d string) reply { return s.get("chief", "access?domain="+d) },
+		"sheet":  func(d string) reply { return s.get("chief", "access/export?domain="+d) },
+		"who":    func(d string) reply { return s.get("chief", "who?object=comic&action=Watch&target="+d) },
 		"roles":  func(d string) reply { return s.get("chief", "roles?domain="+d) },
 		"picker": func(d string) reply { return s.get("chief", "pick/roles?domain="+d) },
 		"explain": func(d string) reply {
@@ -110,6 +113,8 @@ func views() []string {
 		"rows", "rows?q=e", "rows?q=secret", "rows?domain=comic:2", "history", "history?domain=comic:2", "history?subject=user:7",
 		"rights?subject=user:7", "people?domain=comic:1", "roles", "vocabulary", "lint", "export", "export?format=spreadsheet",
 		"explain?subject=user:7&operation=episode.edit&target=episode:11",
+		"access", "access?q=secret", "access?show=others", "access/export", "people?domain=department:1&within=true", "history?domain=department:2&within=true",
+		"who?operation=episode.edit&target=comic:1", "pick/things?kind=episode&q=secret",
 		"pick/subjects", "pick/roles", "pick/domains", "pick/domains?q=2", "pick/things?kind=episode",
 	}
 }
@@ -195,7 +200,8 @@ func TestWatchingAndEditingImplyNothingOfEachOther(t *testing.T) {
 func TestAComicsChiefDoesNotSeeItsDepartment(t *testing.T) {
 	s := newSite(t, setup{})
 	s.seed("g, user:author, chief, comic:2\ng, user:8, editor, department:2")
-	for _, path := range []string{"me", "rows", "people?domain=comic:2", "rights?subject=user:8", "pick/domains",
+	for _, path := range []string{"me", "rows", "people?domain=comic:2", "rights?subject=user:8", "pick/domains", "access", "access/export",
+		"who?operation=episode.edit&target=episode:21", "pick/things?kind=episode",
 		"explain?subject=user:8&operation=episode.edit&target=episode:21", "explain?subject=user:9&operation=episode.edit&target=episode:21"} {
 		if body := s.get("author", path).is(http.StatusOK).body; strings.Contains(body, "department") {
 			t.Errorf("%s: %s", path, body)

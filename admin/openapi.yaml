@@ -65,7 +65,10 @@ paths:
       parameters:
         - {name: subject, in: query, schema: {type: string}}
         - {name: domain, in: query, description: Exactly this domain., schema: {type: string}}
+        - $ref: "#/components/parameters/Within"
         - {name: author, in: query, schema: {type: string}}
+        - {name: from, in: query, description: Made at or after this time., schema: {type: string, format: date-time}}
+        - {name: to, in: query, description: Made before this time., schema: {type: string, format: date-time}}
         - {name: before, in: query, description: The `next` of the previous page., schema: {type: integer, format: int64, minimum: 1}}
         - $ref: "#/components/parameters/Limit"
       responses:
@@ -99,12 +102,55 @@ paths:
     get:
       operationId: listPeople
       summary: Who holds something in a domain, by a row or a table grant there or in a domain around it. Innermost first.
+      description: A grant in a domain around it is left out if it has ended, or if its role holds nothing here.
       parameters:
         - {name: domain, in: query, required: true, description: "A domain, or a thing of a kind that has table grants.", schema: {type: string}}
+        - $ref: "#/components/parameters/Within"
         - $ref: "#/components/parameters/Offset"
         - $ref: "#/components/parameters/Limit"
       responses:
         "200": {description: A page of holders., content: {application/json: {schema: {$ref: "#/components/schemas/People"}}}}
+        default: {$ref: "#/components/responses/Problem"}
+  /access:
+    get:
+      operationId: reviewAccess
+      summary: Everyone with a right in a domain or in anything within it, by name.
+      description: A group's row is listed under each member. Past 5,000 lines, the order is by subject.
+      parameters:
+        - $ref: "#/components/parameters/Reviewed"
+        - $ref: "#/components/parameters/Text"
+        - $ref: "#/components/parameters/Show"
+        - $ref: "#/components/parameters/Offset"
+        - $ref: "#/components/parameters/Limit"
+      responses:
+        "200": {description: A page of lines., content: {application/json: {schema: {$ref: "#/components/schemas/Access"}}}}
+        default: {$ref: "#/components/responses/Problem"}
+  /access/export:
+    get:
+      operationId: exportAccess
+      summary: All the lines of a review, for a spreadsheet.
+      parameters:
+        - $ref: "#/components/parameters/Reviewed"
+        - $ref: "#/components/parameters/Text"
+        - $ref: "#/components/parameters/Show"
+        - {name: zone, in: query, description: The time zone of its times., schema: {type: string, default: UTC, example: Asia/Tokyo}}
+      responses:
+        "200": {description: "CSV in UTF-8, with a byte order mark. No cell is a formula.", content: {text/csv: {schema: {type: string}}}}
+        default: {$ref: "#/components/responses/Problem"}
+  /who:
+    get:
+      operationId: whoCan
+      summary: Who may do this to that, and why? Give `operation`, or else `object` and `action`.
+      description: The roles of everyone and of signed-in users, and a token's groups, stand for their people and come first.
+      parameters:
+        - $ref: "#/components/parameters/Target"
+        - {name: operation, in: query, schema: {type: string}}
+        - {name: object, in: query, schema: {type: string}}
+        - {name: action, in: query, schema: {type: string}}
+        - $ref: "#/components/parameters/Offset"
+        - $ref: "#/components/parameters/Limit"
+      responses:
+        "200": {description: A page of people., content: {application/json: {schema: {$ref: "#/components/schemas/Who"}}}}
         default: {$ref: "#/components/responses/Problem"}
   /roles:
     get:
@@ -124,7 +170,7 @@ paths:
       summary: May this subject do this to that, and why? Give `operation`, or else `object` and `action`.
       parameters:
         - {name: subject, in: query, required: true, schema: {type: string}}
-        - {name: target, in: query, required: true, description: "`kind:id`, of the operation's kind if there is one; or `*`.", schema: {type: string}}
+        - $ref: "#/components/parameters/Target"
         - {name: operation, in: query, schema: {type: string}}
         - {name: object, in: query, schema: {type: string}}
         - {name: action, in: query, schema: {type: string}}
@@ -227,7 +273,20 @@ paths:
         "200": {description: The description., content: {application/yaml: {}}}
 components:
   parameters:
-    Text: {name: q, in: query, description: "Part of a name or label, in any case.", schema: {type: string}}
+    Text: {name: q, in: query, description: "Part of a name or label, in any case or width, in hiragana or katakana.", schema: {type: string}}
+    Within: {name: within, in: query, description: Also the domains within `domain`., schema: {type: boolean}}
+    Reviewed: {name: domain, in: query, description: By default the first of the caller's `watch` domains., schema: {type: string}}
+    Show:
+      name: show
+      in: query
+      description: Only what ends within 14 days, what has ended, what the caller did not grant, or what was granted by a person who may not edit there now.
+      schema: {type: string, enum: [ending, ended, others, outsiders]}
+    Target:
+      name: target
+      in: query
+      required: true
+      description: "`kind:id`, or `*`. For an operation it is of that operation's kind, or of one around it to ask about all that lies there."
+      schema: {type: string}
     Offset: {name: offset, in: query, schema: {type: integer, minimum: 0, default: 0}}
     Limit: {name: limit, in: query, schema: {type: integer, minimum: 1, maximum: 1000, default: 50}}
   responses:
@@ -264,6 +323,7 @@ components:
         kind: {type: string, description: The kind of a domain or thing. Absent for `*` and for subjects.}
         person: {type: boolean, description: "True for an identity, absent for roles and groups."}
         held_by: {description: Who holds this role without a grant., allOf: [{$ref: "#/components/schemas/Audience"}]}
+        in: {description: "The domain that a thing lies in, if it is none itself.", allOf: [{$ref: "#/components/schemas/Name"}]}
         super: {type: boolean, description: "The matcher has a clause of its own for this name, as for a super-administrator."}
         pattern: {type: boolean, description: A domain that stands for all that it matches.}
         alone: {type: boolean, description: "A domain that is meant without what lies within it, such as `*` where that is no wildcard."}
@@ -291,6 +351,7 @@ components:
         fields: {$ref: "#/components/schemas/Fields"}
         key: {type: string, description: "Stands for this row in `remove`, even if JSON cannot spell its bytes."}
         editable: {type: boolean, description: Whether the caller may remove it.}
+        membership: {type: boolean, description: "A grant in `*` of a group that has rights in single domains only."}
         problem: {type: string, description: "Why it grants nothing: it is malformed, or its domain does not exist."}
         subject: {$ref: "#/components/schemas/Name"}
         role: {$ref: "#/components/schemas/Name"}
@@ -468,6 +529,17 @@ components:
               domain: {$ref: "#/components/schemas/Name"}
               permissions: {type: array, items: {$ref: "#/components/schemas/Shift"}}
               denied: {type: array, description: What rows begin to deny there., items: {$ref: "#/components/schemas/Shift"}}
+              ends:
+                description: Those of the permissions that the subject will cease to hold there.
+                type: array
+                items:
+                  type: object
+                  additionalProperties: false
+                  required: [object, action, until]
+                  properties:
+                    object: {type: string}
+                    action: {type: string}
+                    until: {type: string, format: date-time}
     People:
       type: object
       additionalProperties: false
@@ -491,6 +563,77 @@ components:
               inherited: {type: boolean, description: The row is in a domain around this one.}
               members: {description: "If the row's subject is a group, the first 20 people who are in it here.", allOf: [{$ref: "#/components/schemas/Names"}]}
               member_count: {$ref: "#/components/schemas/Count"}
+              granted: {$ref: "#/components/schemas/Origin"}
+    Origin:
+      description: Who added a row, or last changed its end. Absent for a table grant, and for a row that is older than history.
+      type: object
+      additionalProperties: false
+      required: [by, at]
+      properties:
+        by: {$ref: "#/components/schemas/Name"}
+        at: {type: string, format: date-time}
+        outside: {type: boolean, description: "Another program wrote it straight to the table, and `at` is when that was noticed."}
+        outsider: {type: boolean, description: "The author is a person who may not edit there now, as after a move."}
+    Access:
+      type: object
+      additionalProperties: false
+      required: [revision, domain, counts, total, items]
+      properties:
+        revision: {$ref: "#/components/schemas/Revision"}
+        domain: {$ref: "#/components/schemas/Name"}
+        total: {$ref: "#/components/schemas/Count"}
+        too_many: {$ref: "#/components/schemas/TooMany"}
+        counts:
+          description: Of the whole review, whatever `q` and `show` pick. Past 5,000 lines, `others` and `outsiders` are there only if `show` is one of them.
+          type: object
+          additionalProperties: false
+          required: [all, people, ending, ended]
+          properties:
+            all: {$ref: "#/components/schemas/Count"}
+            people: {$ref: "#/components/schemas/Count"}
+            ending: {$ref: "#/components/schemas/Count"}
+            ended: {$ref: "#/components/schemas/Count"}
+            others: {$ref: "#/components/schemas/Count"}
+            outsiders: {$ref: "#/components/schemas/Count"}
+        items:
+          type: array
+          items:
+            type: object
+            additionalProperties: false
+            required: [holder, inherited]
+            properties:
+              holder: {description: "A person, or a role or group whose members are not listed.", allOf: [{$ref: "#/components/schemas/Name"}]}
+              row: {description: "Its subject is the holder, or a group that they are in. Absent if it lies above the caller's domains.", allOf: [{$ref: "#/components/schemas/Row"}]}
+              permissions: {description: What absent rows give here., allOf: [{$ref: "#/components/schemas/Permissions"}]}
+              inherited: {type: boolean, description: The row is in a domain around this one.}
+              until: {type: string, format: date-time, description: "The row's end, or that of the holder's membership if it comes sooner."}
+              granted: {$ref: "#/components/schemas/Origin"}
+              member_count: {description: Of a group that is too large to list., allOf: [{$ref: "#/components/schemas/Count"}]}
+    Who:
+      type: object
+      additionalProperties: false
+      required: [revision, target, object, action, chain, step, total, items]
+      properties:
+        revision: {$ref: "#/components/schemas/Revision"}
+        target: {$ref: "#/components/schemas/Name"}
+        operation: {type: string}
+        object: {type: string}
+        action: {type: string}
+        chain: {description: As in an explanation., allOf: [{$ref: "#/components/schemas/Names"}]}
+        step: {type: integer, description: "2 if the target is missing; 3 if a condition is unmet; otherwise 0."}
+        unmet: {$ref: "#/components/schemas/Unmet"}
+        untested: {$ref: "#/components/schemas/Untested"}
+        total: {$ref: "#/components/schemas/Count"}
+        items:
+          type: array
+          items:
+            type: object
+            additionalProperties: false
+            required: [subject, path]
+            properties:
+              subject: {$ref: "#/components/schemas/Name"}
+              path: {$ref: "#/components/schemas/Path"}
+              needs: {$ref: "#/components/schemas/Needs"}
     Roles:
       type: object
       additionalProperties: false
@@ -542,18 +685,24 @@ components:
         action: {type: string}
         chain: {description: "The domains around the target that the caller may watch, innermost first, and among them the things of kinds that have table grants.", allOf: [{$ref: "#/components/schemas/Names"}]}
         path: {$ref: "#/components/schemas/Path"}
-        needs:
-          description: Each permission of an operation that needs several. Absent for any other question, and if `step` is 2 or 3.
-          type: array
-          items:
-            type: object
-            additionalProperties: false
-            required: [object, action, held, path]
-            properties:
-              object: {type: string}
-              action: {type: string}
-              held: {type: boolean}
-              path: {$ref: "#/components/schemas/Path"}
+        needs: {$ref: "#/components/schemas/Needs"}
+        unmet: {$ref: "#/components/schemas/Unmet"}
+        untested: {$ref: "#/components/schemas/Untested"}
+        ended: {description: "A grant that would allow it, had it not ended.", allOf: [{$ref: "#/components/schemas/Row"}]}
+    Unmet: {type: string, description: The condition that stops everyone.}
+    Untested: {type: boolean, description: "The target is around the operation's kind, and conditions on the things inside may still deny."}
+    Needs:
+      description: Each permission of an operation that needs several. Absent for any other question, and if `step` is 2 or 3.
+      type: array
+      items:
+        type: object
+        additionalProperties: false
+        required: [object, action, held, path]
+        properties:
+          object: {type: string}
+          action: {type: string}
+          held: {type: boolean}
+          path: {$ref: "#/components/schemas/Path"}
     Path:
       description: The grants from the subject onwards, then the permission.
       type: array

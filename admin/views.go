@@ -2,8 +2,10 @@ package admin
 
 import (
 	"math"
+	"time"
 
 	"github.com/sekisho-go/sekisho/internal/editor"
+	"github.com/sekisho-go/sekisho/internal/ending"
 )
 
 func (s *server) me(r request) (editor.Me, error) { return s.editor.Me(r.ctx, r.caller) }
@@ -25,6 +27,7 @@ func (s *server) rows(r request) (editor.List[*editor.Row], error) {
 func (s *server) history(r request) (editor.History, error) {
 	query := editor.HistoryQuery{
 		Subject: r.text("subject"), Domain: r.text("domain"), Author: r.text("author"),
+		Within: r.flag("within"), From: r.time("from"), To: r.time("to"),
 		Before: r.number("before", 0, 1, math.MaxInt64), Limit: r.limit(),
 	}
 	if r.err != nil {
@@ -42,11 +45,11 @@ func (s *server) rights(r request) (editor.Rights, error) {
 }
 
 func (s *server) people(r request) (editor.People, error) {
-	domain, page := r.required("domain"), r.page()
+	domain, within, page := r.required("domain"), r.flag("within"), r.page()
 	if r.err != nil {
 		return editor.People{}, r.err
 	}
-	return s.editor.People(r.ctx, r.caller, domain, page)
+	return s.editor.People(r.ctx, r.caller, domain, within, page)
 }
 
 func (s *server) roles(r request) (editor.Roles, error) {
@@ -57,15 +60,27 @@ func (s *server) roles(r request) (editor.Roles, error) {
 	return s.editor.Roles(r.ctx, r.caller, r.text("domain"), r.search(), page)
 }
 
-func (s *server) explain(r request) (editor.Explanation, error) {
-	question := editor.Question{
-		Subject: r.required("subject"), Target: r.required("target"), Operation: r.text("operation"),
+func question(r request) editor.Question {
+	return editor.Question{
+		Target: r.required("target"), Operation: r.text("operation"),
 		Permission: editor.Permission{Object: r.text("object"), Action: r.text("action")},
 	}
-	if r.err != nil {
+}
+
+func (s *server) explain(r request) (editor.Explanation, error) {
+	subject, q := r.required("subject"), question(r)
+	if q.Subject = subject; r.err != nil {
 		return editor.Explanation{}, r.err
 	}
-	return s.editor.Explain(r.ctx, r.caller, question)
+	return s.editor.Explain(r.ctx, r.caller, q)
+}
+
+func (s *server) who(r request) (editor.Who, error) {
+	q, page := question(r), r.page()
+	if r.err != nil {
+		return editor.Who{}, r.err
+	}
+	return s.editor.Who(r.ctx, r.caller, q, page)
 }
 
 func (s *server) lint(r request) (editor.List[editor.Finding], error) {
@@ -106,4 +121,15 @@ func (s *server) pickThings(r request) (editor.Choices, error) {
 		return editor.Choices{}, r.err
 	}
 	return s.editor.PickThings(r.ctx, r.caller, kind, r.search(), limit)
+}
+
+func (q *query) time(name string) time.Time {
+	t, ok := ending.Parse(q.text(name), nil)
+	if !ok && q.text(name) != "" {
+		q.fail("the parameter %s must be a time such as 2027-01-07T18:00:00+09:00", name)
+	}
+	if !ok {
+		return time.Time{}
+	}
+	return t
 }

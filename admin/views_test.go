@@ -229,7 +229,7 @@ func TestBadQueriesNameTheCause(t *testing.T) {
 		"pick/domains?editable":                 "true or false",
 		"explain?subject=user:7&target=comic:1": "either",
 		"explain?subject=user:7&target=comic:1&operation=comic.show&action=Edit":  "either",
-		"explain?subject=user:7&target=comic:1&operation=episode.edit":            "episode:ID",
+		"explain?subject=user:7&target=episode:11&operation=comic.show":           "comic:ID",
 		"explain?subject=user:7&target=comic:1&operation=comic.burn":              "comic.burn",
 		"explain?subject=user:7&target=comic:1x&operation=comic.show":             "misspelled",
 		"explain?subject=user:7&target=department:1/comic:2&operation=comic.show": "misspelled",

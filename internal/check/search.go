@@ -21,7 +21,8 @@ type Named struct{ Ref, Label string }
 // Search returns up to limit things on which the subject may do the operation: the
 // one whose ID is the text, and then in key order those whose label or text ID
 // holds it. With the subject "" it leaves out step 4, and works under any model.
-func (c *Checker) Search(ctx context.Context, op *Operation, subject, text string, limit int) ([]Named, error) {
+// If some refs are given, it looks only inside those.
+func (c *Checker) Search(ctx context.Context, op *Operation, subject, text string, limit int, inside ...string) ([]Named, error) {
 	ctx, cancel := c.bounded(ctx)
 	defer cancel()
 	if err := checkLimit(limit); err != nil {
@@ -36,6 +37,13 @@ func (c *Checker) Search(ctx context.Context, op *Operation, subject, text strin
 	}
 	if err != nil {
 		return nil, err
+	}
+	switch {
+	case len(inside) == 0:
+	case subject == "":
+		filter.Reach = c.reachInside(filter.Levels, inside)
+	default:
+		filter.Also = append(filter.Also, c.reachInside(filter.Levels, inside))
 	}
 
 	var things []listed

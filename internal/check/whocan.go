@@ -94,3 +94,28 @@ func (c *Checker) holdersOf(ctx context.Context, x *index.Index, d *demand, deny
 		x, room = x.With(GrantsIn(extras)), room-len(extras)
 	}
 }
+
+// WhoCanRef is WhoCan for a bare action on a target as Enforce takes it.
+func (c *Checker) WhoCanRef(ctx context.Context, ref, object, action string) ([]string, error) {
+	cases, err := c.casesOf("", []string{ref}, object, action)
+	if err != nil {
+		return nil, err
+	}
+	return c.WhoCanCase(ctx, cases[0])
+}
+
+// Throughout asks an operation of a kind around its own: whether it may be done to all that lies in a thing of that kind.
+// It keeps the conditions that can be tested there. It returns nil for a kind that is not around the operation's.
+func (in *instance) Throughout(op *Operation, outer *schema.Kind) *Operation {
+	level := slices.Index(op.Kind.Levels(), outer)
+	if level < 1 {
+		return nil
+	}
+	wide := &Operation{Name: op.Name, Kind: outer, Needs: op.Needs, Anchor: max(op.Anchor-level, 0), plan: in.full[outer]}
+	for _, condition := range op.Conditions {
+		if wide.plan.Tests(condition) {
+			wide.Conditions = append(wide.Conditions, condition)
+		}
+	}
+	return wide
+}

@@ -3,7 +3,6 @@ package editor
 import (
 	"cmp"
 	"context"
-	"fmt"
 	"maps"
 	"slices"
 	"strings"
@@ -77,11 +76,11 @@ func (v *view) misnamed(domain string) error {
 			forms = append(forms, kind.Name+":ID")
 		}
 	}
-	hint := ""
+	all := strings.Join(append(forms, everywhere), ", ")
 	if meant, ok := lint.NearMiss(name, kinds); ok && hasID {
-		hint = fmt.Sprintf("; did you mean %q?", meant+":"+id)
+		return fault.Invalid("%q is not a domain, which is one of %s; did you mean %q?", domain, all, meant+":"+id)
 	}
-	return fault.Invalid("%q is not a domain, which is one of %s%s", domain, strings.Join(append(forms, everywhere), ", "), hint)
+	return fault.Invalid("%q is not a domain, which is one of %s", domain, all)
 }
 
 // isDomain reports whether a row can be on a thing of a kind.

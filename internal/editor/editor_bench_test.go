@@ -5,6 +5,7 @@ import (
 	"io"
 	"strings"
 	"testing"
+	"time"
 
 	"github.com/sekisho-go/sekisho/internal/testdb"
 )
@@ -39,7 +40,22 @@ func BenchmarkViews(b *testing.B) {
 		{"search", func(c string) error { return failure(w.Rows(ctx, c, RowQuery{Text: "title 49"}, page)) }},
 		{"history", func(c string) error { return failure(w.History(ctx, c, HistoryQuery{Limit: 50})) }},
 		{"rights", func(c string) error { return failure(w.Rights(ctx, c, "user:7", page)) }},
-		{"people", func(c string) error { return failure(w.People(ctx, c, "comic:1", page)) }},
+		{"people", func(c string) error { return failure(w.People(ctx, c, "comic:1", false, page)) }},
+		{"people-within", func(c string) error { return failure(w.People(ctx, c, "department:1", true, page)) }},
+		{"history-within", func(c string) error {
+			return failure(w.History(ctx, c, HistoryQuery{Domain: "department:1", Within: true, Limit: 50}))
+		}},
+		{"access", func(c string) error { return failure(w.Access(ctx, c, AccessQuery{Domain: "department:1"}, page)) }},
+		{"access-widest", func(c string) error { return failure(w.Access(ctx, c, AccessQuery{}, page)) }},
+		{"access-export", func(c string) error {
+			write, err := w.ExportAccess(ctx, c, AccessQuery{Domain: "department:1"}, time.UTC)
+			must(b, err)
+			return write(io.Discard)
+		}},
+		{"who", func(c string) error {
+			return failure(w.Who(ctx, c, Question{Target: "comic:1", Permission: Permission{"comic", "Edit"}}, page))
+		}},
+		{"pick-domains-kana", func(c string) error { return failure(w.PickDomains(ctx, c, "がらーめん", false, 20)) }},
 		{"roles", func(c string) error { return failure(w.Roles(ctx, c, "", "", page)) }},
 		{"pick-subjects", func(c string) error { return failure(w.PickSubjects(ctx, c, "12", 20)) }},
 		{"pick-roles", func(c string) error { return failure(w.PickRoles(ctx, c, "", "comic:1", 20)) }},
@@ -98,7 +114,7 @@ func BenchmarkTableGrants(b *testing.B) {
 		call func() error
 	}{
 		{"me", func() error { return failure(w.Me(ctx, chief)) }},
-		{"people", func() error { return failure(w.People(ctx, chief, "folder:2", page)) }},
+		{"people", func() error { return failure(w.People(ctx, chief, "folder:2", false, page)) }},
 		{"roles", func() error { return failure(w.Roles(ctx, chief, "", "", page)) }},
 		{"rights", func() error { return failure(w.Rights(ctx, chief, chief, page)) }},
 		{"pick-subjects", func() error { return failure(w.PickSubjects(ctx, chief, "1", 20)) }},

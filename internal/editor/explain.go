@@ -5,10 +5,12 @@ import (
 	"context"
 	"slices"
 	"strings"
+	"time"
 
 	"github.com/sekisho-go/sekisho/adapter"
 	"github.com/sekisho-go/sekisho/internal/check"
 	"github.com/sekisho-go/sekisho/internal/fault"
+	"github.com/sekisho-go/sekisho/internal/phrase"
 )
 
 // Question is "may X do Y to Z?", where Y is an operation, or else an object and an action.
@@ -18,20 +20,31 @@ type Question struct {
 	Permission
 }
 
-// Explanation is a decision and the path to it.
-type Explanation struct {
-	Revision  int64  `json:"revision"`
-	Allowed   bool   `json:"allowed"`
-	Step      int    `json:"step"`
-	Reason    string `json:"reason"`
-	Subject   *Name  `json:"subject"`
+// Asked is what a question is about.
+type Asked struct {
 	Target    *Name  `json:"target"`
 	Operation string `json:"operation,omitempty"`
 	Permission
 	Chain []*Name `json:"chain"`
-	Path  []Step  `json:"path"`
+	// Unmet is the condition that stops everyone, if one does.
+	Unmet string `json:"unmet,omitempty"`
+	// Untested says that the target is around the operation's kind, and that some conditions are on the things inside.
+	Untested bool `json:"untested,omitempty"`
+}
+
+// Explanation is a decision and the path to it.
+type Explanation struct {
+	Revision int64  `json:"revision"`
+	Allowed  bool   `json:"allowed"`
+	Step     int    `json:"step"`
+	Reason   string `json:"reason"`
+	Subject  *Name  `json:"subject"`
+	Asked
+	Path []Step `json:"path"`
 	// Needs has each permission of an operation that needs several.
 	Needs []Need `json:"needs,omitempty"`
+	// Ended is a grant that would allow it, had it not ended.
+	Ended *Row `json:"ended,omitempty"`
 }
 
 // Need is one of an operation's permissions, and the path to it.
@@ -47,10 +60,11 @@ type Step struct {
 	Hidden bool `json:"hidden,omitempty"`
 }
 
-// The steps of a decision that a missing target fails, and a missing permission.
+// The steps of a decision that a missing target fails, an unmet condition, and a missing permission.
 const (
-	stepExists    = 2
-	stepPermitted = 4
+	stepExists     = 2
+	stepConditions = 3
+	stepPermitted  = 4
 )
 
 // Explain answers a question about a target that the caller may watch.
@@ -63,50 +77,90 @@ func (e *Editor) Explain(ctx context.Context, caller string, q Question) (Explan
 	if err != nil {
 		return Explanation{}, err
 	}
-	chains, err := v.lineages(ctx, []string{q.Target})
+	j, err := v.decide(ctx, op, q)
 	if err != nil {
 		return Explanation{}, err
+	}
+	needs, err := v.needs(ctx, op, q, j.verdict, j.watched)
+	if err != nil {
+		return Explanation{}, err
+	}
+	return Explanation{
+		Revision: j.revision, Allowed: j.verdict.Allowed, Step: j.verdict.Step, Reason: j.verdict.Detail, Subject: v.subject(q.Subject), Asked: j.asked,
+		Path: v.path(groundsOf(j.verdict), j.verdict, j.watched), Needs: needs, Ended: v.endedGrant(q, j),
+	}, v.finish(ctx)
+}
+
+// judgement is a verdict on a target that the caller may watch.
+type judgement struct {
+	revision       int64
+	verdict        check.Verdict
+	asked          Asked
+	chain, watched []string
+}
+
+func (v *view) decide(ctx context.Context, op *check.Operation, q Question) (judgement, error) {
+	chains, err := v.lineages(ctx, []string{q.Target})
+	if err != nil {
+		return judgement{}, err
 	}
 	// Where the matcher sees only the target, an operation that delegates is judged in another domain, which the verdict names.
 	chain := chains[q.Target]
 	if delegated := v.flat() && op != nil && op.Anchor > 0 && chain != nil; !delegated && !v.watch.covers(chain) {
-		return Explanation{}, fault.ErrDenied
+		return judgement{}, fault.ErrDenied
 	}
 
 	report, err := v.ask(ctx, op, q)
 	if err != nil {
-		return Explanation{}, err
+		return judgement{}, err
 	}
 	verdict := report.Verdicts[0]
 	if len(verdict.Chain) > 0 || verdict.Step == stepExists { // the target may have moved or gone since
 		chain = v.judgedIn(verdict.Chain, chain)
 	}
 	if !v.watch.covers(chain) {
-		return Explanation{}, fault.ErrDenied
+		return judgement{}, fault.ErrDenied
 	}
 	watched, err := v.watched(ctx, chain)
 	if err != nil {
-		return Explanation{}, err
-	}
-	needs, err := v.needs(ctx, op, q, verdict, watched)
-	if err != nil {
-		return Explanation{}, err
+		return judgement{}, err
 	}
 
-	target := v.thing(q.Target, "")
-	target.Alone = q.Target == everywhere && v.place(everywhere).Alone
+	asked := Asked{Target: v.thing(q.Target, ""), Operation: q.Operation, Permission: q.Permission, Chain: mapped(v.counting(watched, chain), v.place)}
+	asked.Target.Alone = q.Target == everywhere && v.place(everywhere).Alone
 	if chain != nil && q.Target != everywhere {
 		labels, err := v.checker.Labels(ctx, []string{q.Target})
 		if err != nil {
-			return Explanation{}, err
+			return judgement{}, err
 		}
-		target.Label = cmp.Or(labels[q.Target], q.Target)
+		asked.Target.Label = cmp.Or(labels[q.Target], q.Target)
 	}
-	return Explanation{
-		Revision: report.Revision, Allowed: verdict.Allowed, Step: verdict.Step, Reason: verdict.Detail,
-		Subject: v.subject(q.Subject), Target: target, Operation: q.Operation, Permission: q.Permission,
-		Chain: mapped(v.counting(watched, chain), v.place), Path: v.path(groundsOf(verdict), verdict, watched), Needs: needs,
-	}, v.finish(ctx)
+	if declared, ok := v.checker.Operation(q.Operation); ok {
+		asked.Untested = len(op.Conditions) < len(declared.Conditions)
+		for _, condition := range op.Conditions {
+			if verdict.Step == stepConditions && strings.Contains(verdict.Detail, condition.Text) {
+				asked.Unmet = condition.Text
+			}
+		}
+	}
+	return judgement{report.Revision, verdict, asked, chain, watched}, nil
+}
+
+// endedGrant asks the policy rows again, as if nothing had ended.
+func (v *view) endedGrant(q Question, j judgement) *Row {
+	if j.verdict.Step != stepPermitted || j.verdict.Permission != (adapter.Row{}) || !v.index.HasEndings() || !v.ordinary() {
+		return nil
+	}
+	allowed, grounds, err := v.model.Explain(v.index.At(time.Time{}), v.request(q.Subject, j.chain, q.Permission))
+	if !allowed || err != nil {
+		return nil
+	}
+	for _, row := range mapped(grounds.Grants, v.withEnd) {
+		if v.index.Ended(row) && slices.Contains(j.watched, v.domainField(row)) {
+			return v.row(row)
+		}
+	}
+	return nil
 }
 
 func (v *view) ask(ctx context.Context, op *check.Operation, q Question) (check.Report, error) {
@@ -185,11 +239,16 @@ func (e *Editor) operationOf(q *Question) (*check.Operation, error) {
 	if !ok {
 		return nil, fault.Invalid("there is no operation %q", q.Operation)
 	}
-	if name != op.Kind.Name {
-		return nil, fault.Invalid("the target of %s is %s:ID", op.Name, op.Kind.Name)
-	}
 	q.Permission = Permission(op.Needs[0])
-	return op, nil
+	if name == op.Kind.Name {
+		return op, nil
+	}
+	outer, _ := e.Checker.Kind(name)
+	// Where the matcher sees only the target, a right on a comic says nothing of its episodes.
+	if wide := e.Checker.Throughout(op, outer); wide != nil && e.Checker.Model().ByChain() {
+		return wide, nil
+	}
+	return nil, fault.Invalid("the target of %s is %s:ID", phrase.Operation(op.Name), phrase.Kind(op.Kind.Name))
 }
 
 // path shows one of a verdict's grounds. The roles of everyone, and the caller's own, are no secret.
@@ -202,6 +261,9 @@ func (v *view) path(grounds check.Grounds, verdict check.Verdict, watched []stri
 	for _, row := range rows {
 		switch source, extra := verdict.Sources[row]; {
 		case v.watch.everywhere() || v.readable(row) && slices.Contains(watched, v.domainField(row)) || extra && source.Table == "":
+			if !extra {
+				row = v.withEnd(row)
+			}
 			path = append(path, Step{Row: v.sourcedRow(sourced{row, source})})
 		case len(path) == 0 || !path[len(path)-1].Hidden:
 			path = append(path, Step{Hidden: true})

@@ -3,12 +3,12 @@ package editor
 import (
 	"context"
 	"errors"
-	"fmt"
 	"slices"
 	"strings"
 
 	"github.com/sekisho-go/sekisho/internal/check"
 	"github.com/sekisho-go/sekisho/internal/index"
+	"github.com/sekisho-go/sekisho/internal/phrase"
 	"github.com/sekisho-go/sekisho/internal/schema"
 )
 
@@ -73,8 +73,11 @@ type TooManyError struct {
 	Limit int
 }
 
-func (e *TooManyError) Error() string {
-	return fmt.Sprintf("this depends on more than %d grants in the table %s, which is more than the policy editor reads", e.Limit, e.Table)
+func (e *TooManyError) Error() string { return e.Phrase().Error() }
+
+// Phrase lets the page word the error.
+func (e *TooManyError) Phrase() *phrase.Phrase {
+	return phrase.New("this depends on more than %d grants in the table %s, which is more than the policy editor reads", e.Limit, e.Table)
 }
 
 func (e *TooManyError) Unwrap() error { return schema.ErrTooMany }

@@ -10,8 +10,11 @@ import (
 // HistoryQuery selects entries. Empty fields select all.
 type HistoryQuery struct {
 	Subject, Domain, Author string
-	Before                  int64
-	Limit                   int
+	// Within adds the domains within Domain.
+	Within   bool
+	From, To time.Time
+	Before   int64
+	Limit    int
 }
 
 // History is a page of entries, newest first.
@@ -38,10 +41,27 @@ func (e *Editor) History(ctx context.Context, caller string, query HistoryQuery)
 	if err != nil {
 		return History{}, err
 	}
-	entries, err := v.entries(ctx, adapter.HistoryQuery{
-		Subject: query.Subject, Domain: query.Domain, Author: query.Author,
+	search := adapter.HistoryQuery{
+		Subject: query.Subject, Domain: query.Domain, Author: query.Author, From: query.From, To: query.To,
 		Before: query.Before, Limit: query.Limit + 1, MaxRows: maxNested,
-	})
+	}
+	if query.Within {
+		if err := v.resolve(ctx, []string{query.Domain}); err != nil {
+			return History{}, err
+		}
+	}
+	var entries []adapter.Entry
+	// A domain that is gone has nothing within it, and still has a history.
+	if chain := v.chains[query.Domain]; query.Within && chain != nil && v.watch.covers(chain) {
+		search.Domain = ""
+		err = v.scanWithin(ctx, query.Domain, func(inside keeper) (err error) {
+			search.Match = inside
+			entries, err = v.entries(ctx, search)
+			return err
+		})
+	} else {
+		entries, err = v.entries(ctx, search)
+	}
 	if err != nil {
 		return History{}, err
 	}

@@ -12,6 +12,9 @@ import (
 	"github.com/sekisho-go/sekisho/internal/schema"
 )
 
+// lookedUpAtOnce keeps a host's query for names within any database's limit on parameters.
+const lookedUpAtOnce = 1000
+
 // Name is a subject, role, domain or thing, with the text to show for it.
 type Name struct {
 	Name   string `json:"name"`
@@ -21,6 +24,8 @@ type Name struct {
 	HeldBy string `json:"held_by,omitempty"`
 	// Description is what the host says about a role.
 	Description string `json:"description,omitempty"`
+	// In is the domain that a thing lies in, if it is none itself.
+	In *Name `json:"in,omitempty"`
 	// Super marks a name for which the matcher has a clause of its own.
 	Super bool `json:"super,omitempty"`
 	// Pattern marks a domain that stands for all that it matches, and Alone one that is meant without what lies within it.
@@ -45,6 +50,8 @@ type Row struct {
 	// Until is when a grant ends. Ended says that this time has come.
 	Until *time.Time `json:"until,omitempty"`
 	Ended bool       `json:"ended,omitempty"`
+	// Membership marks a grant in "*" of a group that has rights in single domains only.
+	Membership bool `json:"membership,omitempty"`
 
 	row adapter.Row
 }
@@ -53,6 +60,7 @@ type Row struct {
 type pending struct {
 	subjects, domains map[string]*Name
 	rows              []*Row
+	things            []*Name
 	tellings          []telling
 }
 
@@ -99,7 +107,9 @@ func (v *view) thing(ref, label string) *Name {
 		name.Label = label
 	}
 	if kind, ok := v.checker.Kind(kindOf(ref)); ok && !name.Pattern {
-		name.Kind = kind.Name
+		if name.Kind = kind.Name; v.domainAround(kind) != nil {
+			v.pending.things = append(v.pending.things, name)
+		}
 	}
 	return name
 }
@@ -125,7 +135,7 @@ func (v *view) row(row adapter.Row) *Row {
 	}
 	shown.Subject, shown.Domain = v.subject(v.subjectField(row)), v.domain(domain)
 	if row.Type == grantType {
-		shown.Role = v.subject(roleField(row))
+		shown.Role, shown.Membership = v.subject(roleField(row)), domain == everywhere && v.onlyGathers(roleField(row))
 	} else {
 		p := v.permissionFields(row)
 		shown.Object, shown.Action, shown.Deny, shown.Pattern = p.Object, p.Action, v.denies(row), v.isPattern(p)
@@ -154,6 +164,9 @@ func mapped[T, U any](items []T, convert func(T) U) []U {
 // finish fills in every Name and Row that v has handed out. It is the one place where a
 // domain's title is read, and it reads none that the caller may not watch, whatever a view has named.
 func (v *view) finish(ctx context.Context) error {
+	if err := v.locateThings(ctx); err != nil {
+		return err
+	}
 	refs := kept(slices.Collect(maps.Keys(v.pending.domains)), func(ref string) bool { return !v.pending.domains[ref].Alone })
 	if err := v.resolve(ctx, refs); err != nil {
 		return err
@@ -188,6 +201,20 @@ func (v *view) finish(ctx context.Context) error {
 	return nil
 }
 
+// locateThings names the domain of each thing, since many episodes are called "Part 1".
+func (v *view) locateThings(ctx context.Context) error {
+	if len(v.pending.things) == 0 {
+		return nil
+	}
+	chains, err := v.checker.Chains(ctx, mapped(v.pending.things, func(thing *Name) string { return thing.Name }))
+	for _, thing := range v.pending.things {
+		if chain := chains[thing.Name]; len(chain) > 1 && v.watch.covers(chain) {
+			thing.In = v.domain(chain[0])
+		}
+	}
+	return err
+}
+
 // markUnremovable is given rows in domains where the caller may edit.
 func (v *view) markUnremovable(ctx context.Context, rows []*Row) error {
 	if v.standard() || v.edit.everywhere() {
@@ -218,12 +245,14 @@ func (v *view) namePeople(ctx context.Context) {
 		return
 	}
 	slices.Sort(people)
-	labels, err := v.editor.Lookup(ctx, v.caller, people)
-	if err != nil {
-		v.checker.Logger().WarnContext(ctx, "sekisho: looking up people's names failed", "error", err)
-		return
+	for some := range slices.Chunk(people, lookedUpAtOnce) {
+		labels, err := v.editor.Lookup(ctx, v.caller, some)
+		if err != nil {
+			v.checker.Logger().WarnContext(ctx, "sekisho: looking up people's names failed", "error", err)
+			return
+		}
+		relabel(v.pending.subjects, labels)
 	}
-	relabel(v.pending.subjects, labels)
 }
 
 func relabel(names map[string]*Name, labels map[string]string) {

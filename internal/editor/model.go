@@ -1,12 +1,10 @@
 package editor
 
 import (
-	"errors"
-	"fmt"
-
 	"github.com/sekisho-go/sekisho/internal/engine"
 	"github.com/sekisho-go/sekisho/internal/fault"
 	"github.com/sekisho-go/sekisho/internal/index"
+	"github.com/sekisho-go/sekisho/internal/phrase"
 )
 
 // This file is what the editor needs to know of the host's model.
@@ -14,8 +12,11 @@ import (
 // ModelError says what in the model keeps the editor from following roles. Only callers in "*" can get it.
 type ModelError struct{ cause error }
 
-func (e *ModelError) Error() string {
-	return "the model does not tell who may do what: " + e.cause.Error()
+func (e *ModelError) Error() string { return e.Phrase().Error() }
+
+// Phrase lets the page word the error.
+func (e *ModelError) Phrase() *phrase.Phrase {
+	return phrase.New("the model does not tell who may do what: %v", e.cause)
 }
 
 func (e *ModelError) Unwrap() error { return fault.ErrUnsupported }
@@ -24,11 +25,11 @@ func (e *ModelError) Unwrap() error { return fault.ErrUnsupported }
 func (e *Editor) CheckModel() error {
 	model := e.Checker.Model()
 	if !model.Asks() {
-		return errors.New("the model's request lacks a subject, an object or an action, so policy, Edit cannot be told from other rights")
+		return fault.Misuse("the model's request lacks a subject, an object or an action, so policy, Edit cannot be told from other rights")
 	}
 	for _, action := range []string{editAction, watchAction} {
 		if who := model.Unearned(e.UserPrefix+unnamed, policyObject, action); who != "" {
-			return fmt.Errorf(`the matcher gives policy, %s in * to %s; add r.obj != "policy" to the clause that does`, action, who)
+			return fault.Misuse(`the matcher gives policy, %s in * to %s; add r.obj != "policy" to the clause that does`, action, who)
 		}
 	}
 	return nil

@@ -6,7 +6,6 @@ import (
 	"slices"
 
 	"github.com/sekisho-go/sekisho/adapter"
-	"github.com/sekisho-go/sekisho/internal/check"
 	"github.com/sekisho-go/sekisho/internal/index"
 )
 
@@ -25,10 +24,12 @@ type Holder struct {
 	Inherited   bool    `json:"inherited"`
 	Members     []*Name `json:"members,omitempty"`
 	MemberCount int     `json:"member_count,omitempty"`
+	Granted     *Origin `json:"granted,omitempty"`
 }
 
 // People lists the rows and table grants in a place and in those around it, innermost first.
-func (e *Editor) People(ctx context.Context, caller, domain string, page Page) (People, error) {
+// With within, those of the places inside it follow its own.
+func (e *Editor) People(ctx context.Context, caller, domain string, within bool, page Page) (People, error) {
 	v, err := e.followingRoles(ctx, caller)
 	if err != nil {
 		return People{}, err
@@ -42,25 +43,43 @@ func (e *Editor) People(ctx context.Context, caller, domain string, page Page) (
 		return People{}, err
 	}
 	x := v.extras().watchable()
-	rows, err := v.heldIn(ctx, x, watched, chain)
+	rows, err := v.heldIn(ctx, x, watched, chain, within)
 	if err != nil {
 		return People{}, err
 	}
-	slices.SortFunc(rows, func(a, b sourced) int {
-		return cmp.Or(
-			cmp.Compare(slices.Index(chain, v.domainField(a.row)), slices.Index(chain, v.domainField(b.row))),
-			compareNames(v.subjectField(a.row), v.subjectField(b.row)),
-			compareSourced(a, b),
-		)
+	rows, err = v.withoutIdle(ctx, slices.DeleteFunc(rows, func(p placed) bool { return v.definesRole(p.row) }), chain)
+	if err != nil {
+		return People{}, err
+	}
+	rank := func(p placed) int {
+		if at := slices.Index(chain, v.domainField(p.row)); at >= 0 || p.above {
+			return 2 * at
+		}
+		return 1
+	}
+	slices.SortFunc(rows, func(a, b placed) int {
+		if order := cmp.Or(rank(a)-rank(b), compareNames(v.domainField(a.row), v.domainField(b.row))); order != 0 {
+			return order
+		}
+		return cmp.Or(compareNames(v.subjectField(a.row), v.subjectField(b.row)), compareSourced(a.sourced, b.sourced))
 	})
 
-	groups := kept(mapped(pageOf(rows, page), func(s sourced) string { return v.subjectField(s.row) }), func(name string) bool { return !v.person(name) })
+	shown := pageOf(rows, page)
+	groups := kept(shown, func(p placed) bool { return !v.person(v.subjectField(p.row)) })
+	places := append(mapped(groups, func(p placed) string { return v.domainField(p.row) }), domain)
+	if err := v.resolve(ctx, places); err != nil {
+		return People{}, err
+	}
 	members := v.extras()
-	if err := members.backward(ctx, groups, at(chain...), v.index); err != nil {
+	if err := members.backward(ctx, mapped(groups, func(p placed) string { return v.subjectField(p.row) }), at(v.chainsOf(places)...), v.index); err != nil {
+		return People{}, err
+	}
+	origins, err := v.origins(ctx, mapped(shown, func(p placed) sourced { return p.sourced }), chain)
+	if err != nil {
 		return People{}, err
 	}
 	withMembers := members.over(v.index)
-	list := listOf(v, rows, page, func(s sourced) Holder { return v.holder(withMembers, s, chain) })
+	list := listOf(v, rows, page, func(p placed) Holder { return v.holder(withMembers, p, chain, origins[p.sourced]) })
 	list.TooMany = union(x.tooMany, members.tooMany)
 	return People{
 		List: list, Domain: v.place(domain), Chain: mapped(v.counting(watched, chain), v.place),
@@ -86,46 +105,13 @@ func (v *view) counting(places, chain []string) []string {
 	})
 }
 
-// heldIn returns the rows and table grants in some places of one chain, but for those that define roles.
-func (v *view) heldIn(ctx context.Context, x *extras, places, chain []string) ([]sourced, error) {
-	var rows []sourced
-	domains := v.split(places).List
-	for stored := range v.index.Rows() {
-		domain := v.domainField(stored.Row)
-		if !v.standard() {
-			domain = v.extent(stored.Row.Type == grantType, domain)
-		}
-		if slices.Contains(domains, domain) && v.readable(stored.Row) {
-			rows = append(rows, sourced{row: stored.Row})
-		}
+func (v *view) holder(rows *index.Index, p placed, chain []string, origin *Origin) Holder {
+	holder := Holder{Row: v.sourcedRow(p.sourced), Inherited: p.above, Granted: origin}
+	if !p.above {
+		chain = v.chains[v.domainField(p.row)]
 	}
-	for _, table := range x.tables {
-		if _, err := x.read(ctx, table, check.GrantQuery{}, at(places...)); err != nil {
-			return nil, err
-		}
-	}
-	rows = append(rows, mapped(x.found, v.sourcedOf)...)
-	return slices.DeleteFunc(rows, func(s sourced) bool {
-		return v.definesRole(s.row) || !v.counts(s.row.Type == grantType, v.domainField(s.row), chain)
-	}), nil
-}
-
-// definesRole picks out what belongs to the roles view: a role's permissions, and the roles that it includes everywhere.
-func (v *view) definesRole(row adapter.Row) bool {
-	subject := v.subjectField(row)
-	if v.person(subject) {
-		return false
-	}
-	return row.Type == permissionType || v.domainField(row) == everywhere && !empty(v.index.PermissionsOf(subject))
-}
-
-func (v *view) holder(rows *index.Index, s sourced, chain []string) Holder {
-	holder := Holder{Row: v.sourcedRow(s), Inherited: v.domainField(s.row) != chain[0]}
-	if subject := v.subjectField(s.row); !v.person(subject) {
-		members := kept(rows.Reaching([]string{subject}, v.grantsIn(chain)), func(name string) bool {
-			return v.person(name) && (v.standard() || slices.Contains(v.rolesOf(rows, name, chain), subject))
-		})
-		slices.SortFunc(members, compareNames)
+	if subject := v.subjectField(p.row); !v.person(subject) && chain != nil {
+		members := kept(v.members(rows, subject, chain), v.person)
 		holder.Members, holder.MemberCount = v.subjects(first(members, maxNested)), len(members)
 	}
 	return holder

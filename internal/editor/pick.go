@@ -7,10 +7,14 @@ import (
 	"slices"
 	"strings"
 
+	"golang.org/x/text/width"
+
 	"github.com/sekisho-go/sekisho/adapter"
 	"github.com/sekisho-go/sekisho/internal/check"
 	"github.com/sekisho-go/sekisho/internal/fault"
+	"github.com/sekisho-go/sekisho/internal/phrase"
 	"github.com/sekisho-go/sekisho/internal/schema"
+	"github.com/sekisho-go/sekisho/internal/textmatch"
 )
 
 // Choices is the first matches of a picker's search.
@@ -50,7 +54,7 @@ func (e *Editor) PickSubjects(ctx context.Context, caller, text string, limit in
 		if !offered[subject] && len(found) <= limit {
 			offered[subject] = true
 			name := v.subject(subject)
-			name.Label = cmp.Or(label, subject)
+			name.Label = cmp.Or(label, name.Label)
 			found = append(found, name)
 		}
 	}
@@ -64,23 +68,10 @@ func (e *Editor) PickSubjects(ctx context.Context, caller, text string, limit in
 	for _, person := range people {
 		offer(person.Subject, person.Name)
 	}
-	for _, subject := range slices.Concat(matching(known.people, text), matching(known.roles, text)) {
+	for _, subject := range slices.Concat(v.matching(known.people, text), v.matching(known.roles, text)) {
 		offer(subject, "")
 	}
 	return v.choicesAmong(ctx, known, found, limit)
-}
-
-// searchPeople asks the host, and like namePeople does without if it fails.
-func (v *view) searchPeople(ctx context.Context, text string, limit int) []Person {
-	if v.editor.Search == nil {
-		return nil
-	}
-	people, err := v.editor.Search(ctx, v.caller, text, limit)
-	if err != nil {
-		v.checker.Logger().WarnContext(ctx, "sekisho: searching for people failed", "error", err)
-		return nil
-	}
-	return people
 }
 
 // PickRoles finds roles and groups. With a domain, it keeps those that the caller may grant there.
@@ -96,7 +87,7 @@ func (e *Editor) PickRoles(ctx context.Context, caller, text, domain string, lim
 	if err != nil {
 		return Choices{}, err
 	}
-	roles := matching(known.roles, text)
+	roles := v.matching(known.roles, text)
 	if domain != "" && v.ordinary() {
 		if roles, err = v.grantable(ctx, roles, domain, limit+1); err != nil {
 			return Choices{}, err
@@ -143,8 +134,8 @@ func (e *Editor) PickDomains(ctx context.Context, caller, text string, editable 
 		action = editAction
 	}
 	var found []*Name
-	spoken := "everywhere"
-	if v.watch.everywhere() && v.scopeFor(action).everywhere() && (text == everywhere || strings.HasPrefix(spoken, fold(text))) {
+	spoken := func(word string) bool { return strings.HasPrefix(word, textmatch.Fold(text)) }
+	if v.watch.everywhere() && v.scopeFor(action).everywhere() && (text == everywhere || spoken("everywhere") || spoken(v.say(phrase.New("all places")))) {
 		found = append(found, v.place(everywhere))
 	}
 	if v.domainless() {
@@ -182,7 +173,7 @@ func (v *view) searchPatterns(ctx context.Context, text, action string) ([]*Name
 	if action == editAction && !v.edit.everywhere() {
 		return nil, nil
 	}
-	patterns := matching(setOf(v.patterns), text)
+	patterns := v.matching(setOf(v.patterns), text)
 	if v.model.IsPattern(text) && !slices.Contains(patterns, text) {
 		patterns = append(patterns, text)
 	}
@@ -200,7 +191,7 @@ func (e *Editor) PickThings(ctx context.Context, caller, kindName, text string, 
 	if err != nil {
 		return Choices{}, err
 	}
-	found, err := v.search(ctx, kind, text, watchAction, limit+1)
+	found, err := v.searchWithTitles(ctx, kind, text, limit+1)
 	if err != nil {
 		return Choices{}, err
 	}
@@ -228,7 +219,8 @@ func (v *view) domainKinds() []*schema.Kind {
 }
 
 // search finds things that the caller may watch, and on which they hold an action on the policy.
-func (v *view) search(ctx context.Context, kind *schema.Kind, text, action string, limit int) ([]*Name, error) {
+// If some places are given, it looks only inside those.
+func (v *view) search(ctx context.Context, kind *schema.Kind, text, action string, limit int, inside ...string) ([]*Name, error) {
 	if v.scopeFor(action).nowhere() {
 		return nil, nil
 	}
@@ -245,7 +237,10 @@ func (v *view) search(ctx context.Context, kind *schema.Kind, text, action strin
 		return nil, err
 	}
 	text = strings.TrimPrefix(text, kind.Name+":")
-	found, err := v.checker.Search(ctx, op, subject, text, limit)
+	if id := strings.TrimPrefix(width.Fold.String(text), kind.Name+":"); kind.Numeric() && kind.Canonical(id) == nil { // typed in full width
+		text = id
+	}
+	found, err := v.checker.Search(ctx, op, subject, text, limit, inside...)
 	if errors.Is(err, fault.ErrUnsupported) {
 		return v.searchRows(ctx, kind.Name, text, action, limit)
 	}
@@ -273,7 +268,7 @@ func (v *view) searchRows(ctx context.Context, kind, text, action string, limit 
 	if err != nil {
 		return nil, err
 	}
-	refs := matching(named, text)
+	refs := v.matching(named, text)
 	typed := text
 	if kind != "" {
 		typed = kind + ":" + text

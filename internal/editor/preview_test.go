@@ -220,7 +220,7 @@ func TestUnderAnOrdinaryModelTheViewsArePlainCasbinsDecisions(t *testing.T) {
 				t.Fatalf("seed %d: policy %v\n(-want +got)\n%s", seed, w.stored(), diff)
 			}
 
-			people, err := w.People(t.Context(), root, domain, Page{Limit: 100})
+			people, err := w.People(t.Context(), root, domain, false, Page{Limit: 100})
 			must(t, err)
 			listed := setOf(m.supers)
 			for _, holder := range people.Items {

@@ -4,7 +4,6 @@ import (
 	"context"
 	"maps"
 	"slices"
-	"strings"
 
 	"github.com/sekisho-go/sekisho/adapter"
 )
@@ -61,7 +60,7 @@ func (e *Editor) Roles(ctx context.Context, caller, domain, text string, page Pa
 	if err != nil {
 		return Roles{}, err
 	}
-	names := matching(known.roles, text)
+	names := v.matching(known.roles, text)
 	x := v.extras()
 	if err := x.forward(ctx, pageOf(names, page), at(chain...), nil, v.index); err != nil {
 		return Roles{}, err
@@ -115,7 +114,7 @@ func (v *view) includes(name string, places, chain []string, x *extras) []*Row {
 	var includes []sourced
 	for grant := range v.index.GrantsOf(name) {
 		if slices.Contains(places, v.extent(true, grant.Domain)) && !v.isThing(grant.Domain) && v.counts(true, grant.Domain, chain) {
-			includes = append(includes, sourced{row: v.model.GrantRow(grant)})
+			includes = append(includes, sourced{row: v.withEnd(v.model.GrantRow(grant))})
 		}
 	}
 	for _, extra := range x.found {
@@ -163,17 +162,4 @@ func (v *view) describeRole(name string, chain, watched []string, holdings *hold
 		}
 	}
 	return role
-}
-
-// matching returns, sorted, the names that hold a text.
-func matching(names map[string]bool, text string) []string {
-	text = fold(text)
-	var found []string
-	for name := range names {
-		if text == "" || strings.Contains(fold(name), text) {
-			found = append(found, name)
-		}
-	}
-	slices.SortFunc(found, compareNames)
-	return found
 }

@@ -4,14 +4,10 @@ import (
 	"cmp"
 	"context"
 	"slices"
-	"strings"
 
 	"github.com/sekisho-go/sekisho/adapter"
 	"github.com/sekisho-go/sekisho/internal/check"
 )
-
-// maxLabelMatches is how many domains of a kind, and how many people, a search for rows finds by their labels.
-const maxLabelMatches = 1000
 
 // List is a page of items at one revision.
 type List[T any] struct {
@@ -38,16 +34,11 @@ func (e *Editor) Rows(ctx context.Context, caller string, query RowQuery, page P
 	if err != nil {
 		return List[*Row]{}, err
 	}
-	labelled, err := v.labelled(ctx, query.Text)
+	finds, err := v.finder(ctx, query.Text)
 	if err != nil {
 		return List[*Row]{}, err
 	}
-	text := fold(query.Text)
-	matches := func(row adapter.Row) bool {
-		return v.selects(query, row) && (text == "" || slices.ContainsFunc(row.Values[:], func(value string) bool {
-			return labelled[value] || strings.Contains(fold(value), text)
-		}))
-	}
+	matches := func(row adapter.Row) bool { return v.selects(query, row) && (query.Text == "" || foundIn(row, finds)) }
 
 	// Sorting the IDs alone, and then fetching one page, copies no more rows than are shown.
 	var ids []int64
@@ -127,30 +118,11 @@ func (v *view) selects(query RowQuery, row adapter.Row) bool {
 		return true
 	}
 	if !v.standard() && !v.readable(row) { // any field may be the one
-		has := func(wanted string) bool { return wanted == "" || slices.Contains(row.Values[:], wanted) }
+		has := func(wanted string) bool {
+			return wanted == "" || slices.Contains(row.WithoutEnd().Fields()[1:], wanted)
+		}
 		return has(query.Subject) && has(query.Role) && has(query.Domain)
 	}
 	return is(query.Subject, v.subjectField(row)) && is(query.Domain, v.domainField(row)) &&
 		(query.Role == "" || row.Type == grantType && query.Role == roleField(row))
-}
-
-// labelled returns the domains and people whose labels hold a text.
-func (v *view) labelled(ctx context.Context, text string) (map[string]bool, error) {
-	if text == "" {
-		return nil, nil
-	}
-	found := map[string]bool{}
-	for _, kind := range v.domainKinds() {
-		things, err := v.search(ctx, kind, text, watchAction, maxLabelMatches)
-		if err != nil {
-			return nil, err
-		}
-		for _, thing := range things {
-			found[thing.Name] = true
-		}
-	}
-	for _, person := range v.searchPeople(ctx, text, maxLabelMatches) {
-		found[person.Subject] = true
-	}
-	return found, nil
 }

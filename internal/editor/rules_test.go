@@ -5,6 +5,7 @@ import (
 	"encoding/json"
 	"errors"
 	"fmt"
+	"regexp"
 	"slices"
 	"strings"
 	"testing"
@@ -202,6 +203,7 @@ func TestAComicThatMovesBeforeTheLockIsOutside(t *testing.T) {
 func everything(w *world, d dice) []string {
 	ctx, page := w.t.Context(), Page{Limit: 1000}
 	var answers []string
+	times := regexp.MustCompile(`"at":"[^"]*"`)
 	note := func(answer any, err error) {
 		if err != nil {
 			answers = append(answers, err.Error())
@@ -213,7 +215,7 @@ func everything(w *world, d dice) []string {
 		var fields map[string]json.RawMessage
 		must(w.t, json.Unmarshal(text, &fields))
 		delete(fields, "revision")
-		answers = append(answers, fmt.Sprintf("%s", fields))
+		answers = append(answers, times.ReplaceAllString(fmt.Sprintf("%s", fields), ""))
 	}
 	note(w.Me(ctx, chief))
 	note(w.Rows(ctx, chief, RowQuery{}, page))
@@ -224,13 +226,18 @@ func everything(w *world, d dice) []string {
 	note(w.PickDomains(ctx, chief, "", false, 100))
 	note(w.PickThings(ctx, chief, "comic", "", 100))
 	for _, domain := range []string{"department:1", "comic:1", "department:2", "comic:3", "comic:5", "*"} {
-		note(w.People(ctx, chief, domain, page))
+		note(w.People(ctx, chief, domain, true, page))
 		note(w.Roles(ctx, chief, domain, "", page))
 		note(w.PickRoles(ctx, chief, "", domain, 100))
 		explanation, err := w.Explain(ctx, chief, Question{Subject: "user:2", Target: domain, Permission: Permission{"comic", "Edit"}})
 		explanation.Path = nil // of several equally short paths, any may be told
 		note(explanation, err)
 	}
+	for _, domain := range []string{"department:1", "comic:1", "comic:3"} {
+		note(w.Access(ctx, chief, AccessQuery{Domain: domain}, page))
+	}
+	who, err := w.Who(ctx, chief, Question{Target: "comic:1", Permission: Permission{"comic", "Edit"}}, page)
+	note(map[string][]*Name{"who": mapped(who.Items, func(r Reason) *Name { return r.Subject })}, err)
 	for _, subject := range d.subjects() {
 		note(w.Rights(ctx, chief, subject, page))
 	}

@@ -37,7 +37,7 @@ func TestAChiefByATableIsDeniedOnceTheRowIsGone(t *testing.T) {
 		} {
 			w.sql(way[0])
 			const grant = "g, user:3, role1, folder:3"
-			wantError(t, way[0], failure(w.People(t.Context(), chief, "folder:2", Page{Limit: 1})), nil)
+			wantError(t, way[0], failure(w.People(t.Context(), chief, "folder:2", false, Page{Limit: 1})), nil)
 			wantError(t, "elsewhere", failure(w.dryRun(chief, "g, user:3, role1, folder:4", "")), fault.ErrDenied)
 			wantError(t, "another role", failure(w.dryRun(chief, "g, user:3, role0, folder:3", "")), fault.ErrDenied)
 			outcome, err := w.dryRun(chief, grant, "")
@@ -51,7 +51,7 @@ func TestAChiefByATableIsDeniedOnceTheRowIsGone(t *testing.T) {
 			w.sql(way[1])
 			v.edit = scope{whole: true, roots: map[string]bool{everywhere: true}}
 			wantError(t, "under the lock", failure(v.submit(t.Context(), &proposal{add: w.rows(parse(grant))})), fault.ErrDenied)
-			wantError(t, way[1], failure(w.People(t.Context(), chief, "folder:2", Page{Limit: 1})), fault.ErrDenied)
+			wantError(t, way[1], failure(w.People(t.Context(), chief, "folder:2", false, Page{Limit: 1})), fault.ErrDenied)
 		}
 	})
 }
@@ -118,7 +118,7 @@ func TestAFolderThatNamesAnotherWorkspaceIsOutOfReach(t *testing.T) {
 	wantError(t, "a removal in it", failure(w.dryRun("user:4", "", "g, user:5, role1, folder:3")), fault.ErrDenied)
 	wantError(t, "a removal above it", failure(w.dryRun("user:4", "", "g, user:5, role1, folder:2")), nil)
 
-	people, err := w.People(t.Context(), "user:2", "folder:3", Page{Limit: 10})
+	people, err := w.People(t.Context(), "user:2", "folder:3", false, Page{Limit: 10})
 	must(t, err)
 	if people.Total != 1 || len(people.Chain) != 2 {
 		t.Errorf("its own chief sees %d grants in %d domains, and so some of the folders above", people.Total, len(people.Chain))

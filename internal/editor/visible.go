@@ -25,6 +25,42 @@ func (v *view) scan(ctx context.Context, pass func(keeper) error) error {
 	if err != nil {
 		return err
 	}
+	return v.sift(ctx, visible, unlisted, func(domain string) bool { return v.watch.covers(v.rowChain(domain)) }, pass)
+}
+
+// scanWithin is scan, for the rows in a resolved place that the caller may watch, and in all within it.
+func (v *view) scanWithin(ctx context.Context, place string, pass func(keeper) error) error {
+	if place == everywhere {
+		return v.scan(ctx, pass)
+	}
+	admits := func(domain string) bool { return v.within(domain, place) && v.watch.covers(v.rowChain(domain)) }
+	visible, unlisted := map[string]bool{place: !v.isThing(place)}, map[string]bool{}
+	if v.model.IsPattern(place) {
+		unlisted[everywhere] = true
+	}
+	for _, kind := range v.checker.Kinds() {
+		if unlisted[everywhere] || v.flat() || !kind.Domain || !liesIn(kind, kindsOf([]string{place})) {
+			continue
+		}
+		inside, err := v.checker.Inside(ctx, kind, []string{place}, v.editor.maxRead())
+		if errors.Is(err, fault.ErrUnsupported) {
+			unlisted[kind.Name], err = true, nil
+		}
+		if err == nil && v.watch.holds != nil {
+			err = v.resolve(ctx, inside)
+		}
+		if err != nil {
+			return err
+		}
+		for _, domain := range inside {
+			visible[domain] = v.watch.holds == nil || admits(domain)
+		}
+	}
+	return v.sift(ctx, visible, unlisted, admits, pass)
+}
+
+// sift keeps the rows in some listed domains. In the kinds that could not be listed, it keeps those in the resolved domains that it admits.
+func (v *view) sift(ctx context.Context, visible, unlisted map[string]bool, admits func(domain string) bool, pass func(keeper) error) error {
 	doubtful, noneListed := map[string]bool{}, unlisted[everywhere]
 	keep := func(row adapter.Row) bool {
 		domain := v.domainField(row)
@@ -43,7 +79,7 @@ func (v *view) scan(ctx context.Context, pass func(keeper) error) error {
 		return err
 	}
 	for domain := range doubtful {
-		visible[domain] = v.watch.covers(v.rowChain(domain))
+		visible[domain] = admits(domain)
 	}
 	return pass(keep)
 }

@@ -2,7 +2,6 @@ package listing
 
 import (
 	"strconv"
-	"strings"
 
 	"github.com/sekisho-go/sekisho/internal/dialect"
 	"github.com/sekisho-go/sekisho/internal/schema"
@@ -11,8 +10,6 @@ import (
 // Whole queries, for the packages that learn kinds at run time. Each selects a key and a label.
 
 const ownAlias = "t"
-
-var likeEscapes = strings.NewReplacer("!", "!!", "%", "!%", "_", "!_")
 
 // Page selects, in key order and without labels, the things after a storable ID, or after "" from the start.
 func (f *Filter) Page(after string, limit int) Text {
@@ -23,34 +20,6 @@ func (f *Filter) Page(after string, limit int) Text {
 func (f *Filter) One(id string) Text {
 	s := speller{dialect: f.Dialect}
 	return f.query(true, s.has(column{f.Levels[0].Key, ownAlias}, newKeys(f.Levels[0], []string{id})), "", 1)
-}
-
-// Matching selects, in key order, the first things whose label, or whose key if that is no
-// integer, holds the text in any case.
-func (f *Filter) Matching(text string, limit int) Text {
-	if text == "" {
-		return f.query(true, Text{}, "", limit)
-	}
-	d, kind := f.Dialect, f.Levels[0]
-	var tests []Text
-	for _, name := range []string{kind.LabelColumn, kind.KeyColumn} {
-		if name == "" || name == kind.KeyColumn && kind.Numeric() && name != kind.LabelColumn {
-			continue
-		}
-		searched := ownAlias + "." + d.Quote(name)
-		if name == kind.KeyColumn {
-			searched = kind.Key.Read(ownAlias)
-		}
-		column := "CAST(" + searched + " AS TEXT)"
-		switch d {
-		case dialect.MySQL:
-			column = "CONVERT(" + searched + " USING utf8mb4)"
-		case dialect.Postgres: // which has no LIKE for a lax collation
-			column += ` COLLATE "default"`
-		}
-		tests = append(tests, Text{"LOWER(" + column + ") LIKE LOWER(?) ESCAPE '!'", []any{"%" + likeEscapes.Replace(text) + "%"}})
-	}
-	return f.query(true, or(tests...), "", limit)
 }
 
 func (f *Filter) query(labelled bool, test Text, after string, limit int) Text {

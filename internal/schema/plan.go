@@ -124,6 +124,9 @@ func (p *Plan) KindsOf(l Lineage) []*Kind {
 // ByKey reports whether the plan takes IDs.
 func (p *Plan) ByKey() bool { return p.parts[0].byKey() }
 
+// Tests reports whether the plan's query tests a condition.
+func (p *Plan) Tests(condition *Condition) bool { return p.bit(condition) >= 0 }
+
 func (p *Plan) bit(condition *Condition) int {
 	return slices.IndexFunc(p.conditions, func(c *Condition) bool { return c == condition || c.Text == condition.Text })
 }
