@@ -128,6 +128,10 @@ func closeDatabase(db *gorm.DB) {
 // open returns the adapter. With readOnly the error may be errNoHistory, and
 // unless may is create, errNoPolicy.
 func (a *app) open(ctx context.Context, may access) (*adapter.Adapter, error) {
+	return a.openWith(ctx, may, adapter.Config{})
+}
+
+func (a *app) openWith(ctx context.Context, may access, config adapter.Config) (*adapter.Adapter, error) {
 	db, err := a.connect(may)
 	if err != nil {
 		return nil, err
@@ -138,7 +142,8 @@ func (a *app) open(ctx context.Context, may access) (*adapter.Adapter, error) {
 	if err != nil && !fresh {
 		return nil, err
 	}
-	store, err := adapter.New(ctx, db, adapter.Config{Table: a.table, SkipDDL: may == readOnly})
+	config.Table, config.SkipDDL = a.table, may == readOnly
+	store, err := adapter.New(ctx, db, config)
 	switch {
 	case may == readOnly && errors.Is(err, adapter.ErrFormat) && !errors.Is(err, fault.ErrUnavailable):
 		return nil, fault.Unavailable("reading "+a.table, errNoHistory)

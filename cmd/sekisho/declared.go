@@ -16,6 +16,7 @@ import (
 	"github.com/sekisho-go/sekisho/internal/dburl"
 	"github.com/sekisho-go/sekisho/internal/declarations"
 	"github.com/sekisho-go/sekisho/internal/fault"
+	"github.com/sekisho-go/sekisho/internal/people"
 )
 
 // questionTimeout is long, since a list may have millions of IDs and no request is waiting.
@@ -26,6 +27,9 @@ func (a *app) configFlag(cmd *cobra.Command, usage string) {
 }
 
 func (a *app) readDeclarations() (*declarations.File, error) {
+	if a.declarations != nil {
+		return a.declarations, nil
+	}
 	if a.configPath == "" {
 		return nil, usagef("name the declarations file, with --config")
 	}
@@ -34,7 +38,20 @@ func (a *app) readDeclarations() (*declarations.File, error) {
 		return nil, err
 	}
 	defer input.Close()
-	return declarations.Read(a.configPath, input)
+	a.declarations, err = declarations.Read(a.configPath, input)
+	return a.declarations, err
+}
+
+// modelConfig has what --model and --domain-matching say.
+func (a *app) modelConfig() (config sekisho.Config, err error) {
+	if config.Model, err = a.modelText(); err != nil {
+		return config, err
+	}
+	if _, err := a.inspect(config.Model); err != nil {
+		return config, err
+	}
+	config.DomainMatching, err = a.domainMatching()
+	return config, err
 }
 
 // declared holds the declarations against the database. The checker has no policy rows yet.
@@ -43,16 +60,11 @@ func (a *app) declared(ctx context.Context) (*check.Checker, error) {
 	if err != nil {
 		return nil, err
 	}
-	config := sekisho.Config{Timeout: questionTimeout, CompareEvery: -1, Logger: slog.New(slog.DiscardHandler)}
-	if config.Model, err = a.modelText(); err != nil {
+	config, err := a.modelConfig()
+	if err != nil {
 		return nil, err
 	}
-	if _, err := a.inspect(config.Model); err != nil {
-		return nil, err
-	}
-	if config.DomainMatching, err = a.domainMatching(); err != nil {
-		return nil, err
-	}
+	config.Timeout, config.CompareEvery, config.Logger = questionTimeout, -1, slog.New(slog.DiscardHandler)
 	db, err := a.connect(readOnly)
 	if err != nil && file.Err() != nil {
 		return nil, file.Err()
@@ -73,7 +85,12 @@ func (a *app) declared(ctx context.Context) (*check.Checker, error) {
 	if err != nil {
 		return nil, err
 	}
-	a.cleanups = append(a.cleanups, func() { _ = authz.Close() }) // it has written nothing
+	a.closeLater(authz)
+	if a.people, err = file.OpenPeople(ctx, db, people.Config{Timeout: config.Timeout, Logger: config.Logger}); err != nil {
+		return nil, err
+	} else if a.people != nil {
+		a.closeLater(a.people)
+	}
 	return check.Of(authz), nil
 }
 

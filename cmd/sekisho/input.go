@@ -26,7 +26,6 @@ const (
 	encodingUsage = "the file's encoding `NAME`, such as shift_jis or windows-1252 (default: detect it)"
 )
 
-// model reads the file once, since it may be a pipe.
 func (a *app) model() (*engine.Model, error) {
 	if a.inspected != nil {
 		return a.inspected, nil
@@ -42,6 +41,9 @@ func (a *app) modelText() (string, error) {
 	if a.modelPath == "" {
 		return sekisho.DefaultModel(), nil
 	}
+	if a.modelSource != "" {
+		return a.modelSource, nil
+	}
 	file, err := os.Open(a.modelPath)
 	if err != nil {
 		return "", err
@@ -49,7 +51,10 @@ func (a *app) modelText() (string, error) {
 	defer file.Close()
 	// Casbin's parser trips over the mark that Windows editors put first.
 	text, err := io.ReadAll(transform.NewReader(io.LimitReader(file, maxModelBytes), unicode.BOMOverride(transform.Nop)))
-	return string(text), err
+	if err == nil {
+		a.modelSource = string(text)
+	}
+	return a.modelSource, err
 }
 
 // domainMatching is the service's Config.DomainMatching.

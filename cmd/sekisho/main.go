@@ -1,7 +1,7 @@
 // Command sekisho edits, checks and maintains a Sekisho policy, straight in its
 // database. It asks for no permission, so it can make the first administrator,
 // and mend a policy that the service refuses to load. Given a declarations file,
-// it also answers who may do what.
+// it also answers who may do what, and serves those answers and the policy page.
 //
 // Run "sekisho help" for the commands.
 package main
@@ -19,7 +19,9 @@ import (
 	"golang.org/x/term"
 	"gorm.io/gorm"
 
+	"github.com/sekisho-go/sekisho/internal/declarations"
 	"github.com/sekisho-go/sekisho/internal/engine"
+	"github.com/sekisho-go/sekisho/internal/people"
 	"github.com/sekisho-go/sekisho/internal/version"
 )
 
@@ -50,17 +52,17 @@ type app struct {
 	db        *gorm.DB      // once opened
 	inspected *engine.Model // once read
 	cleanups  []func()
+
+	// Each file is read once, since it may be a pipe.
+	modelSource  string
+	declarations *declarations.File
+	people       *people.Directory // once the declarations are held against the database, if they have any
 }
 
 // run returns the exit code.
 func (a *app) run(ctx context.Context, args []string) int {
 	a.args = args
-	defer func() {
-		for _, cleanup := range slices.Backward(a.cleanups) {
-			cleanup()
-		}
-		closeDatabase(a.db)
-	}()
+	defer a.release()
 
 	started := false
 	root := a.rootCommand()
@@ -84,6 +86,18 @@ func (a *app) run(ctx context.Context, args []string) int {
 	}
 	return a.fail(ctx, cmd, err)
 }
+
+// release closes all that the run has opened so far.
+func (a *app) release() {
+	for _, cleanup := range slices.Backward(a.cleanups) {
+		cleanup()
+	}
+	closeDatabase(a.db)
+	a.cleanups, a.db, a.people = nil, nil, nil
+}
+
+// closeLater is for what has nothing left to write when it is closed.
+func (a *app) closeLater(c io.Closer) { a.cleanups = append(a.cleanups, func() { _ = c.Close() }) }
 
 func (a *app) rootCommand() *cobra.Command {
 	root := &cobra.Command{
@@ -116,7 +130,7 @@ or declarations; 3 database failed; 4 not at --if-revision; 5 outcome unknown;
 	root.AddCommand(
 		a.importCommand(), a.exportCommand(), a.grantCommand(), a.revokeCommand(), a.logCommand(), a.undoCommand(),
 		a.lintCommand(), a.ddlCommand(), a.pruneCommand(), a.compareCommand(), a.checkCommand(), a.listCommand(), a.whoCanCommand(),
-		a.initCommand(),
+		a.initCommand(), a.serveCommand(),
 	)
 	root.InitDefaultHelpCmd()
 	if help, _, err := root.Find([]string{"help"}); err == nil {
