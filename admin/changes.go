@@ -10,6 +10,7 @@ import (
 	"reflect"
 	"strings"
 
+	"github.com/sekisho-go/sekisho/adapter"
 	"github.com/sekisho-go/sekisho/internal/editor"
 	"github.com/sekisho-go/sekisho/internal/fault"
 	"github.com/sekisho-go/sekisho/internal/strictjson"
@@ -23,11 +24,12 @@ type optionsBody struct {
 	Reason           string `json:"reason"`
 	DryRun           bool   `json:"dry_run"`
 	ExpectedRevision *int64 `json:"expected_revision"`
+	ExpectedPreview  string `json:"expected_preview"`
 }
 
 type changeBody struct {
 	optionsBody
-	Add            [][]string        `json:"add"`
+	Add            []json.RawMessage `json:"add"`
 	Remove         []json.RawMessage `json:"remove"`
 	AcceptNewNames bool              `json:"accept_new_names"`
 }
@@ -41,7 +43,14 @@ func (s *server) change(r request) (editor.Outcome, error) {
 	if err != nil {
 		return editor.Outcome{}, err
 	}
-	change := editor.Change{Options: editor.Options(body.optionsBody), Add: body.Add, AcceptNewNames: body.AcceptNewNames}
+	change := editor.Change{Options: editor.Options(body.optionsBody), AcceptNewNames: body.AcceptNewNames}
+	for i, row := range body.Add {
+		fields, err := rowFields(row)
+		if err != nil {
+			return editor.Outcome{}, fault.Invalid("add[%d]: %w", i, err)
+		}
+		change.Add = append(change.Add, fields)
+	}
 	for i, row := range body.Remove {
 		fields, err := fieldsOrKey(row)
 		if err != nil {
@@ -52,16 +61,51 @@ func (s *server) change(r request) (editor.Outcome, error) {
 	return s.editor.Change(r.ctx, r.caller, change)
 }
 
-func fieldsOrKey(row json.RawMessage) ([]string, error) {
+// rowFields also takes a grant with an end as adapter.Row writes it.
+func rowFields(raw json.RawMessage) ([]string, error) {
 	var fields []string
-	if json.Unmarshal(row, &fields) == nil {
+	if json.Unmarshal(raw, &fields) == nil {
 		return fields, nil
 	}
-	var key string
-	if json.Unmarshal(row, &key) != nil {
+	var row adapter.Row
+	if json.Unmarshal(raw, &row) != nil {
 		return nil, fault.Invalid("a row is an array of strings")
 	}
-	return editor.ParseKey(key)
+	return editor.Fields(row), nil
+}
+
+func fieldsOrKey(row json.RawMessage) ([]string, error) {
+	var key string
+	if bytes.HasPrefix(row, []byte(`"`)) && json.Unmarshal(row, &key) == nil {
+		return editor.ParseKey(key)
+	}
+	return rowFields(row)
+}
+
+type transferBody struct {
+	optionsBody
+	From   string   `json:"from"`
+	To     []string `json:"to"`
+	Remove bool     `json:"remove"`
+	Until  *string  `json:"until"`
+}
+
+func (s *server) transfer(r request) (editor.Outcome, error) {
+	raw, err := readBody(r.gin.Request)
+	if err != nil {
+		return editor.Outcome{}, err
+	}
+	body, err := decode[transferBody](raw)
+	if err != nil {
+		return editor.Outcome{}, err
+	}
+	transfer := editor.Transfer{Options: editor.Options(body.optionsBody), From: body.From, To: body.To, Remove: body.Remove}
+	if body.Until != nil {
+		if transfer.Until, err = editor.ParseEnd(*body.Until); err != nil {
+			return editor.Outcome{}, err
+		}
+	}
+	return s.editor.Transfer(r.ctx, r.caller, transfer)
 }
 
 func (s *server) undo(r request) (editor.Outcome, error) {
@@ -138,10 +182,12 @@ func decode[T any](raw []byte) (T, error) {
 
 func expected(field string, kind reflect.Kind) string {
 	switch {
-	case field == "add" || field == "remove":
-		return "an array of rows, each an array of strings"
 	case kind == reflect.Bool:
 		return "true or false"
+	case field == "add" || field == "remove":
+		return "an array of rows, each an array of strings"
+	case field == "to":
+		return "an array of strings"
 	case kind == reflect.String:
 		return "a string"
 	default:

@@ -16,7 +16,7 @@ import (
 
 func (s *server) importFile(r request) (editor.Outcome, error) {
 	in := editor.Import{
-		Options: editor.Options{Reason: r.text("reason"), DryRun: r.flag("dry_run")},
+		Options: editor.Options{Reason: r.text("reason"), DryRun: r.flag("dry_run"), ExpectedPreview: r.text("expected_preview")},
 		File:    upload{r.gin.Request.Body}, Encoding: r.text("encoding"), Replace: r.flag("replace"),
 	}
 	if r.text("expected_revision") != "" {

@@ -34,11 +34,25 @@ paths:
       description: |
         400 for a malformed row, a row on both sides, a near miss, or (for a caller in `*`) a domain that does not exist.
         400 too for removing a grant that is no policy row; the message says where it is kept.
-        403 for a row that the caller may not change. 409 if `expected_revision` is past, or if no user would be left
-        with `policy, Edit` in `*`.
+        400 for a grant whose end has passed. Adding a grant replaces the same one with another end, or with none.
+        403 for a row that the caller may not change, or that would outlast their own right. 409 if `expected_revision`
+        is past, if `expected_preview` no longer fits, or if no user would be left with `policy, Edit` in `*` for good.
       requestBody:
         required: true
         content: {application/json: {schema: {$ref: "#/components/schemas/Change"}}}
+      responses:
+        "200": {$ref: "#/components/responses/Outcome"}
+        default: {$ref: "#/components/responses/Problem"}
+  /transfers:
+    post:
+      operationId: transfer
+      summary: Copy a subject's rows to others, hand them over, or remove them all, as one change. Or preview doing so.
+      description: |
+        It takes the rows that name `from` and that the caller may watch. Those that the caller may not give or remove stay
+        as they are, and are listed in `left_out`. Grants keep their ends. No recipient's own grant is shortened.
+      requestBody:
+        required: true
+        content: {application/json: {schema: {$ref: "#/components/schemas/Transfer"}}}
       responses:
         "200": {$ref: "#/components/responses/Outcome"}
         default: {$ref: "#/components/responses/Problem"}
@@ -240,6 +254,7 @@ paths:
         - {name: encoding, in: query, description: "Such as `utf-8`, `utf-16le`, `utf-16be` or `shift_jis`. Detected by default.", schema: {type: string}}
         - {name: reason, in: query, schema: {type: string, maxLength: 1000}}
         - {name: expected_revision, in: query, schema: {type: integer, format: int64, minimum: 0}}
+        - {name: expected_preview, in: query, schema: {$ref: "#/components/schemas/PreviewKey"}}
       requestBody:
         required: true
         content: {application/octet-stream: {schema: {type: string, format: binary}}}
@@ -408,7 +423,24 @@ components:
         reason: {type: string, maxLength: 1000}
         dry_run: {type: boolean}
         expected_revision: {$ref: "#/components/schemas/Revision"}
+        expected_preview: {$ref: "#/components/schemas/PreviewKey"}
         accept_new_names: {type: boolean, description: Turns the refusal of a near miss into a warning.}
+    PreviewKey:
+      description: Stands for all that a dry run showed. A change that expects it gets 409 unless it still does just that.
+      type: string
+    Transfer:
+      type: object
+      additionalProperties: false
+      required: [from]
+      properties:
+        from: {type: string, example: "user:7"}
+        to: {type: array, maxItems: 100, items: {type: string}, description: Who gets the rows. May be empty with `remove`.}
+        remove: {type: boolean, description: Also take the rows from `from`.}
+        until: {type: string, format: date-time, description: The latest end of what the recipients get.}
+        reason: {type: string, maxLength: 1000}
+        dry_run: {type: boolean}
+        expected_revision: {$ref: "#/components/schemas/Revision"}
+        expected_preview: {$ref: "#/components/schemas/PreviewKey"}
     Undo:
       type: object
       additionalProperties: false
@@ -416,6 +448,7 @@ components:
         reason: {type: string, maxLength: 1000, description: "By default, \"Undo revision N\"."}
         dry_run: {type: boolean}
         expected_revision: {$ref: "#/components/schemas/Revision"}
+        expected_preview: {$ref: "#/components/schemas/PreviewKey"}
     Outcome:
       type: object
       additionalProperties: false
@@ -431,6 +464,18 @@ components:
         warnings: {description: The first 200., allOf: [{$ref: "#/components/schemas/Strings"}]}
         warning_count: {$ref: "#/components/schemas/Count"}
         preview: {$ref: "#/components/schemas/Preview"}
+        preview_key: {$ref: "#/components/schemas/PreviewKey"}
+        left_out:
+          description: The first 200 of the subject's visible rows that a transfer leaves as they are.
+          type: array
+          items:
+            type: object
+            additionalProperties: false
+            required: [row, why]
+            properties:
+              row: {$ref: "#/components/schemas/Row"}
+              why: {type: string}
+        left_out_count: {$ref: "#/components/schemas/Count"}
         no_preview: {type: string, description: "Why a dry run has no preview: the term of the model that is in the way."}
         file:
           description: How an imported file was read.
@@ -458,6 +503,38 @@ components:
         counted_all: {type: boolean, description: "False if some people could not be counted, and a warning says why. The counts are then lower bounds, or estimates with `too_many`."}
         opens_to: {type: array, description: "Present if everyone, or every signed-in user, gains something. The first warnings say what, one for each.", items: {$ref: "#/components/schemas/Audience"}}
         too_many: {$ref: "#/components/schemas/TooMany"}
+        later:
+          description: The effects that begin only when some grant ends, such as those of an extension. They are not counted above.
+          type: array
+          items:
+            type: object
+            additionalProperties: false
+            required: [from, effects]
+            properties:
+              from: {type: string, format: date-time}
+              effects: {type: array, items: {$ref: "#/components/schemas/Effect"}}
+        later_cut: {type: boolean, description: "Only the first five such times were looked at, or an answer was cut."}
+        keeps:
+          description: What the first 20 people who only lose rows may still do by other paths, but for what everyone may do.
+          type: array
+          items:
+            type: object
+            additionalProperties: false
+            required: [subject, rights, through]
+            properties:
+              subject: {$ref: "#/components/schemas/Name"}
+              rights:
+                type: array
+                items:
+                  type: object
+                  additionalProperties: false
+                  required: [domain, permissions]
+                  properties:
+                    domain: {$ref: "#/components/schemas/Name"}
+                    permissions: {type: array, items: {$ref: "#/components/schemas/Shift"}}
+                    operations: {description: "The declared operations that need, there, one of these permissions. Some need others too.", allOf: [{$ref: "#/components/schemas/Strings"}]}
+              through: {description: The grants on those paths that the caller may see., allOf: [{$ref: "#/components/schemas/RowList"}]}
+              cut: {type: boolean, description: There may be more than is listed.}
     Effect:
       type: object
       additionalProperties: false
@@ -469,6 +546,7 @@ components:
         losses: {type: array, items: {$ref: "#/components/schemas/Shift"}}
         denied: {type: array, description: "What rows begin to deny the subject. For a person, only patterns: `losses` tells the rest.", items: {$ref: "#/components/schemas/Shift"}}
         lifted: {type: array, description: "What rows cease to deny the subject, likewise.", items: {$ref: "#/components/schemas/Shift"}}
+        operations: {description: "The declared operations that need, there, one of these permissions. Some need others too.", allOf: [{$ref: "#/components/schemas/Strings"}]}
     Shift:
       description: A permission held, gained or lost in a domain and everything within it.
       type: object

@@ -40,8 +40,9 @@ func (s *server) register(api *middleware.Routes) {
 	post := func(path string, handler gin.HandlerFunc) { api.POST(path, middleware.InHandler(), handler) }
 
 	post("changes", serveJSON(s, s.change))
+	post("transfers", serveJSON(s, s.transfer))
 	post("history/:revision/undo", serveJSON(s, s.undo))
-	post("import", serveJSON(s, s.importFile, "dry_run", "replace", "encoding", "reason", "expected_revision"))
+	post("import", serveJSON(s, s.importFile, "dry_run", "replace", "encoding", "reason", "expected_revision", "expected_preview"))
 	get("export", serve(s, s.export, s.sendFile, "format"))
 
 	get("me", serveJSON(s, s.me))
@@ -146,6 +147,8 @@ func classify(err error) error {
 		return as(http.StatusServiceUnavailable, "the database did not confirm the change, so it may or may not have been made; look at the history")
 	case errors.Is(err, adapter.ErrConflict):
 		return as(http.StatusConflict, "the policy has changed since the expected revision; preview the change again")
+	case errors.Is(err, editor.ErrPreviewChanged):
+		return as(http.StatusConflict, editor.ErrPreviewChanged.Error())
 	case errors.Is(err, editor.ErrLockout):
 		return as(http.StatusConflict, editor.ErrLockout.Error())
 	case errors.Is(err, editor.ErrNoEntry):

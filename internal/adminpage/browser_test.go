@@ -281,6 +281,6 @@ func (p *tab) wantNoControl(names ...string) {
 // apply confirms the preview on show.
 func (p *tab) apply() {
 	p.t.Helper()
-	p.click("Apply")
-	p.see("Saved as revision")
+	p.click(p.in("Apply", "適用"))
+	p.see(p.in("Saved as change", "として保存しました"))
 }

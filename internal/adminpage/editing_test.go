@@ -23,7 +23,7 @@ func TestEditing(t *testing.T) {
 		p.pick("Who", "花子", "山田 花子")
 		p.pick("Role", "edi", "editor")
 		p.click("Preview")
-		p.see("1 person affected 5 permissions gained 0 permissions lost", "山田 花子 in comic からくり飛脚 Gains Edit comic Edit episode")
+		p.see("1 person affected 5 permissions gained 0 permissions lost", "山田 花子 in comic からくり飛脚 Gains Edit comic Edit episode update episode")
 		s.wantNotStored(grant)
 
 		p.write("Reason", "春号の応援")
@@ -44,8 +44,7 @@ func TestEditing(t *testing.T) {
 		s := newSite(t)
 		p := browser.open(s, aoi, "people?subject=user:7")
 		p.click("Remove: Haruto Suzuki has the role publisher")
-		p.see("1 permission lost", "Loses Publish free viewing term")
-		p.seeNo("Watch")
+		p.see("1 permission lost", "Loses Publish free viewing term create free viewing term What they keep")
 		p.click("Cancel")
 		s.wantStored("g user:7 publisher comic:1")
 
@@ -65,7 +64,7 @@ func TestEditing(t *testing.T) {
 		s.add("user:8", "", "g team:night editor comic:2")
 
 		p.click("Apply")
-		p.see("Someone else changed the policy", "6 permissions lost")
+		p.see("the result would differ", "6 permissions lost")
 		// An impatient second press or click must not apply the new preview.
 		p.keys(kb.Enter)
 		p.press("Apply", chromedp.ClickCount(2))
@@ -108,7 +107,7 @@ func TestEditing(t *testing.T) {
 		p.tolerate("status of 409")
 		p.click("Remove: Aoi Takahashi")
 		p.see("That cannot be done")
-		p.seeNo("Someone else")
+		p.seeNo("would differ")
 		p.wantDisabled("Apply")
 		p.click("Cancel")
 
@@ -150,7 +149,7 @@ func TestEditing(t *testing.T) {
 		p.write("Action", "edit")
 		p.write("Object", "comic")
 		p.click("Preview")
-		p.see(`did you mean "Edit"?`)
+		p.see("Did you mean “Edit”?")
 		p.seeNo("accept_new_names", "[p,")
 		p.click("Cancel")
 		p.click("Preview")
@@ -171,8 +170,9 @@ func TestEditing(t *testing.T) {
 		p.seeNo("will be added")
 
 		p.pick("Who", "42", "user:42")
+		p.click("Leave out Haruto Suzuki")
 		p.click("Preview")
-		p.see("user:42 has the role chief everywhere")
+		p.see("1 entry will be added user:42 has the role chief everywhere")
 	})
 
 	t.Run("history is filtered by name, and an old entry undone", func(t *testing.T) {

@@ -23,7 +23,7 @@ func TestFiles(t *testing.T) {
 		must(t, err)
 		path := p.attach(content)
 		p.previewImport()
-		p.see("read as shift_jis", "3 rows will be added", "山田 花子 has the role 校正担当", "Line 3 grants nothing")
+		p.see("read as shift_jis", "3 entries will be added", "山田 花子 has the role 校正担当", "Line 3 grants nothing")
 		must(t, os.WriteFile(path, []byte("g,user:4,chief,*\n"), 0o600))
 		p.apply()
 		s.wantStored("g user:4 校正担当 comic:1\ng user:7 editor comic:1")
@@ -92,7 +92,7 @@ func TestAHundredThousandRowsArePagedAndSearched(t *testing.T) {
 	}
 	p.attach(rows.String())
 	p.previewImport()
-	p.see("100,000 rows will be added", "The list is cut")
+	p.see("100,000 entries will be added", "The list is cut")
 	wantSmall()
 	p.apply()
 
@@ -115,7 +115,7 @@ func TestAHundredThousandRowsArePagedAndSearched(t *testing.T) {
 	p.write("Search", "r77777")
 	p.click("Select: user:r77777")
 	p.click("Preview removal")
-	p.see("2 rows will be removed")
+	p.see("2 entries will be removed")
 	p.apply()
 	s.wantNotStored("g user:r28 viewer comic:1\ng user:r77777 viewer comic:2")
 

@@ -38,7 +38,7 @@ func TestKeyboard(t *testing.T) {
 		p.see("will be added")
 		p.tabTo("Apply")
 		p.keys(kb.Enter)
-		p.see("Saved as revision", "publisher in department 少女編集部")
+		p.see("Saved as change", "publisher in department 少女編集部")
 		s.wantStored(grant)
 		p.wantFocusOn("Grant a role")
 
@@ -92,7 +92,7 @@ func TestKeyboard(t *testing.T) {
 		p.settle()
 		s.wantStored("g user:5 team:night *")
 		p.keys(kb.Enter)
-		p.see("Saved as revision")
+		p.see("Saved as change")
 		if reason := s.lastChange().Reason; reason != "異動" {
 			t.Errorf("the reason is %q", reason)
 		}

@@ -120,7 +120,7 @@ func TestOrdinaryModels(t *testing.T) {
 		p.wantTidy("deny-person")
 
 		p.click("Remove all")
-		p.see("1 row will be removed", "The rows that deny them something stay")
+		p.see("1 entry will be removed", "The rows that deny them something stay")
 		p.click("Cancel")
 
 		p.visit("check?subject=user:7&operation=comic.view&target=comic:1")

@@ -46,7 +46,7 @@ func TestTableGrants(t *testing.T) {
 	p.wantNoControl("Remove: 山田 花子 has the role editor", "Remove: 山田 花子 has the role author")
 	look("person")
 	p.click("Remove all")
-	p.see("1 row will be removed", "They keep the roles that the table staff gives them")
+	p.see("1 entry will be removed", "They keep the roles that the table staff gives them")
 	look("remove-all")
 	p.apply()
 	p.click("第1話 通行手形")

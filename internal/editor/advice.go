@@ -2,7 +2,6 @@ package editor
 
 import (
 	"context"
-	"fmt"
 	"maps"
 	"slices"
 	"strings"
@@ -13,6 +12,7 @@ import (
 	"github.com/sekisho-go/sekisho/internal/fault"
 	"github.com/sekisho-go/sekisho/internal/index"
 	"github.com/sekisho-go/sekisho/internal/lint"
+	"github.com/sekisho-go/sekisho/internal/phrase"
 )
 
 // maxComparisons bounds the search for misspellings, so that an import's time stays linear.
@@ -67,7 +67,7 @@ func (v *view) advise(ctx context.Context, p *proposal) error {
 			if doubt.grave && p.strict() && v.standard() {
 				return doubt.refusal(p.place(i))
 			}
-			p.warn("%s: %s", p.place(i), doubt)
+			p.warn("%s: %s", p.place(i), doubt.Phrase())
 		}
 	}
 	return nil
@@ -90,8 +90,8 @@ func (v *view) usage(p *proposal) *lint.Usage {
 	return usage
 }
 
-func notARole(name string) string {
-	return fmt.Sprintf("%q is a person, and a person is never a role; a grant is g, subject, role, domain", name)
+func notARole(name string) *phrase.Phrase {
+	return phrase.New("%q is a person, and a person is never a role; a grant is g, subject, role, domain", phrase.Subject(name))
 }
 
 // familiar spares the usual row a pass over the whole policy.
@@ -106,29 +106,48 @@ func (v *view) familiar(row adapter.Row) bool {
 	return (v.editor.identity(v.subjectField(row)) || inUse(v.subjectField(row))) && !empty(v.index.PermissionsFor(p.Object, p.Action))
 }
 
+// sort is what a name in a row stands for.
+type nameSort int
+
+const (
+	aRole nameSort = iota
+	anObject
+	anAction
+)
+
 // doubt is a name in a row that nothing else uses.
 type doubt struct {
-	what, name string
-	meant      string // a known name close to it, if there is one
-	grave      bool   // so close that it is hardly meant
+	what  nameSort
+	name  string
+	meant string // a known name close to it, if there is one
+	grave bool   // so close that it is hardly meant
 }
 
-func (d doubt) question() string { return fmt.Sprintf("; did you mean %q?", d.meant) }
+func (d doubt) question(after *phrase.Phrase) *phrase.Phrase {
+	return phrase.New("%s; did you mean %q?", after, d.meant)
+}
 
-func (d doubt) String() string {
-	if d.meant == "" {
-		return fmt.Sprintf("the %s %q holds nothing yet", d.what, d.name)
+// Phrase words the doubt. Only a role is doubted with no other name in mind.
+func (d doubt) Phrase() *phrase.Phrase {
+	switch {
+	case d.meant == "":
+		return phrase.New("the role %q holds nothing yet", d.name)
+	case d.what == aRole:
+		return d.question(phrase.New("the role %q is not known", d.name))
+	case d.what == anObject:
+		return d.question(phrase.New("the object %q is not known", d.name))
+	default:
+		return d.question(phrase.New("the action %q is not known", d.name))
 	}
-	return fmt.Sprintf("the %s %q is not known%s", d.what, d.name, d.question())
 }
 
-func (d doubt) refusal(place string) error {
-	return fault.Invalid("%s: %s (If the new name is meant, set accept_new_names.)", place, d)
+func (d doubt) refusal(place *phrase.Phrase) error {
+	return fault.Invalid("%s: %s (If the new name is meant, set accept_new_names.)", place, d.Phrase())
 }
 
 // words is the known names of one sort.
 type words struct {
-	what     string
+	what     nameSort
 	known    map[string]bool
 	declared map[string]bool // by the host's operations
 
@@ -137,7 +156,7 @@ type words struct {
 	judged map[string]doubt
 }
 
-func newWords(what string) *words {
+func newWords(what nameSort) *words {
 	return &words{what: what, known: map[string]bool{}, declared: map[string]bool{}}
 }
 
@@ -175,7 +194,7 @@ type lexicon struct {
 
 func (v *view) declaredLexicon() *lexicon {
 	l := &lexicon{
-		roles: newWords("role"), objects: newWords("object"), actions: newWords("action"),
+		roles: newWords(aRole), objects: newWords(anObject), actions: newWords(anAction),
 		defined: map[string]bool{}, v: v, budget: maxComparisons,
 	}
 	maps.Copy(l.roles.known, setOf(v.declaredRoles()))

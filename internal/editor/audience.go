@@ -1,11 +1,11 @@
 package editor
 
 import (
-	"fmt"
 	"strings"
 
 	"github.com/sekisho-go/sekisho/internal/check"
 	"github.com/sekisho-go/sekisho/internal/index"
+	"github.com/sekisho-go/sekisho/internal/phrase"
 )
 
 // The values of Name.HeldBy.
@@ -21,7 +21,8 @@ const maxPerAudience = 50
 // listed, so a preview asks about a stranger: one of them, whom no row names.
 type audience struct {
 	role, stranger string
-	heldBy, spoken string
+	heldBy         string
+	spoken         *phrase.Phrase
 	holds          []string
 }
 
@@ -31,8 +32,8 @@ func (v *view) audiences() []audience {
 	var all []audience
 	var holds []string
 	for _, a := range []audience{
-		{role: everyone, heldBy: heldByEveryone, spoken: "everyone, signed in or not"},
-		{role: signedIn, heldBy: heldBySignedIn, spoken: "every signed-in user"},
+		{role: everyone, heldBy: heldByEveryone, spoken: phrase.New("everyone, signed in or not")},
+		{role: signedIn, heldBy: heldBySignedIn, spoken: phrase.New("every signed-in user")},
 	} {
 		if a.role != "" {
 			holds = append(holds, a.role)
@@ -65,28 +66,35 @@ func heldEverywhere(subject string, roles ...string) []check.Extra {
 
 // tally is what an audience gains, or loses.
 type tally struct {
-	first []string
+	first []*phrase.Phrase
 	count int
 }
 
 func (t *tally) add(shifts []*Shift, domain string) {
 	const named = 3
+	place, isAlone := strings.CutSuffix(domain, alone)
 	for _, shift := range shifts {
-		if t.count++; t.count <= named {
-			t.first = append(t.first, fmt.Sprintf("[%s, %s] in %s", shift.Object, shift.Action, domain))
+		if t.count++; t.count > named {
+			continue
+		}
+		object, action := phrase.Object(shift.Object), phrase.Action(shift.Action)
+		if isAlone {
+			t.first = append(t.first, phrase.New("[%s, %s] in %s itself", object, action, phrase.Domain(place)))
+		} else {
+			t.first = append(t.first, phrase.New("[%s, %s] in %s", object, action, phrase.Domain(place)))
 		}
 	}
 }
 
-func (t *tally) String() string {
+func (t *tally) listed() *phrase.Phrase {
 	if more := t.count - len(t.first); more > 0 {
-		return fmt.Sprintf("%s, and %d more", strings.Join(t.first, ", "), more)
+		return phrase.New("%s, and %d more", phrase.Join("%v, %v", t.first), more)
 	}
-	return strings.Join(t.first, ", ")
+	return phrase.Join("%v, %v", t.first)
 }
 
 // compareAudiences records the effects on the audiences, and returns what to say of them, the gains first.
-func (p *previewer) compareAudiences(roles *graph, domains []string) []string {
+func (p *previewer) compareAudiences(roles *graph, domains []string) []*phrase.Phrase {
 	type shifted struct {
 		domain       string
 		gained, deny bool
@@ -100,7 +108,7 @@ func (p *previewer) compareAudiences(roles *graph, domains []string) []string {
 			return !told[key]
 		})
 	}
-	var given, taken []string
+	var given, taken []*phrase.Phrase
 	for _, a := range p.audiences() {
 		var gained, lost, denied, lifted tally
 		room := len(p.result.Effects) + maxPerAudience
@@ -108,7 +116,7 @@ func (p *previewer) compareAudiences(roles *graph, domains []string) []string {
 			for i, t := range [...]*tally{&gained, &lost, &denied, &lifted} {
 				list := d.lists()[i]
 				*list = untold(*list, d.domain)
-				t.add(*list, strings.Replace(d.domain, alone, " itself", 1))
+				t.add(*list, d.domain)
 			}
 			if len(d.all()) > 0 {
 				p.list(a.role, d, room)
@@ -116,20 +124,18 @@ func (p *previewer) compareAudiences(roles *graph, domains []string) []string {
 		}
 		if gained.count > 0 {
 			p.result.Opens = append(p.result.Opens, a.heldBy)
-			given = append(given, fmt.Sprintf("this change gives %s: %s", a.spoken, &gained))
+			given = append(given, phrase.New("this change gives %s: %s", a.spoken, gained.listed()))
 		}
-		if lost.count > 0 {
-			keeping := "; those who hold it in another way keep it"
-			if denied.count > 0 {
-				keeping = ""
-			}
-			taken = append(taken, fmt.Sprintf("%s is no longer open to %s%s", &lost, a.spoken, keeping))
+		if lost.count > 0 && denied.count > 0 {
+			taken = append(taken, phrase.New("%s is no longer open to %s", lost.listed(), a.spoken))
+		} else if lost.count > 0 {
+			taken = append(taken, phrase.New("%s is no longer open to %s; those who hold it in another way keep it", lost.listed(), a.spoken))
 		}
 		if denied.count > 0 {
-			taken = append(taken, fmt.Sprintf("this change denies %s to %s, whatever else they hold; the preview does not list them", &denied, a.spoken))
+			taken = append(taken, phrase.New("this change denies %s to %s, whatever else they hold; the preview does not list them", denied.listed(), a.spoken))
 		}
 		if lifted.count > 0 {
-			taken = append(taken, fmt.Sprintf("%s is no longer denied to %s, so all who hold it may use it; the preview does not list them", &lifted, a.spoken))
+			taken = append(taken, phrase.New("%s is no longer denied to %s, so all who hold it may use it; the preview does not list them", lifted.listed(), a.spoken))
 		}
 	}
 	return append(given, taken...)

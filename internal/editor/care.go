@@ -7,6 +7,8 @@ import (
 
 	"github.com/sekisho-go/sekisho/adapter"
 	"github.com/sekisho-go/sekisho/internal/index"
+	"github.com/sekisho-go/sekisho/internal/language"
+	"github.com/sekisho-go/sekisho/internal/phrase"
 )
 
 // This file is the further care that a row takes under another model than the standard one. There a row may
@@ -19,17 +21,18 @@ import (
 type objection string
 
 const (
-	takesEverywhere = ", so it takes policy, Edit in *"
-
-	reachesOut    objection = "under this model the row may count outside its own domain" + takesEverywhere
+	reachesOut    objection = "under this model the row may count outside its own domain, so it takes policy, Edit in *"
 	reachesHole   objection = "the row also holds somewhere within its domain where you may not edit the policy"
-	standsForMore objection = "this gives, denies or stops denying what may be more than one permission, such as a pattern, and nothing shows that you hold it all" + takesEverywhere
-	deniesPolicy  objection = "this adds or lifts a deny on the policy itself" + takesEverywhere
-	leadsToSuper  objection = "the role makes a super-administrator, whom any deny row may match" + takesEverywhere
-	unreadable    objection = "the editor cannot read all that the row bears on" + takesEverywhere
+	standsForMore objection = "this gives, denies or stops denying what may be more than one permission, such as a pattern, and nothing shows that you hold it all, so it takes policy, Edit in *"
+	deniesPolicy  objection = "this adds or lifts a deny on the policy itself, so it takes policy, Edit in *"
+	leadsToSuper  objection = "the role makes a super-administrator, whom any deny row may match, so it takes policy, Edit in *"
+	unreadable    objection = "the editor cannot read all that the row bears on, so it takes policy, Edit in *"
 	lacksDenied   objection = "you may deny, or stop denying, only what you hold yourself wherever the row counts"
 	lacksGiven    objection = "you may give only what you hold yourself wherever the row counts"
 )
+
+// Phrase lets the page word the objection.
+func (o objection) Phrase() *phrase.Phrase { return language.Recall(nil, string(o)) }
 
 // weighed is a row without its subject, which makes no difference, and what is done to it.
 type weighed struct {
@@ -42,7 +45,7 @@ func (g *granter) objection(ctx context.Context, row adapter.Row, adding bool) (
 	if g.standard() || g.edit.everywhere() {
 		return "", nil
 	}
-	key := weighed{row, adding}
+	key := weighed{row.WithoutEnd(), adding}
 	key.row.Values[g.subjectColumn(row)] = ""
 	if found, known := g.objections[key]; known {
 		return found, nil
@@ -171,5 +174,5 @@ func (v *view) keepAnAllow(p *proposal, after *index.Index) error {
 			return nil
 		}
 	}
-	return refuse("this removes the last row that allows anything, which a super-administrator needs%s", takesEverywhere)
+	return refuse("this removes the last row that allows anything, which a super-administrator needs, so it takes policy, Edit in *")
 }

@@ -2,7 +2,6 @@ package editor
 
 import (
 	"context"
-	"fmt"
 	"slices"
 	"strings"
 	"time"
@@ -12,6 +11,7 @@ import (
 	"github.com/sekisho-go/sekisho/internal/check"
 	"github.com/sekisho-go/sekisho/internal/fault"
 	"github.com/sekisho-go/sekisho/internal/index"
+	"github.com/sekisho-go/sekisho/internal/phrase"
 	"github.com/sekisho-go/sekisho/internal/policyfile"
 )
 
@@ -29,6 +29,8 @@ type Options struct {
 	Reason           string
 	DryRun           bool
 	ExpectedRevision *int64
+	// ExpectedPreview is a dry run's PreviewKey. The change then fails unless it does what that showed.
+	ExpectedPreview string
 }
 
 func (o Options) validate() error {
@@ -66,7 +68,11 @@ type Outcome struct {
 	Preview      *Preview `json:"preview,omitempty"`
 	// NoPreview says why a dry run has none.
 	NoPreview string `json:"no_preview,omitempty"`
-	File      *File  `json:"file,omitempty"`
+	// PreviewKey stands for all that a dry run shows.
+	PreviewKey   string     `json:"preview_key,omitempty"`
+	File         *File      `json:"file,omitempty"`
+	LeftOut      []Omission `json:"left_out,omitempty"`
+	LeftOutCount int        `json:"left_out_count,omitempty"`
 }
 
 // source is where a change's rows come from. Rows that were stored once, here or
@@ -77,6 +83,7 @@ const (
 	byHand source = iota
 	byUndo
 	byImport
+	byTransfer
 )
 
 // proposal is a change on its way through validation, the rules and the adapter.
@@ -87,28 +94,38 @@ type proposal struct {
 	lines          []int // of an imported file's rows
 	replace        bool
 	acceptNewNames bool
-	warnings       []string
+	omitted        []omission
+	warnings       []*phrase.Phrase
 	warningCount   int
 }
 
 func (p *proposal) strict() bool { return p.source == byHand && !p.acceptNewNames }
 
 // place points the caller to one of the rows to add.
-func (p *proposal) place(i int) string {
+func (p *proposal) place(i int) *phrase.Phrase {
 	if p.source == byImport {
-		return fmt.Sprintf("line %d", p.lines[i])
+		return phrase.New("line %d", p.lines[i])
 	}
-	return fmt.Sprintf("the row [%s]", p.add[i])
+	return theRow(p.add[i])
 }
+
+func (p *proposal) placeOf(row adapter.Row) *phrase.Phrase {
+	if i := slices.Index(p.add, row); i >= 0 {
+		return p.place(i)
+	}
+	return theRow(row)
+}
+
+func theRow(row adapter.Row) *phrase.Phrase { return phrase.New("the row [%s]", row) }
 
 func (p *proposal) warn(format string, args ...any) {
 	if p.warningCount++; p.warningCount <= maxListed {
-		p.warnings = append(p.warnings, fmt.Sprintf(format, args...))
+		p.warnings = append(p.warnings, phrase.New(format, args...))
 	}
 }
 
 // warnFirst puts warnings before all the others.
-func (p *proposal) warnFirst(warnings []string) {
+func (p *proposal) warnFirst(warnings []*phrase.Phrase) {
 	p.warnings, p.warningCount = first(slices.Concat(warnings, p.warnings), maxListed), p.warningCount+len(warnings)
 }
 
@@ -125,12 +142,16 @@ func (e *Editor) Change(ctx context.Context, caller string, change Change) (Outc
 		return Outcome{}, err
 	}
 	p := &proposal{Options: change.Options, source: byHand, acceptNewNames: change.AcceptNewNames}
+	ends := map[adapter.Row]adapter.Row{}
 	for i, fields := range change.Add {
 		row, err := v.rowToAdd(fields)
 		if err != nil {
 			return Outcome{}, fault.Invalid("add[%d]: %w", i, err)
 		}
-		p.add = append(p.add, row)
+		if other, met := ends[row.WithoutEnd()]; met && other != row {
+			return Outcome{}, fault.Invalid("the grant [%s] is added with two different ends", row.WithoutEnd())
+		}
+		p.add, ends[row.WithoutEnd()] = append(p.add, row), row
 	}
 	added := setOf(p.add)
 	for i, fields := range change.Remove {
@@ -141,7 +162,12 @@ func (e *Editor) Change(ctx context.Context, caller string, change Change) (Outc
 		if added[row] {
 			return Outcome{}, fault.Invalid("the row [%s] is both added and removed", row)
 		}
-		p.remove = append(p.remove, row)
+		if v.wellFormed(row) { // a revoke must not miss because somebody has moved the end
+			row = row.WithoutEnd()
+		}
+		if !added[row] { // else the addition replaces it
+			p.remove = append(p.remove, row)
+		}
 	}
 	if v.edit.nowhere() {
 		return Outcome{}, fault.ErrDenied
@@ -155,9 +181,12 @@ func (v *view) rowToAdd(fields []string) (adapter.Row, error) {
 		return adapter.Row{}, err
 	}
 	for _, field := range fields {
-		if field != strings.TrimSpace(field) {
-			return adapter.Row{}, fault.Invalid("%q starts or ends with a space; did you mean %q?", field, strings.TrimSpace(field))
+		if err := unpadded(field); err != nil {
+			return adapter.Row{}, err
 		}
+	}
+	if v.index.Ended(row) {
+		return adapter.Row{}, errPast(endOf(row))
 	}
 	if err := v.storable(row); err != nil {
 		return adapter.Row{}, err
@@ -168,10 +197,17 @@ func (v *view) rowToAdd(fields []string) (adapter.Row, error) {
 	return row, nil
 }
 
+func unpadded(field string) error {
+	if field != strings.TrimSpace(field) {
+		return fault.Invalid("%q starts or ends with a space; did you mean %q?", field, strings.TrimSpace(field))
+	}
+	return nil
+}
+
 // storable says why a row cannot be added. The adapter lets such a row pass if it is
 // stored already, which would tell a caller about rows outside their domains.
 func (v *view) storable(row adapter.Row) error {
-	for _, field := range &row.Values {
+	for _, field := range row.WithoutEnd().Values {
 		if n := utf8.RuneCountInString(field); n > maxField {
 			return fault.Invalid("%.20q… has %d characters, and the limit is %d", field, n, maxField)
 		}
@@ -179,7 +215,7 @@ func (v *view) storable(row adapter.Row) error {
 	if err := v.model.CheckNew(row); err != nil {
 		return err
 	}
-	if err := policyfile.CheckShape(row); err != nil {
+	if err := policyfile.CheckShape(row.WithoutEnd()); err != nil {
 		return fault.Invalid("%w", err)
 	}
 	return nil
@@ -214,6 +250,9 @@ func (v *view) submit(ctx context.Context, p *proposal) (Outcome, error) {
 			return Outcome{}, err
 		}
 	}
+	if err := v.warnOfStrangers(ctx, p); err != nil {
+		return Outcome{}, err
+	}
 	rows := len(p.add) + len(p.remove)
 	if p.replace {
 		rows += v.index.Len()
@@ -232,7 +271,10 @@ func (v *view) submit(ctx context.Context, p *proposal) (Outcome, error) {
 			return err
 		}
 		after = next
-		return judged.judge(ctx, p, after)
+		if err := judged.judge(ctx, p, effect, after); err != nil {
+			return err
+		}
+		return judged.keepToPreview(ctx, p, effect, after)
 	})
 	if err != nil {
 		return Outcome{}, err
@@ -249,17 +291,25 @@ func (v *view) outcome(ctx context.Context, p *proposal, entry adapter.Entry, af
 		Removed:    v.storedRows(first(entry.Removed, maxListed)),
 		AddedCount: len(entry.Added), RemovedCount: len(entry.Removed),
 	}
-	if err := v.unfollowable(); p.DryRun && err != nil {
-		outcome.NoPreview = err.Error()
-	} else if p.DryRun {
-		if outcome.Preview, err = v.preview(ctx, p, entry, after); err != nil {
+	if len(p.omitted) > 0 {
+		outcome.LeftOut, outcome.LeftOutCount = v.omissions(p.omitted), len(p.omitted)
+	}
+	v.warnOfEnds(p, entry)
+	if p.DryRun {
+		f, err := v.forecast(ctx, entry, after)
+		if err != nil {
 			return Outcome{}, err
 		}
-		if err := v.warnOfFinalRemovals(ctx, p, entry.Removed); err != nil {
+		outcome.Preview, outcome.PreviewKey = f.preview, f.key
+		p.warnFirst(f.notes)
+		if err := v.unfollowable(); err != nil {
+			v.tell(&outcome.NoPreview, err)
+		}
+		if err := v.warnOfFinalRemovals(ctx, p, entry, after); err != nil {
 			return Outcome{}, err
 		}
 	}
-	outcome.Warnings, outcome.WarningCount = append([]string{}, p.warnings...), p.warningCount
+	outcome.Warnings, outcome.WarningCount = v.tellAll(p.warnings), p.warningCount
 	if err := v.finish(ctx); err != nil {
 		if p.DryRun {
 			return Outcome{}, err

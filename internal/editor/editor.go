@@ -16,6 +16,7 @@ import (
 	"github.com/sekisho-go/sekisho/internal/index"
 	"github.com/sekisho-go/sekisho/internal/language"
 	"github.com/sekisho-go/sekisho/internal/phrase"
+	"github.com/sekisho-go/sekisho/internal/schema"
 )
 
 // The permissions that govern the editor itself, and the domain around all others.
@@ -105,6 +106,7 @@ type view struct {
 	caller      string
 	language    language.Language
 	watch, edit scope
+	window      schema.Window       // which of the caller's table grants count, in a view of a time to come
 	things      map[string]bool     // the kinds whose things are places without being domains
 	chains      map[string][]string // nil for a name that is no place
 	strays      map[string][]string // by each folder that they lie below

@@ -7,20 +7,25 @@ import (
 	"github.com/sekisho-go/sekisho/adapter"
 	"github.com/sekisho-go/sekisho/internal/ending"
 	"github.com/sekisho-go/sekisho/internal/fault"
+	"github.com/sekisho-go/sekisho/internal/index"
+	"github.com/sekisho-go/sekisho/internal/phrase"
 )
 
-// EndField starts the field that follows the values of a grant with an end. It is among the fields,
+// endField starts the field that follows the values of a grant with an end. It is among the fields,
 // so that a client which knows nothing of ends, and writes them back, cannot make the grant permanent.
-const EndField = "until="
+const endField = "until="
 
 // fieldsOf spells a row for the API.
 func fieldsOf(row adapter.Row) []string {
 	fields := row.WithoutEnd().Fields()
 	if end, ends := row.End(); ends {
-		return append(fields, EndField+end.Format(time.RFC3339))
+		return append(fields, endField+end.Format(time.RFC3339))
 	}
 	return fields
 }
+
+// Fields is how Change takes a row.
+func Fields(row adapter.Row) []string { return fieldsOf(row) }
 
 // modelRow undoes fieldsOf. A value of the model's own may look like an end, and is none.
 func (v *view) modelRow(fields []string) (adapter.Row, error) {
@@ -28,7 +33,7 @@ func (v *view) modelRow(fields []string) (adapter.Row, error) {
 	if err == nil || len(fields) == 0 {
 		return row, err
 	}
-	text, ends := strings.CutPrefix(fields[len(fields)-1], EndField)
+	text, ends := strings.CutPrefix(fields[len(fields)-1], endField)
 	if !ends {
 		return row, err
 	}
@@ -80,5 +85,32 @@ func endOf(row adapter.Row) time.Time {
 // shortens reports whether adding a row only brings the end of a grant nearer.
 func (v *view) shortens(row adapter.Row) bool {
 	_, ends := row.End()
-	return ends && v.index.Holds(row) && endOf(row).Before(endOf(v.withEnd(row.WithoutEnd())))
+	return ends && endOf(row).Before(lasts(v.index, row))
+}
+
+// lasts returns until when a row, with whatever end, is in force. It is zero if the row is not.
+func lasts(rows *index.Index, row adapter.Row) time.Time {
+	if !rows.Holds(row) {
+		return time.Time{}
+	}
+	end, _ := rows.EndOf(row)
+	return endOf(row.Until(end))
+}
+
+func errPast(end time.Time) error {
+	return fault.Invalid("the end %s has passed already", phrase.Time(end))
+}
+
+// warnOfEnds speaks of the rows to add that give nothing, or less than there is, because of their ends.
+func (v *view) warnOfEnds(p *proposal, effect adapter.Entry) {
+	for _, row := range rowsOf(effect.Added) {
+		switch {
+		case v.index.Ended(row):
+			p.warn("%s: this ended at %s, so it gives nothing", theRow(row), phrase.Time(endOf(row)))
+		case v.shortens(row) && lasts(v.index, row).Equal(never()):
+			p.warn("%s: this has no end now, and would end at %s", theRow(row), phrase.Time(endOf(row)))
+		case v.shortens(row):
+			p.warn("%s: this lasts until %s now, and would end sooner", theRow(row), phrase.Time(lasts(v.index, row)))
+		}
+	}
 }

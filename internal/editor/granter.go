@@ -6,6 +6,7 @@ import (
 
 	"github.com/sekisho-go/sekisho/adapter"
 	"github.com/sekisho-go/sekisho/internal/index"
+	"github.com/sekisho-go/sekisho/internal/phrase"
 )
 
 // granter decides what the caller may hand on, in domains where they may edit.
@@ -35,7 +36,7 @@ func (v *view) granter(ctx context.Context, domains ...string) (*granter, error)
 	if !found {
 		g.unread = setOf(above)
 	}
-	x := v.extras()
+	x := v.timedExtras()
 	err = x.bring(ctx, v.caller)
 	if err == nil && v.model.Denies() && !v.flat() { // a table may ban the caller further in
 		err = x.forward(ctx, []string{v.caller}, throughout(domains...), v.leadsToDenies(), v.index)
@@ -183,28 +184,33 @@ func (g *granter) refuseRow(p *proposal, i int) error {
 	}
 	if g.outreached[domain] && g.unread[domain] {
 		return refuse("%s: the editor cannot read all that lies in %s (%d things at most), so a row there takes policy, Edit in *",
-			p.place(i), domain, g.editor.maxRead())
+			p.place(i), phrase.Domain(domain), g.editor.maxRead())
 	}
 	if g.outreached[domain] {
-		return refuse("%s: a row in %s also holds in something within it that belongs elsewhere, and you may not give this there", p.place(i), domain)
+		return refuse("%s: a row in %s also holds in something within it that belongs elsewhere, and you may not give this there", p.place(i), phrase.Domain(domain))
 	}
-	hint := ""
+	refusal := g.lacks(row)
 	for _, doubt := range g.ownLexicon(g.own, g.chains[domain]).doubts(row) {
 		if doubt.grave && p.strict() {
 			return doubt.refusal(p.place(i))
 		}
 		if doubt.meant != "" {
-			hint = doubt.question()
+			refusal = doubt.question(g.lacks(row))
 		}
 	}
+	return refuse("%s: %s", p.place(i), refusal)
+}
+
+// lacks says that the caller does not hold what a row gives.
+func (g *granter) lacks(row adapter.Row) *phrase.Phrase {
+	domain := phrase.Domain(g.domainField(row))
 	if row.Type == grantType {
-		return refuse("%s: you may grant only roles that you hold yourself, and you do not hold all of %q in %s%s",
-			p.place(i), roleField(row), domain, hint)
+		return phrase.New("you may grant only roles that you hold yourself, and you do not hold all of %q in %s", phrase.Subject(roleField(row)), domain)
 	}
-	asked, verb := g.permissionFields(row), "give"
+	asked := g.permissionFields(row)
+	object, action := phrase.Object(asked.Object), phrase.Action(asked.Action)
 	if g.denies(row) {
-		verb = "deny"
+		return phrase.New("you may deny only permissions that you hold yourself, and you do not hold %q, %q in %s", object, action, domain)
 	}
-	return refuse("%s: you may %s only permissions that you hold yourself, and you do not hold %q, %q in %s%s",
-		p.place(i), verb, asked.Object, asked.Action, domain, hint)
+	return phrase.New("you may give only permissions that you hold yourself, and you do not hold %q, %q in %s", object, action, domain)
 }

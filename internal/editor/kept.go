@@ -3,13 +3,13 @@ package editor
 import (
 	"cmp"
 	"context"
-	"fmt"
 	"slices"
 
 	"github.com/sekisho-go/sekisho/adapter"
 	"github.com/sekisho-go/sekisho/internal/check"
 	"github.com/sekisho-go/sekisho/internal/fault"
 	"github.com/sekisho-go/sekisho/internal/index"
+	"github.com/sekisho-go/sekisho/internal/phrase"
 	"github.com/sekisho-go/sekisho/internal/schema"
 )
 
@@ -95,7 +95,7 @@ func (v *view) checkRemovals(ctx context.Context, p *proposal) error {
 			continue
 		}
 		row := asked[extra.Grant]
-		if p.source == byHand && !v.index.Has(row) {
+		if p.source == byHand && empty(v.index.Copies(row)) {
 			return fault.Invalid("the grant [%s] is no policy row, and cannot be removed here: %s", row, whereKept(extra.Source))
 		}
 		p.warn("the grant [%s] still holds without its policy row: %s", row, whereKept(extra.Source))
@@ -126,12 +126,12 @@ func (x *extras) lookUp(ctx context.Context, grants []index.Grant) error {
 	return nil
 }
 
-func whereKept(source check.Source) string {
+func whereKept(source check.Source) *phrase.Phrase {
 	if source.Table == "" {
-		return fmt.Sprintf("the application itself gives that role (%s)", source.Name)
+		return phrase.New("the application itself gives that role (%s)", source.Name)
 	}
 	if source.Row == "" {
-		return "it is kept in the application's table " + source.Table
+		return phrase.New("it is kept in the application's table %s", source.Table)
 	}
-	return fmt.Sprintf("it is kept in the application's table %s, in the row with %s", source.Table, source.Row)
+	return phrase.New("it is kept in the application's table %s, in the row with %s", source.Table, source.Row)
 }

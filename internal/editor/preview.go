@@ -3,7 +3,6 @@ package editor
 import (
 	"cmp"
 	"context"
-	"fmt"
 	"maps"
 	"slices"
 	"strings"
@@ -12,6 +11,7 @@ import (
 	"github.com/sekisho-go/sekisho/internal/check"
 	"github.com/sekisho-go/sekisho/internal/engine"
 	"github.com/sekisho-go/sekisho/internal/index"
+	"github.com/sekisho-go/sekisho/internal/phrase"
 )
 
 // maxLooks bounds a preview's work, in pairs of a subject and a domain, and in Casbin's verdicts.
@@ -30,6 +30,16 @@ type Preview struct {
 	Opens []string `json:"opens_to,omitempty"`
 	// TooMany names the tables of whose grants only a sample was read.
 	TooMany []string `json:"too_many,omitempty"`
+	// Later has the effects that begin when a grant ends. LaterCut says that there may be more.
+	Later    []Later `json:"later,omitempty"`
+	LaterCut bool    `json:"later_cut,omitempty"`
+	// Keeps is what the first people who only lose rows may still do.
+	Keeps []Remainder `json:"keeps,omitempty"`
+}
+
+// sampled reports whether the preview may rest on a part of what there is, so that chance could pick another.
+func (p *Preview) sampled() bool {
+	return len(p.TooMany) > 0 || p.Cut && !p.CountedAll || p.LaterCut || slices.ContainsFunc(p.Keeps, func(r Remainder) bool { return r.Cut })
 }
 
 // Effect is what changes for one subject in one domain.
@@ -42,6 +52,8 @@ type Effect struct {
 	// A person has only patterns here, since their gains and losses tell the rest.
 	Denied []*Shift `json:"denied,omitempty"`
 	Lifted []*Shift `json:"lifted,omitempty"`
+	// Operations names the declared ones that need, there, one of these permissions.
+	Operations []string `json:"operations,omitempty"`
 }
 
 // touched is where a change can make a difference.
@@ -59,20 +71,26 @@ type previewer struct {
 	result        *Preview
 }
 
-func (v *view) preview(ctx context.Context, p *proposal, entry adapter.Entry, after *index.Index) (*Preview, error) {
+// preview also returns what must be said of it before anything else.
+func (v *view) preview(ctx context.Context, entry adapter.Entry, after *index.Index) (*Preview, []*phrase.Phrase, error) {
 	changed, whole, err := v.changedSpots(ctx, entry)
 	if err != nil {
-		return nil, err
+		return nil, nil, err
 	}
 	if changed.tried, err = v.toTry(ctx, v.reach(), rowsOf(entry.Added)...); err != nil {
-		return nil, err
-	}
-	if !whole {
-		p.warn("the preview leaves out the domains that you may edit but not watch")
+		return nil, nil, err
 	}
 	preview, notes, err := v.compare(ctx, changed, v.atStake(entry, after), after, maxLooks)
-	p.warnFirst(notes)
-	return preview, err
+	if err != nil {
+		return nil, nil, err
+	}
+	if !whole {
+		notes = append(notes, phrase.New("the preview leaves out the domains that you may edit but not watch"))
+	}
+	if err := v.foresee(ctx, preview, changed, entry, after); err != nil {
+		return nil, nil, err
+	}
+	return preview, notes, v.addRemainders(ctx, preview, entry, after)
 }
 
 // atStake returns the table grants that can make a difference to a change's effects.
@@ -152,7 +170,7 @@ func (v *view) narrowed(ctx context.Context, all []spot) (spots []spot, whole bo
 }
 
 // compare also returns what must be said of the preview before anything else.
-func (v *view) compare(ctx context.Context, change touched, leads *leads, after *index.Index, looks int) (*Preview, []string, error) {
+func (v *view) compare(ctx context.Context, change touched, leads *leads, after *index.Index, looks int) (*Preview, []*phrase.Phrase, error) {
 	x, changed := v.extras(), slices.Concat(change.named, change.implied)
 	changedDomains := sorted(setOf(mapped(changed, func(s spot) string { return s.domain })))
 	members, err := v.membersOf(ctx, x, changed, changedDomains, after)
@@ -208,10 +226,10 @@ func (v *view) compare(ctx context.Context, change touched, leads *leads, after 
 	}
 	for _, group := range groups {
 		countable = false
-		notes = append(notes, fmt.Sprintf("people get %q when they sign in, so the preview cannot count them", group))
+		notes = append(notes, phrase.New("people get %q when they sign in, so the preview cannot count them", phrase.Subject(group)))
 	}
 	if !countedAll {
-		notes = append(notes, "this change is too wide to count in full, so the preview leaves some people out")
+		notes = append(notes, phrase.New("this change is too wide to count in full, so the preview leaves some people out"))
 	}
 	if err := cmp.Or(p.after.failed, p.before.failed); err != nil {
 		countable = false
@@ -219,37 +237,35 @@ func (v *view) compare(ctx context.Context, change touched, leads *leads, after 
 	}
 	if _, tree := v.model.DomainPatterns(); !tree && (!v.reach().everywhere() || len(v.patterns) > 0) {
 		countable = false
-		notes = append(notes, "under this model the preview cannot tell all the domains that a pattern matches, so it may be wrong about those")
+		notes = append(notes, phrase.New("under this model the preview cannot tell all the domains that a pattern matches, so it may be wrong about those"))
 	}
 	for _, table := range x.tooMany {
 		countedAll = false
-		notes = append(notes, fmt.Sprintf("the table %s has too many grants to read, so the preview may leave people out, "+
-			"or show a gain or a loss for someone who holds that permission through the table", table))
+		notes = append(notes, phrase.New("the table %s has too many grants to read, so the preview may leave people out, or show a gain or a loss for someone who holds that permission through the table", table))
 	}
 	if outside, err := v.straysOutside(ctx, changedDomains); err != nil {
 		return nil, nil, err
 	} else if outside {
 		countable = false
-		notes = append(notes, "this change also reaches something within your domains that belongs elsewhere, and the preview leaves that out")
+		notes = append(notes, phrase.New("this change also reaches something within your domains that belongs elsewhere, and the preview leaves that out"))
 	}
 	for _, table := range union(members.unread, roles.unread) {
 		countable = false
-		notes = append(notes, fmt.Sprintf("the editor cannot read all that lies below these rows in the table %s, "+
-			"so the preview may be wrong about anything there that belongs elsewhere", table))
+		notes = append(notes, phrase.New("the editor cannot read all that lies below these rows in the table %s, so the preview may be wrong about anything there that belongs elsewhere", table))
 	}
 	p.result.CountedAll, p.result.Cut, p.result.TooMany = countedAll && countable, p.result.Cut || !countedAll, x.tooMany
 	return p.result, notes, nil
 }
 
 // failureNote tells of a row on which Casbin fails, such as one with a broken pattern. The cause may name a row anywhere.
-func (v *view) failureNote(cause error, lasts bool) string {
-	note := "some checks fail before this change, and the preview counts them as refusals"
-	if lasts {
-		note = "some checks would fail after this change, and the preview counts them as refusals"
+func (v *view) failureNote(cause error, stays bool) *phrase.Phrase {
+	note := phrase.New("some checks fail before this change, and the preview counts them as refusals")
+	if stays {
+		note = phrase.New("some checks would fail after this change, and the preview counts them as refusals")
 	}
 	if v.reach().everywhere() {
 		line, _, _ := strings.Cut(cause.Error(), "\n") // Casbin adds a stack
-		note += ": " + line
+		return phrase.New("%s: %s", note, line)
 	}
 	return note
 }
@@ -303,6 +319,7 @@ func (p *previewer) list(subject string, d difference, room int) {
 	if len(p.result.Effects) < room {
 		p.result.Effects = append(p.result.Effects, Effect{
 			p.subject(subject), p.domain(d.domain), p.shown(d.gains), p.shown(d.losses), p.shown(d.denied), p.shown(d.lifted),
+			p.operationsNeeding(d.all(), d.domain),
 		})
 	} else {
 		p.result.Cut = true

@@ -13,12 +13,15 @@ import (
 //
 // It judges the rows that were asked for, not the net effect. Otherwise the
 // answer would tell whether a row outside the caller's domains is stored.
-func (v *view) judge(ctx context.Context, p *proposal, after *index.Index) error {
+func (v *view) judge(ctx context.Context, p *proposal, effect adapter.Entry, after *index.Index) error {
 	if !v.edit.everywhere() {
 		if err := v.judgeBelowEverywhere(ctx, p); err != nil {
 			return err
 		}
-		return v.keepAnAllow(p, after)
+		if err := v.keepAnAllow(p, after); err != nil {
+			return err
+		}
+		return v.keepWithinOwnTime(ctx, p, effect, after)
 	}
 	if p.source == byHand && v.standard() {
 		if err := v.resolve(ctx, mapped(p.add, v.domainField)); err != nil {
@@ -30,7 +33,15 @@ func (v *view) judge(ctx context.Context, p *proposal, after *index.Index) error
 			}
 		}
 	}
+	if err := v.keepWithinOwnTime(ctx, p, effect, after); err != nil {
+		return err
+	}
 	return v.keepAnAdministrator(ctx, after)
+}
+
+// mayEdit is for a row whose domain is resolved.
+func (v *view) mayEdit(row adapter.Row) bool {
+	return v.readable(row) && v.edit.covers(v.rowChain(v.domainField(row)))
 }
 
 func (v *view) judgeBelowEverywhere(ctx context.Context, p *proposal) error {
@@ -43,14 +54,13 @@ func (v *view) judgeBelowEverywhere(ctx context.Context, p *proposal) error {
 	if err := v.resolve(ctx, append(mapped(p.add, v.domainField), mapped(p.remove, v.domainField)...)); err != nil {
 		return err
 	}
-	editable := func(row adapter.Row) bool { return v.readable(row) && v.edit.covers(v.rowChain(v.domainField(row))) }
 	for _, row := range p.remove {
-		if !editable(row) {
+		if !v.mayEdit(row) {
 			return fault.ErrDenied
 		}
 	}
 	for i, row := range p.add {
-		if !editable(row) {
+		if !v.mayEdit(row) {
 			if p.source == byImport {
 				return refuse("%s: this row is not in a domain where you may edit the policy", p.place(i))
 			}
@@ -66,16 +76,19 @@ func (v *view) judgeBelowEverywhere(ctx context.Context, p *proposal) error {
 	if err != nil {
 		return err
 	}
-	for _, row := range p.remove {
+	for _, row := range slices.Concat(p.remove, kept(p.add, v.shortens)) {
 		if against, err := granter.objection(ctx, row, false); err != nil {
 			return err
 		} else if against != "" {
-			return refuse("the row [%s]: %s", row, against)
+			return refuse("%s: %s", theRow(row), against)
 		}
 	}
 	for i, row := range p.add {
 		// An export holds rows that others added. Importing it again must not fail for those.
 		if p.source == byImport && v.watch.covers(v.chains[v.domainField(row)]) && v.index.Has(row) {
+			continue
+		}
+		if v.shortens(row) { // which is to remove a part of it
 			continue
 		}
 		may, err := granter.mayAdd(ctx, row)
@@ -90,21 +103,32 @@ func (v *view) judgeBelowEverywhere(ctx context.Context, p *proposal) error {
 }
 
 // warnOfFinalRemovals names the rows that the caller may remove but not add, since an undo would be refused.
-func (v *view) warnOfFinalRemovals(ctx context.Context, p *proposal, removed []adapter.StoredRow) error {
-	if v.edit.everywhere() {
+func (v *view) warnOfFinalRemovals(ctx context.Context, p *proposal, effect adapter.Entry, after *index.Index) error {
+	removed := kept(rowsOf(effect.Removed), func(row adapter.Row) bool { return !lasts(after, row).After(endOf(row)) })
+	if len(removed) == 0 {
 		return nil
 	}
-	granter, err := v.granter(ctx, mapped(rowsOf(removed), v.domainField)...)
+	granter, err := v.granter(ctx, mapped(removed, v.domainField)...)
 	if err != nil {
 		return err
 	}
-	for _, stored := range removed {
-		may, err := granter.mayAdd(ctx, stored.Row)
+	future, err := v.foresight(ctx, removed)
+	if err != nil || future == nil && v.edit.everywhere() {
+		return err
+	}
+	for _, row := range removed {
+		may := v.edit.everywhere()
+		if !may {
+			if may, err = granter.mayAdd(ctx, row); err != nil {
+				return err
+			}
+		}
+		limit, err := future.limit(ctx, deed{row, true, endOf(row)})
 		if err != nil {
 			return err
 		}
-		if !may {
-			p.warn("you could not undo this: you may remove the row [%s], but not add it", stored.Row)
+		if !may || limit != nil {
+			p.warn("you could not undo this: you may remove the row [%s], but not add it", row)
 		}
 	}
 	return nil

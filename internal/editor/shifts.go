@@ -90,3 +90,19 @@ func (v *view) shown(shifts []*Shift) []*Shift {
 	}
 	return shifts
 }
+
+// operationsNeeding returns the declared operations that need one of some permissions, and that can be asked in a place or within it.
+func (v *view) operationsNeeding(shifts []*Shift, place string) (names []string) {
+	kind, known := v.checker.Kind(kindOf(place))
+	for _, op := range v.checker.Operations() {
+		asked := op.Kind
+		for range op.Anchor {
+			asked = asked.Parent
+		}
+		there := !known || asked.Name == kind.Name || !v.flat() && liesIn(asked, map[string]bool{kind.Name: true})
+		if there && slices.ContainsFunc(shifts, func(s *Shift) bool { return slices.Contains(needsOf(op), s.Permission) }) {
+			names = append(names, op.Name)
+		}
+	}
+	return names
+}

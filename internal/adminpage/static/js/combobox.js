@@ -1,15 +1,16 @@
 // A text field that searches as one types and offers a list: the ARIA combobox pattern.
 
-import { fill, h, icon, newID } from "./dom.js";
+import { button, fill, h, icon, newID } from "./dom.js";
 import { field, typingPause, verbatim } from "./fields.js";
 import { composing } from "./ime.js";
+import { t } from "./messages.js";
 import { describe } from "./notices.js";
-import { count } from "./words.js";
 
 /**
  * search(text, signal) resolves to {items, more}, and present(item) gives an item's {text, note}.
  * An item marked novel is made from the typed text; Enter takes it only once it has been moved to.
- * lookUp(name) resolves to the item for a name from a bookmark.
+ * lookUp(name) resolves to the item for a name from a bookmark, and unmatched(text) may say why nothing is found.
+ * With several, the choices are kept there, and the list stays open while it is browsed.
  */
 export class Combobox {
   value = null;
@@ -19,6 +20,7 @@ export class Combobox {
   #message = h("p", { class: "hint" });
   #popup = h("div", { class: "popup", hidden: true, onmousedown: (event) => event.preventDefault() }, this.#list, this.#message);
   #status = h("span", { class: "spoken", role: "status" });
+  #done = button(t("picker.done"), () => this.#close(), { look: "small" });
   #items = [];
   #active = -1;
   #typed = false;
@@ -34,6 +36,11 @@ export class Combobox {
       oninput: () => this.#type(), onkeydown: (event) => this.#press(event),
       onclick: () => this.#popup.hidden && this.#browse(), onblur: () => this.#leave(),
     });
+    if (settings.several) {
+      this.#list.setAttribute("aria-multiselectable", "true");
+      this.#done.tabIndex = -1; // the keyboard has Escape
+      this.#popup.append(this.#done);
+    }
     const wrapper = h("div", { class: "searching" }, icon("search"), this.#input, this.#popup, this.#status);
     this.element = field(settings.label, this.#input, { hint: settings.hint, wrapper });
     this.set(settings.value ?? null);
@@ -55,9 +62,14 @@ export class Combobox {
     if (found && this.value === standIn) this.set(found);
   }
 
+  focus() {
+    this.#input.focus();
+  }
+
   #validate() {
-    const unsettled = this.#settings.required && (!this.value || this.#typed);
-    this.#input.setCustomValidity(unsettled ? "Choose one from the list." : "");
+    const { required, several } = this.#settings;
+    const unsettled = required && (!(several?.size() ?? this.value) || this.#typed);
+    this.#input.setCustomValidity(unsettled ? t("picker.choose") : "");
   }
 
   #type() {
@@ -79,7 +91,7 @@ export class Combobox {
     this.#items = [];
     this.#activate(-1);
     this.#list.setAttribute("aria-busy", "true");
-    if (!this.#list.firstChild) this.#message.textContent = "Searching…";
+    if (!this.#list.firstChild) this.#message.textContent = t("picker.searching");
     this.#expand(true);
   }
 
@@ -90,10 +102,10 @@ export class Combobox {
       const { items, more } = await this.#settings.search(text, signal);
       if (signal.aborted) return;
       const found = items.some((item) => !item.novel);
-      this.#offer(items, more ? "There are more. Type to narrow the list." : found ? "" : "Nothing matches.");
+      this.#offer(items, more ? t("picker.more") : found ? "" : this.#settings.unmatched?.(text) || t("picker.nothing"));
       if (text && found) this.#activate(0);
     } catch (error) {
-      if (!signal.aborted) this.#offer([], `${describe(error).title}.`);
+      if (!signal.aborted) this.#offer([], describe(error).title + t("words.fullStop"));
     }
   }
 
@@ -102,11 +114,12 @@ export class Combobox {
     fill(this.#list, items.map((item) => {
       const { text, note } = this.#settings.present(item);
       return h("li", { role: "option", id: newID(), "aria-selected": "false", onclick: () => this.#choose(item) },
-        h("bdi", {}, text), " ", h("small", {}, note));
+        this.#settings.several && icon("yes"), h("bdi", {}, text), " ", h("small", {}, note));
     }));
     this.#list.removeAttribute("aria-busy");
     this.#message.textContent = message;
-    this.#status.textContent = `${count(items.length, "choice")}. ${message}`;
+    this.#status.textContent = t("picker.status", { count: items.length, message });
+    this.#tick();
   }
 
   #press(event) {
@@ -122,7 +135,7 @@ export class Combobox {
     } else if (event.key === "Escape" && open) {
       this.#close();
     } else {
-      if (event.key === "Tab" && this.#active >= 0) this.#choose(this.#items[this.#active]);
+      if (event.key === "Tab" && this.#active >= 0) this.#choose(this.#items[this.#active], { leaving: true });
       return;
     }
     event.preventDefault();
@@ -137,10 +150,22 @@ export class Combobox {
     options[index].scrollIntoView({ block: "nearest" });
   }
 
-  #choose(item) {
+  #tick() {
+    const { several } = this.#settings;
+    if (several) this.#items.forEach((item, i) => this.#list.children[i].setAttribute("aria-checked", String(several.has(item))));
+  }
+
+  #choose(item, { leaving = false } = {}) {
+    const { several } = this.#settings;
+    if (several && item && !this.#typed && !leaving) {
+      several.set(item, !several.has(item));
+      this.#tick();
+      return this.#validate();
+    }
+    if (item) several?.set(item, true);
     this.#close();
     this.#typed = false;
-    this.set(item);
+    this.set(several ? null : item);
     this.#settings.onchange?.(item);
   }
 

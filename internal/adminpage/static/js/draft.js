@@ -1,9 +1,9 @@
 // Collects ticks in the roles' grids until they are previewed together. It outlives a visit to another view.
 
 import { button, h } from "./dom.js";
+import { t } from "./messages.js";
 import { swap } from "./region.js";
 import { reviewChange } from "./review.js";
-import { count } from "./words.js";
 
 // From a row's fields to {add: fields} or {remove: key}.
 const pending = new Map();
@@ -25,9 +25,9 @@ export function draft(fields, stored, wanted) {
 
 function render() {
   swap(draftBar, pending.size > 0 && h("div", {},
-    h("span", { class: "grow", role: "status" }, count(pending.size, "unsaved change")),
-    button("Discard", discard),
-    button("Preview", preview, { look: "primary" })));
+    h("span", { class: "grow", role: "status" }, t("draft.unsaved", { count: pending.size })),
+    button(t("draft.discard"), discard),
+    button(t("dialog.preview"), preview, { look: "primary" })));
 }
 
 function discard() {
@@ -39,7 +39,7 @@ function discard() {
 async function preview() {
   const changes = [...pending.values()];
   const rows = { add: changes.filter((c) => c.add).map((c) => c.add), remove: changes.filter((c) => c.remove).map((c) => c.remove) };
-  if (!(await reviewChange("Change permissions", rows))) return;
+  if (!(await reviewChange(t("draft.title"), rows))) return;
   pending.clear();
   render();
 }

@@ -2,22 +2,37 @@
 
 import { ask } from "./dialog.js";
 import { button, h } from "./dom.js";
+import { endField, withEnd } from "./ending.js";
 import { field, select, textField } from "./fields.js";
+import { t } from "./messages.js";
 import { where } from "./names.js";
 import { domainPicker, rolePicker, subjectPicker } from "./pickers.js";
 import { reviewChange } from "./review.js";
-import { rowText } from "./sentences.js";
+import { rowSentence, rowText } from "./sentences.js";
 import { domainWord, session } from "./session.js";
 import { grantRow, has, model, permissionRow } from "./shapes.js";
-import { count } from "./words.js";
+
+export { askToCopy, askToHandOver, personButtons, reviewRemoveAll } from "./transfers.js";
 
 export function reviewRemoval(rows) {
-  const what = rows.length === 1 && rows[0].subject ? `a ${rows[0].role ? "grant" : rows[0].deny ? "deny" : "permission"}` : count(rows.length, "row");
-  return reviewChange(`Remove ${what}`, { remove: rows.map((row) => row.key) });
+  const [{ role, deny, subject }] = rows;
+  const one = role ? t("edits.remove.role") : deny ? t("edits.remove.deny") : t("edits.remove.permission");
+  return reviewChange(rows.length === 1 && subject ? one : t("edits.remove.entries", { count: rows.length }), { remove: rows.map((row) => row.key) });
 }
 
 export function removeButton(row) {
-  return row.editable && button("Remove", () => reviewRemoval([row]), { look: "small quiet", label: `Remove: ${rowText(row)}` });
+  const sort = row.role ? "role" : "other";
+  return row.editable && button(t("edits.remove", { sort }), () => reviewRemoval([row]), { look: "small quiet", label: t("edits.remove.label", { sort, what: rowText(row) }) });
+}
+
+export function changeButton(row) {
+  // The key stays when the end moves, so that focus comes back.
+  return row.editable && row.role && !row.problem
+    && button(t("edits.change"), () => askForChange([row]), { look: "small", label: t("edits.change.label", { what: rowText(row) }), key: `change ${row.key}` });
+}
+
+export function rowButtons(row) {
+  return row.editable && h("div", { class: "row-buttons" }, changeButton(row), removeButton(row));
 }
 
 /** Any of subject, role and domain may be filled in beforehand. */
@@ -26,46 +41,75 @@ export function grantButton(text, known = {}, look = "primary") {
 }
 
 function askForGrant({ subject, role, domain }) {
-  const who = subjectPicker({ label: "Who", required: true, value: subject });
-  const place = has(model().grant, "dom") && placePicker(domain, "role");
-  const what = rolePicker({
-    label: "Role", required: true, value: role, domain: () => place?.value,
-    hint: !session.me.edit_everywhere && "You can grant the roles that you hold there yourself.",
-  });
+  const who = subjectPicker({ label: t("edits.who"), required: true, several: true, value: subject });
+  const place = has(model().grant, "dom") && placePicker(domain, { several: true });
+  const places = () => (place ? place.values() : [undefined]);
+  const what = grantableRole({ required: true, value: role, domain: () => places()[0] });
+  const end = endField();
+  const rows = () => who.values().flatMap((each) => places().map((at) => withEnd(grantRow(each.name, what.value.name, at?.name), end.value())));
   ask({
-    title: "Grant a role",
-    fields: [who.element, place?.element, what.element],
-    proceed: () => reviewChange("Grant a role", { add: [grantRow(who.value.name, what.value.name, place?.value?.name)] }),
+    title: t("edits.grant"),
+    fields: [who.element, place.element, what.element, end.element],
+    proceed: () => reviewChange(t("edits.grant"), { add: rows() }),
   });
 }
 
-function placePicker(value, what) {
+/** Changes the role or the end of some grants, in place. */
+export function askForChange(given) {
+  const rows = given.filter((row) => row.role);
+  const [first] = rows;
+  const shared = (part) => rows.every((row) => part(row) === part(first));
+  const sameRole = shared((row) => row.role.name);
+  const what = grantableRole({ required: sameRole, value: sameRole ? first.role : null, domain: () => first.domain, ...(!sameRole && { placeholder: t("edits.asItIs") }) });
+  const end = endField({
+    keep: rows.some((row) => row.until) && t("edits.asItIs"), from: shared((row) => row.until) && first.until, chosen: rows.some((row) => row.ended) && "2w",
+  });
+
+  function proceed() {
+    const wanted = rows.map((row) => ({ row, role: what.value?.name ?? row.role.name, until: end.value() === undefined ? row.until : end.value() }));
+    const differing = wanted.filter(({ row, role, until }) => role !== row.role.name || (until ?? null) !== (row.until ?? null));
+    return reviewChange(t("edits.change.title"), {
+      add: (differing.length ? differing : wanted).map(({ row, role, until }) => withEnd(grantRow(row.subject.name, role, row.domain.name), until)),
+      remove: differing.filter(({ row, role }) => role !== row.role.name).map(({ row }) => row.key),
+    });
+  }
+
+  const about = rows.length === 1 ? rowSentence(first, { link: false }) : t("edits.change.several", { count: rows.length });
+  return ask({ title: t("edits.change.title"), fields: [h("p", { class: "muted" }, about), what.element, end.element], proceed });
+}
+
+function grantableRole(settings) {
+  return rolePicker({ label: t("edits.role"), hint: !session.me.edit_everywhere && t("edits.role.hint"), ...settings });
+}
+
+function placePicker(value, settings) {
   return domainPicker({
-    label: "Where", required: true, editable: true, value,
-    placeholder: `Search for a ${domainWord()}`, hint: model().nested && `The ${what} also holds in everything within it.`,
+    label: t("edits.where"), required: true, editable: true, value,
+    placeholder: t("edits.where.search", { place: domainWord() }), hint: model().nested && t("edits.where.hint"), ...settings,
   });
 }
 
 /** Asks for the subject and the domain too, unless they are given. */
 export function askForPermission(subject, domain) {
   const { permission: shape, denies } = model();
-  const title = denies ? "Allow or deny" : "Add a permission";
-  const who = !subject && subjectPicker({ label: "Who", required: true, otherwise: "a role of this name" });
-  const place = !domain && has(shape, "dom") && placePicker(null, "row");
-  const effect = denies && select([["allow", "Allow"], ["deny", "Deny"]]);
-  const action = has(shape, "act") && textField("Action", { hint: `In use: ${session.vocabulary.actions.slice(0, 8).join(", ")}` });
-  const object = has(shape, "obj") && textField("Object", { hint: "Spelled exactly as the application spells it." });
+  const title = denies ? t("edits.allowOrDeny") : t("edits.addPermission");
+  const who = !subject && subjectPicker({ label: t("edits.who"), required: true, otherwise: t("edits.roleByName") });
+  const place = !domain && has(shape, "dom") && placePicker(null);
+  const effect = denies && select([["allow", t("edits.allow")], ["deny", t("edits.deny")]]);
+  const action = has(shape, "act") && textField(t("edits.action"), { hint: t("edits.action.hint", { names: h("code", {}, session.vocabulary.actions.slice(0, 8).join(", ")) }) });
+  const object = has(shape, "obj") && textField(t("edits.object"), { hint: t("edits.object.hint") });
   const own = shape.filter((each) => !each.means).map(({ name }) => ({ name, ...textField(name) }));
   const row = () => permissionRow({
     sub: (subject ?? who.value).name, dom: (domain ?? place.value)?.name,
     obj: object && object.text(), act: action && action.text(), ...(effect && { eft: effect.value }),
   }, Object.fromEntries(own.map((each) => [each.name, each.text()])));
+  const named = subject && h("bdi", { class: "role" }, subject.label);
   ask({
     title,
     fields: [
-      subject && h("p", { class: "muted" }, "For ", h("bdi", { class: "role" }, subject.label), domain && [" ", where(domain, { link: false })], "."),
+      subject && h("p", { class: "muted" }, domain ? t("edits.forThere", { who: named, where: where(domain, { link: false }) }) : t("edits.for", { who: named })),
       who.element, place.element, action.element, object.element, own.map((each) => each.element),
-      effect && field("Effect", effect, { hint: "A deny wins over every row that allows." }),
+      effect && field(t("edits.effect"), effect, { hint: t("edits.effect.hint") }),
     ],
     proceed: () => reviewChange(title, { add: [row()] }),
   });
@@ -74,19 +118,19 @@ export function askForPermission(subject, domain) {
 /** The default model gives permissions to roles, in their grids. Others often name a person, or deny. */
 export function permissionButton(subject) {
   const { standard_model: standard, ordinary_model: ordinary } = session.me;
-  return ordinary && !standard && button(model().denies ? "Allow or deny" : "Add a permission", () => askForPermission(subject), { symbol: "plus" });
+  return ordinary && !standard && button(model().denies ? t("edits.allowOrDeny") : t("edits.addPermission"), () => askForPermission(subject), { symbol: "plus" });
 }
 
 /** For rows whose meaning the page does not know, such as those that group objects. */
 export function askForRow() {
-  const type = textField("Type", { hint: "Such as p for a permission, or g for a grant." });
-  const values = [1, 2, 3, 4, 5, 6].map((n) => textField(`Field ${n}`, { required: n === 1 }));
+  const type = textField(t("edits.type"), { hint: t("edits.type.hint") });
+  const values = [1, 2, 3, 4, 5, 6].map((n) => textField(t("edits.field", { n }), { required: n === 1 }));
   ask({
-    title: "Add a row",
+    title: t("edits.addEntry"),
     fields: [type.element, h("div", { class: "pairs" }, values.map((value) => value.element))],
     proceed() {
       const fields = [type, ...values].map((each) => each.text());
-      return reviewChange("Add a row", { add: [fields.slice(0, fields.findLastIndex(Boolean) + 1)] });
+      return reviewChange(t("edits.addEntry"), { add: [fields.slice(0, fields.findLastIndex(Boolean) + 1)] });
     },
   });
 }

@@ -1,104 +1,114 @@
 // Shows what a dry run found.
 
-import { h, icon, joined } from "./dom.js";
-import { avatar, exceptions, subjectName, where } from "./names.js";
+import { h, icon } from "./dom.js";
+import { effectsView, keepsView, unlinked } from "./effects.js";
+import { list, t } from "./messages.js";
+import { where } from "./names.js";
 import { notice } from "./notices.js";
-import { difference, permissionName } from "./sentences.js";
-import { mayBringGroups, session } from "./session.js";
-import { audienceText, capital, count, number, sentence } from "./words.js";
+import { difference, permissionName, rowSentence } from "./sentences.js";
+import { session } from "./session.js";
+import { audienceText, number, sentence, timeText } from "./words.js";
 
-// A link would leave the dialog.
-const unlinked = { link: false };
 const fewRows = 8;
 
 export function outcomeView(outcome) {
+  const { preview, footnote } = outcome;
+  const closing = footnote && h("p", { class: "hint" }, footnote);
   if (!outcome.changed) {
-    return [fileNote(outcome), notice("info", h("strong", {}, "Nothing would change."), " The policy is like this already."), warnings(outcome)];
+    const text = outcome.left_out ? t("outcome.allLeftOut") : t("outcome.unchanged");
+    return [fileNote(outcome), notice("info", text), warnings(outcome), leftOut(outcome), closing];
   }
-  return [opening(outcome.preview), fileNote(outcome), summary(outcome), ownLoss(outcome.preview), warnings(outcome), rows(outcome), effects(outcome.preview)];
+  return [
+    opening(preview), fileNote(outcome), warnings(outcome), summary(outcome), ownLoss(preview), stillHeld(preview),
+    leftOut(outcome), rows(outcome), effectsView(preview), keepsView(preview), closing,
+  ];
+}
+
+/** The effects of now, and of later. */
+export function allEffects(preview) {
+  return [preview, ...(preview?.later ?? [])].flatMap((part) => part?.effects ?? []);
 }
 
 function opening(preview) {
-  return preview?.opens_to?.map((heldBy) => {
-    const given = preview.effects.filter((effect) => effect.subject.held_by === heldBy && effect.gains.length > 0);
-    const [{ gains, domain }] = given.length ? given : [{}];
-    return notice("warning", h("strong", {}, `This gives something to ${audienceText(heldBy)}.`), gains && [
-      " They may then ", joined(gains.map(permissionName), ", "), " ", where(domain, unlinked), given.length > 1 && ", and more that is listed below", "."]);
+  return ["everyone", "signed_in"].map((heldBy) => {
+    const given = allEffects(preview).filter((effect) => effect.subject.held_by === heldBy && effect.gains.length > 0);
+    if (!given.length && !preview?.opens_to?.includes(heldBy)) return null;
+    const [{ gains, domain } = {}] = given;
+    return notice("warning", t("outcome.opens", { audience: audienceText(heldBy) }), gains && [
+      " ", t("outcome.opens.what", { what: list(gains.map(permissionName)), where: where(domain, unlinked), more: given.length > 1 })]);
   });
 }
 
 function fileNote({ file }) {
-  if (!file) return null;
-  const repeats = file.repeats ? `, not counting ${count(file.repeats, "repeat")}` : "";
-  return h("p", { class: "muted" }, `The file was read as ${file.encoding}. It holds ${count(file.rows, "row")}${repeats}.`);
+  return file && h("p", { class: "muted" }, t("outcome.file", { ...file, encoding: h("bdi", {}, file.encoding) }));
 }
 
 function summary({ preview, no_preview: obstacle }) {
-  if (!preview) return notice("info", "The preview can show rows but not who is affected. ", obstacle && sentence(obstacle));
+  if (!preview) return notice("info", t("outcome.noPreview"), obstacle && [" ", sentence(obstacle)]);
   if (preview.counted_all && !preview.people) {
-    return notice("info", h("strong", {}, "Nobody gains or loses anything."), preview.effects.length
-      ? " Only roles or groups change, which matters to whoever is given them later."
-      : " These rows make no difference beside the others.");
+    if (preview.later) return notice("info", t("outcome.onlyLater"));
+    return notice("info", preview.effects.length ? t("outcome.onlyRoles") : t("outcome.nobody"));
   }
   if (!preview.people) return null; // a warning says who could not be counted
-  const figure = (look, n, one, many) => h("li", { class: n > 0 && look },
-    h("strong", {}, number(n), !preview.counted_all && "+"), " ", n === 1 ? one : many);
+  const figure = (look, n, text) => h("li", { class: n > 0 && look }, h("strong", {}, number(n), !preview.counted_all && "+"), " ", text);
   return h("ul", { class: "figures" },
-    figure("", preview.people, "person affected", "people affected"),
-    figure("gain", preview.gains, "permission gained", "permissions gained"),
-    figure("loss", preview.losses, "permission lost", "permissions lost"));
+    figure("", preview.people, t("outcome.people", { count: preview.people })),
+    figure("gain", preview.gains, t("outcome.gained", { count: preview.gains })),
+    figure("loss", preview.losses, t("outcome.lost", { count: preview.losses })));
 }
 
 function ownLoss(preview) {
-  const own = preview?.effects.filter((effect) => effect.subject.name === session.me.subject.name);
-  return own?.some((effect) => effect.losses.some((loss) => loss.object === "policy"))
-    && notice("warning", h("strong", {}, "You would lose some of your own rights to this page."), " You may be unable to undo this yourself.");
+  const own = allEffects(preview).filter((effect) => effect.subject.name === session.me.subject.name);
+  return own.some((effect) => effect.losses.some((loss) => loss.object === "policy")) && notice("warning", t("outcome.ownLoss"));
+}
+
+// The list itself comes last, where a long preview would hide it.
+function stillHeld(preview) {
+  return preview?.keeps && notice("info", t("outcome.keeps", { who: list(preview.keeps.map(({ subject }) => h("bdi", {}, subject.label))) }));
 }
 
 function warnings(outcome) {
   // The first ones say what the opening has said.
   const said = outcome.preview?.opens_to?.length ?? 0;
-  const [listed, total] = [outcome.warnings?.slice(said), outcome.warning_count - said];
-  if (!total) return null;
-  return notice("warning", h("ul", { class: "warnings", tabindex: total > 3 && 0 },
+  const [listed, total] = [outcome.warnings.slice(said), outcome.warning_count - said];
+  return total > 0 && notice("warning", h("ul", { class: "warnings", tabindex: 0 },
     listed.map((warning) => h("li", {}, sentence(warning))),
-    total > listed.length && h("li", {}, `And ${count(total - listed.length, "more warning")}.`)));
+    total > listed.length && h("li", {}, t("outcome.moreWarnings", { count: total - listed.length }))));
+}
+
+function leftOut({ left_out: listed, left_out_count: total }) {
+  return listed && h("details", { open: true },
+    h("summary", {}, t("outcome.leftOut", { count: total })),
+    h("ul", { class: "difference" },
+      listed.map(({ row, why }) => h("li", { class: "kept" }, icon("no"), " ",
+        h("div", {}, rowSentence(row, unlinked), " ", h("p", { class: "hint" }, sentence(why))))),
+      total > listed.length && h("li", { class: "muted" }, t("outcome.andMore", { count: total - listed.length }))));
 }
 
 function rows(outcome) {
-  const side = (name, total, verb, open) => total > 0 && h("details", { open },
-    h("summary", {}, `${count(total, "row")} will be ${verb}`),
-    difference({ [name]: outcome[name], omitted: total - outcome[name].length }, unlinked));
-  if (!outcome.added_count && !outcome.removed_count) return h("p", {}, "Only the order of the rows will change.");
+  if (!outcome.added_count && !outcome.removed_count) return h("p", {}, t("outcome.onlyOrder"));
+  // A grant that is on both sides only gets another end.
+  const before = new Map(outcome.removed.map((row) => [row.key, row]));
+  const moved = outcome.added.filter((row) => before.has(row.key) && before.get(row.key).until !== row.until);
+  const keys = new Set(moved.map((row) => row.key));
+  const side = (name, title, open) => {
+    const listed = outcome[name].filter((row) => !keys.has(row.key));
+    const total = outcome[`${name}_count`] - outcome[name].length + listed.length;
+    return total > 0 && h("details", { open: open ?? total <= fewRows },
+      h("summary", {}, title(total)), difference({ [name]: listed, omitted: total - listed.length }, unlinked));
+  };
   return [
-    side("removed", outcome.removed_count, "removed", true),
-    side("added", outcome.added_count, "added", outcome.added_count <= fewRows),
+    moved.length > 0 && h("details", { open: true },
+      h("summary", {}, t("outcome.moved", { count: moved.length })),
+      h("ul", { class: "difference" }, moved.map((row) => movedEnd(before.get(row.key), row)))),
+    side("removed", (count) => t("outcome.removed", { count }), true),
+    side("added", (count) => t("outcome.added", { count })),
   ];
 }
 
-function effects(preview) {
-  if (!preview?.effects.length) return null;
-  return h("section", {},
-    h("h3", {}, "Who gains and who loses"),
-    preview.cut && h("p", { class: "hint" }, `The list is cut: these are the first ${number(preview.effects.length)}.`),
-    preview.effects.some(({ subject, losses }) => losses.length > 0 && mayBringGroups(subject))
-      && h("p", { class: "hint" }, "People also keep whatever the groups of their sign-in give them, which is not known here."),
-    h("ul", { class: "effects" }, preview.effects.map(({ subject, domain, gains, losses, denied = [], lifted = [] }) =>
-      h("li", {}, avatar(subject), h("div", { class: "grow" },
-        h("p", {}, subject.held_by && [h("strong", {}, capital(audienceText(subject.held_by))), " "], subjectName(subject, unlinked), " ", where(domain, unlinked)),
-        shifts("gain", "plus", "Gains", gains),
-        shifts("loss", "minus", "Loses", losses),
-        shifts("loss", "no", "Denied", denied),
-        shifts("gain", "undo", "Deny lifted", lifted))))));
-}
-
-function shifts(look, symbol, verb, list) {
-  if (!list.length) return null;
-  // Permissions with the same exceptions share one note.
-  const groups = Map.groupBy(list.toSorted((a, b) => a.action.localeCompare(b.action)), ({ except = [], except_count }) => JSON.stringify([except_count, except.map((domain) => domain.name)]));
-  return [...groups.values()].map((group) => h("div", { class: `shifts ${look}` },
-    h("span", { class: "verb" }, verb), " ",
-    h("div", { class: "chips" },
-      joined(group.map((shift) => h("span", { class: "chip" }, icon(symbol), permissionName(shift))), " "),
-      exceptions(group[0], "Except in ", unlinked))));
+function movedEnd(was, row) {
+  const end = ({ until }) => (until ? timeText(until) : t("ending.never"));
+  return h("li", { class: "kept" }, icon("history"), " ", h("div", {},
+    rowSentence({ ...row, until: undefined, ended: false }, unlinked), " ",
+    h("p", {}, t("outcome.moved.ends", { was: end(was), is: end(row) }))));
 }

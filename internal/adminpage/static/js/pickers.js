@@ -2,20 +2,31 @@
 
 import { get } from "./api.js";
 import { Combobox } from "./combobox.js";
+import { h } from "./dom.js";
+import { t } from "./messages.js";
+import { multiPicker } from "./multipicker.js";
 import { session } from "./session.js";
-import { audienceText, spaced, thingText } from "./words.js";
+import { audienceText, kindText, thingText } from "./words.js";
 
 const limit = 20;
 
+// A department's comics should fit one list, to be ticked there.
+const limitOfSeveral = 100;
+
+/** With several it takes more than one choice, and has values() in place of value. */
+function picker({ several, ...settings }) {
+  return several ? multiPicker(settings) : new Combobox(settings);
+}
+
 function presentSubject({ name, label, person, novel, held_by: heldBy }) {
   if (heldBy) return { text: label, note: audienceText(heldBy) };
-  return { text: label, note: novel ?? (person ? name !== label && name : "role or group") };
+  return { text: label, note: novel ?? (person ? name !== label && name : t("picker.roleOrGroup")) };
 }
 
 // The ID tells apart two things with one title.
 function presentThing(thing) {
   const labelled = thing.kind && thing.label !== thing.name;
-  return { text: thingText(thing), note: labelled && `${spaced(thing.kind)} ${thing.name.slice(thing.kind.length + 1)}` };
+  return { text: thingText(thing), note: labelled && `${kindText(thing.kind)} ${thing.name.slice(thing.kind.length + 1)}` };
 }
 
 function withNovel(choices, candidates) {
@@ -27,15 +38,18 @@ function withNovel(choices, candidates) {
 function novelSubjects(text, otherwise) {
   const prefix = session.me.user_prefix;
   if (!text) return [];
-  if (text.startsWith(prefix)) return text === prefix ? [] : [{ name: text, person: true, novel: "the person with this ID" }];
-  return [{ name: prefix + text, person: true, novel: "the person with this ID" }, { name: text, novel: otherwise }];
+  if (text.startsWith(prefix)) return text === prefix ? [] : [{ name: text, person: true, novel: t("picker.personByID") }];
+  return [{ name: prefix + text, person: true, novel: t("picker.personByID") }, { name: text, novel: otherwise }];
 }
 
-/** otherwise says what a typed name is taken for, if not a person's ID. */
-export function subjectPicker({ otherwise = "a group of this name", ...settings }) {
-  return new Combobox({
-    placeholder: "Search by name", present: presentSubject,
-    search: async (q, signal) => withNovel(await get("pick/subjects", { q, limit }, signal), novelSubjects(q, otherwise)),
+/** otherwise says what a typed name is taken for, if not a person's ID. The subject without is not offered. */
+export function subjectPicker({ otherwise = t("picker.groupByName"), without, ...settings }) {
+  async function search(q, signal) {
+    const choices = withNovel(await get("pick/subjects", { q, limit }, signal), novelSubjects(q, otherwise));
+    return { ...choices, items: choices.items.filter(({ name }) => name !== without) };
+  }
+  return picker({
+    placeholder: t("picker.byName"), present: presentSubject, search,
     lookUp: async (subject) => session.me.ordinary_model && (await get("rights", { subject, limit: 1 })).subject,
     ...settings,
   });
@@ -44,11 +58,15 @@ export function subjectPicker({ otherwise = "a group of this name", ...settings 
 /** Offers the roles that the caller may grant in domain(). */
 export function rolePicker({ domain, ...settings }) {
   return new Combobox({
-    placeholder: "Search roles and groups",
-    present: ({ label, novel, held_by: heldBy }) => ({ text: label, note: heldBy ? `held by ${audienceText(heldBy)}` : novel }),
+    placeholder: t("picker.roles"),
+    present: ({ label, novel, description, held_by: heldBy }) => ({
+      text: label, note: heldBy ? t("picker.heldBy", { audience: audienceText(heldBy) }) : novel ?? (description && h("bdi", {}, description)),
+    }),
+    // The same words for a role that exists and one that does not, since the caller may not know which it is.
+    unmatched: (name) => !session.me.edit_everywhere && (name ? t("picker.roleNotYours", { name }) : t("picker.noRoleYours")),
     async search(q, signal) {
       const choices = await get("pick/roles", { q, domain: domain()?.name, limit }, signal);
-      return withNovel(choices, q && session.me.edit_everywhere ? [{ name: q, novel: "a new role or group" }] : []);
+      return withNovel(choices, q && session.me.edit_everywhere ? [{ name: q, novel: t("picker.newRole") }] : []);
     },
     ...settings,
   });
@@ -60,10 +78,17 @@ async function lookUpThing(name) {
   return items.find((item) => item.name === name);
 }
 
+/** Offers all the listed things of one kind as a single choice. */
+function gatherByKind(items) {
+  return [...Map.groupBy(items.filter(({ kind }) => kind), ({ kind }) => kind)]
+    .filter(([, alike]) => alike.length > 1)
+    .map(([kind, alike]) => ({ items: alike, text: t("picker.all", { count: alike.length }), note: kindText(kind) }));
+}
+
 export function domainPicker({ editable, ...settings }) {
-  return new Combobox({
-    placeholder: "Search by name", present: presentThing, lookUp: lookUpThing,
-    search: (q, signal) => get("pick/domains", { q, editable, limit }, signal),
+  return picker({
+    placeholder: t("picker.byName"), present: presentThing, lookUp: lookUpThing, gather: gatherByKind,
+    search: (q, signal) => get("pick/domains", { q, editable, limit: settings.several ? limitOfSeveral : limit }, signal),
     ...settings,
   });
 }
@@ -79,5 +104,5 @@ export function thingPicker({ kind, ...settings }) {
     ]);
     return { items: lists.flatMap((list) => list.items), more: lists.some((list) => list.more) };
   }
-  return new Combobox({ placeholder: "Search by name", present: presentThing, lookUp: lookUpThing, search, ...settings });
+  return new Combobox({ placeholder: t("picker.byName"), present: presentThing, lookUp: lookUpThing, search, ...settings });
 }
