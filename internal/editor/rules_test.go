@@ -9,9 +9,11 @@ import (
 	"slices"
 	"strings"
 	"testing"
+	"time"
 
 	"github.com/sekisho-go/sekisho/adapter"
 	"github.com/sekisho-go/sekisho/internal/fault"
+	"github.com/sekisho-go/sekisho/internal/policyfile"
 )
 
 const chief = "user:1"
@@ -26,17 +28,22 @@ func attempt(w *world, d dice, firstRevision, lastRevision int64) (Outcome, erro
 	if d.IntN(8) == 0 {
 		rows = append(rows, d.varied([]string{"g", pick(d, d.subjects()), pick(d, d.people), pick(d, d.domains)}))
 	}
-	switch d.IntN(8) {
+	switch d.IntN(9) {
 	case 0:
 		return w.Undo(ctx, chief, firstRevision+d.Int64N(lastRevision-firstRevision+1), Options{})
 	case 1, 2:
 		var file strings.Builder
-		for _, row := range rows {
-			fmt.Fprintln(&file, strings.Join(row, ", "))
-		}
+		must(w.t, policyfile.Write(&file, mapped(w.rows(rows), func(row adapter.Row) adapter.StoredRow { return adapter.StoredRow{Row: row} }), policyfile.WriteOptions{}))
 		return w.Import(ctx, chief, Import{File: strings.NewReader(file.String()), Replace: d.IntN(4) == 0})
 	case 3:
 		return w.Change(ctx, chief, d.change(w.stored()))
+	case 4:
+		people := d.Perm(len(d.people))
+		transfer := Transfer{From: d.people[people[0]], To: []string{d.people[people[1]]}, Remove: d.IntN(2) == 0}
+		if len(d.ends) > 0 && d.IntN(2) == 0 {
+			transfer.Until = pick(d, d.ends)
+		}
+		return w.Transfer(ctx, chief, transfer)
 	default:
 		return w.Change(ctx, chief, Change{Add: rows})
 	}
@@ -245,6 +252,10 @@ func everything(w *world, d dice) []string {
 		note(w.Change(ctx, chief, Change{Options: Options{DryRun: true}, Add: d.rows(1)}))
 		note(w.Change(ctx, chief, Change{Options: Options{DryRun: true}, Remove: d.rows(1)}))
 	}
+	for _, person := range d.people[1:] {
+		note(w.Transfer(ctx, chief, Transfer{Options: Options{DryRun: true}, From: person, Remove: true}))
+		note(w.Transfer(ctx, chief, Transfer{Options: Options{DryRun: true}, From: person, To: []string{"user:new"}}))
+	}
 	for _, row := range parse("g, user:2, Rolex, comic:1\np, user:2, comic:1, Secret, read") {
 		note(w.Change(ctx, chief, Change{Options: Options{DryRun: true}, Add: [][]string{d.varied(row)}}))
 	}
@@ -256,7 +267,14 @@ func everything(w *world, d dice) []string {
 }
 
 func TestNothingElsewhereChangesWhatAChiefIsTold(t *testing.T) {
-	wantNoLeak(t, newWorld(t), newWorld(t), 20, newDice, parse("p, boss, *, policy, Edit\np, boss, *, policy, Watch\ng, user:1, boss, department:1"))
+	draw := func(seed uint64) dice {
+		d := newDice(seed)
+		if seed%2 == 1 {
+			d.ends = []time.Time{day(1), day(2), day(3)}
+		}
+		return d
+	}
+	wantNoLeak(t, newWorld(t), newWorld(t), 20, draw, parse("p, boss, *, policy, Edit\np, boss, *, policy, Watch\ng, user:1, boss, department:1"))
 }
 
 func TestUnderAnOrdinaryModelNothingElsewhereChangesWhatAChiefIsTold(t *testing.T) {

@@ -6,6 +6,7 @@ import (
 	"slices"
 	"strings"
 	"testing"
+	"time"
 
 	"gorm.io/gorm"
 
@@ -91,9 +92,16 @@ func (w *world) reset(rows [][]string) int64 {
 
 func (w *world) rows(rows [][]string) []adapter.Row {
 	return mapped(rows, func(fields []string) adapter.Row {
+		var end time.Time
+		if text, ends := strings.CutPrefix(fields[len(fields)-1], endField); ends {
+			var err error
+			end, err = ParseEnd(text)
+			must(w.t, err)
+			fields = fields[:len(fields)-1]
+		}
 		row, err := adapter.NewRow(fields...)
 		must(w.t, err)
-		return row
+		return row.Until(end)
 	})
 }
 
@@ -101,7 +109,7 @@ func (w *world) rows(rows [][]string) []adapter.Row {
 func (w *world) stored() [][]string {
 	snapshot, err := w.Checker.Current(w.t.Context())
 	must(w.t, err)
-	return mapped(rowsOf(slices.SortedFunc(snapshot.Index.Rows(), byID)), adapter.Row.Fields)
+	return mapped(rowsOf(slices.SortedFunc(snapshot.Index.Rows(), byID)), fieldsOf)
 }
 
 type decision struct {
@@ -111,8 +119,13 @@ type decision struct {
 
 // allowed asks Casbin every question, one at a time, with chains that the test spells out itself.
 func (w *world) allowed(subjects []string, permissions []Permission) map[decision]bool {
+	return w.allowedAt(w.Checker.Now(), subjects, permissions)
+}
+
+func (w *world) allowedAt(moment time.Time, subjects []string, permissions []Permission) map[decision]bool {
 	v, err := w.open(w.t.Context(), root)
 	must(w.t, err)
+	v.index = v.index.At(moment)
 	allowed := map[decision]bool{}
 	for domain, chain := range worldChains() {
 		for _, subject := range subjects {
@@ -134,7 +147,8 @@ type dice struct {
 	people, roles, domains []string
 	permissions            []Permission
 	seed                   uint64
-	model                  *ordinary // nil for the default one
+	model                  *ordinary   // nil for the default one
+	ends                   []time.Time // which half of the grants then have
 }
 
 func newDice(seed uint64) dice {
@@ -165,10 +179,13 @@ func (d dice) row() []string {
 }
 
 func (d dice) varied(row []string) []string {
-	if d.model == nil {
-		return row
+	if d.model != nil {
+		row = d.model.vary(d, row)
 	}
-	return d.model.vary(d, row)
+	if len(d.ends) > 0 && row[0] != "p" && d.IntN(2) == 0 {
+		row = append(row, endField+pick(d, d.ends).Format(time.RFC3339))
+	}
+	return row
 }
 
 func (d dice) rows(n int) [][]string {
