@@ -4,7 +4,6 @@ import (
 	"bytes"
 	"encoding/json"
 	"errors"
-	"fmt"
 	"io"
 	"net/http"
 	"reflect"
@@ -13,6 +12,7 @@ import (
 	"github.com/sekisho-go/sekisho/adapter"
 	"github.com/sekisho-go/sekisho/internal/editor"
 	"github.com/sekisho-go/sekisho/internal/fault"
+	"github.com/sekisho-go/sekisho/internal/phrase"
 	"github.com/sekisho-go/sekisho/internal/strictjson"
 	"github.com/sekisho-go/sekisho/middleware"
 )
@@ -128,18 +128,16 @@ func (s *server) undo(r request) (editor.Outcome, error) {
 
 // readBody ignores the content type, which plain curl gets wrong. Forms from other sites are refused by their origin.
 func readBody(request *http.Request) ([]byte, error) {
-	tooLarge := func(size string) error {
-		return &middleware.Problem{
-			Status: http.StatusRequestEntityTooLarge,
-			Detail: fmt.Sprintf("the body has %s bytes, and the limit is %d; import a file instead", size, maxBody),
-		}
+	tooLarge := func(size *phrase.Phrase) error {
+		detail := phrase.New("the body has %s bytes, and the limit is %d; import a file instead", size, maxBody)
+		return errors.Join(&middleware.Problem{Status: http.StatusRequestEntityTooLarge, Detail: detail.Error()}, detail)
 	}
 	if request.ContentLength > maxBody {
-		return nil, tooLarge(fmt.Sprint(request.ContentLength))
+		return nil, tooLarge(phrase.New("%d", request.ContentLength))
 	}
 	raw, err := io.ReadAll(io.LimitReader(upload{request.Body}, maxBody+1))
 	if len(raw) > maxBody {
-		return nil, tooLarge(fmt.Sprint("at least ", len(raw)))
+		return nil, tooLarge(phrase.New("at least %d", len(raw)))
 	}
 	return raw, err
 }

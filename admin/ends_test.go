@@ -66,7 +66,7 @@ func TestABadEndIsRefused(t *testing.T) {
 		grant + inAWeek + "\n" + grant:                            "two different ends",
 		"p, editor, *, comic, Edit" + inAWeek:                     "only a grant can end",
 		"g, user:8, \x1f23000108T000000Z\x1feditor, comic:1":      "control character",
-		"g, user:8, " + strings.Repeat("r", 90) + ", *" + inAWeek: "82",
+		"g, user:8, " + strings.Repeat("r", 90) + ", *" + inAWeek: "the limit is 81",
 	} {
 		s.change("root", change{add: add}).is(http.StatusBadRequest, cause)
 	}

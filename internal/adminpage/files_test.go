@@ -23,7 +23,7 @@ func TestFiles(t *testing.T) {
 		must(t, err)
 		path := p.attach(content)
 		p.previewImport()
-		p.see("read as shift_jis", "3 entries will be added", "山田 花子 has the role 校正担当", "Line 3 grants nothing")
+		p.see("read as shift_jis", "3 entries will be added", "山田 花子 has the role 校正担当", "Line 3 gives nothing")
 		must(t, os.WriteFile(path, []byte("g,user:4,chief,*\n"), 0o600))
 		p.apply()
 		s.wantStored("g user:4 校正担当 comic:1\ng user:7 editor comic:1")
@@ -59,7 +59,7 @@ func TestFiles(t *testing.T) {
 
 		p.attach(exported)
 		p.previewImport()
-		p.see("It holds 22 rows", "Nothing would change")
+		p.see("It holds 22 entries", "Nothing would change")
 		p.click("Cancel")
 		p.click("Replace everything")
 		p.previewImport()

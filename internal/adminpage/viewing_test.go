@@ -161,7 +161,7 @@ func TestViewing(t *testing.T) {
 		s := newSiteWith(t, prefix, sekisho.Config{Operations: mangaOperations(), Model: model}, mangaPolicy)
 		p := browser.open(s, aoi, "rows")
 		p.wantNoControl("By person", "Roles")
-		p.click("Add an entry")
+		p.click("Add a row")
 		p.keys("p\tauditor\t*\tepi*\tWatch")
 		p.click("Preview")
 		p.see("can show rows but not who is affected", `r.sub != "nobody"`)

@@ -51,18 +51,10 @@ func (v *view) mayLeadToDeny(row adapter.Row) bool {
 		return v.denies(row)
 	}
 	names, _ := reachable(v.index, roleField(row))
-	_, denies := v.effectsOf(names)
-	return denies || slices.ContainsFunc(names, func(name string) bool { return v.isSuper(name) || v.inTables(name) })
-}
-
-// effectsOf reports whether a row of one of some names allows something, and whether one denies.
-func (v *view) effectsOf(names []string) (allows, denies bool) {
-	for _, name := range names {
-		for p := range v.index.PermissionsOf(name) {
-			allows, denies = allows || !p.Deny, denies || p.Deny
-		}
-	}
-	return allows, denies
+	return slices.ContainsFunc(names, func(name string) bool {
+		denies := slices.ContainsFunc(slices.Collect(v.index.PermissionsOf(name)), func(p index.Permission) bool { return p.Deny })
+		return denies || v.isSuper(name) || v.inTables(name)
+	})
 }
 
 // keepWithinOwnTime refuses a change, which the caller may make now, if it gives something for longer than they hold it.

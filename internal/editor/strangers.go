@@ -13,12 +13,8 @@ import (
 
 // This file warns of a row for somebody who does not seem to exist. Such a row gives the person who was meant nothing.
 
-const (
-	// peopleAtOnce bounds one question to the host's directory.
-	peopleAtOnce = 1000
-	// maxGuesses bounds the searches of the directory for whom a name may mean.
-	maxGuesses = 20
-)
+// maxGuesses bounds the searches of the directory for whom a name may mean.
+const maxGuesses = 20
 
 // warnOfStrangers speaks once of each subject. It consults only what the caller may see.
 func (v *view) warnOfStrangers(ctx context.Context, p *proposal) error {
@@ -38,7 +34,7 @@ func (v *view) warnOfStrangers(ctx context.Context, p *proposal) error {
 			others = append(others, name)
 		}
 	}
-	others, err := v.emptyGroups(ctx, others, p.add)
+	others, err := v.unusedGroups(ctx, others, p.add)
 	if err != nil {
 		return err
 	}
@@ -73,8 +69,8 @@ func rolesFilledBy(v *view, rows []adapter.Row) []string {
 	})
 }
 
-// emptyGroups returns those of some names that have no member and no permission, as far as the caller can know.
-func (v *view) emptyGroups(ctx context.Context, names []string, added []adapter.Row) (found []string, err error) {
+// unusedGroups returns those of some names that have no member and no permission, as far as the caller can know.
+func (v *view) unusedGroups(ctx context.Context, names []string, added []adapter.Row) (found []string, err error) {
 	filled := setOf(rolesFilledBy(v, added))
 	for _, name := range names {
 		used := false
@@ -110,21 +106,10 @@ func (v *view) seenAsRole(ctx context.Context, name string) (bool, error) {
 }
 
 // notInDirectory returns nobody if the host has no directory, or while it fails.
-func (v *view) notInDirectory(ctx context.Context, people []string) (unknown []string) {
-	if v.editor.Lookup == nil {
-		return nil
-	}
-	for some := range slices.Chunk(people, peopleAtOnce) {
-		names, err := v.editor.Lookup(ctx, v.caller, some)
-		if err != nil {
-			v.checker.Logger().WarnContext(ctx, "sekisho: looking up people's names failed", "error", err)
-			return nil
-		}
-		for _, person := range some {
-			if _, known := names[person]; !known {
-				unknown = append(unknown, person)
-			}
-		}
+func (v *view) notInDirectory(ctx context.Context, people []string) []string {
+	unknown, err := v.unlisted(ctx, people)
+	if err != nil {
+		v.checker.Logger().WarnContext(ctx, "sekisho: looking up people's names failed", "error", err)
 	}
 	return unknown
 }

@@ -7,6 +7,7 @@ import (
 
 	"github.com/sekisho-go/sekisho/adapter"
 	"github.com/sekisho-go/sekisho/internal/fault"
+	"github.com/sekisho-go/sekisho/internal/index"
 	"github.com/sekisho-go/sekisho/internal/phrase"
 )
 
@@ -203,14 +204,14 @@ func (g *granter) obstacle(ctx context.Context, f *foresight, t Transfer, row, g
 	return limit.Phrase(), nil
 }
 
-// isBan reports whether a row denies, or grants a role that does nothing else.
+// isBan reports whether a row denies, or grants a role that does nothing else there.
 func (v *view) isBan(row adapter.Row) bool {
-	if row.Type != grantType || !v.model.Denies() {
+	chain := v.rowChain(v.domainField(row))
+	if row.Type != grantType || !v.model.Denies() || chain == nil {
 		return v.denies(row)
 	}
-	names, _ := reachable(v.index, roleField(row))
-	allows, denies := v.effectsOf(names)
-	return denies && !allows
+	behind, _ := v.holdingsOf(v.index, nil).applying(roleField(row), chain)
+	return len(behind) > 0 && !slices.ContainsFunc(behind, func(p index.Permission) bool { return !p.Deny })
 }
 
 func (v *view) omissions(omitted []omission) []Omission {
