@@ -63,7 +63,7 @@ func TestFiles(t *testing.T) {
 		p.click("Cancel")
 		p.click("Replace everything")
 		p.previewImport()
-		p.see("1 row will be removed 山田 花子 has the role editor in comic 星降る放課後", "5 permissions lost")
+		p.see("1 entry will be removed 山田 花子 has the role editor in comic 星降る放課後", "5 permissions lost")
 		s.wantStored(later)
 		p.apply()
 		s.wantNotStored(later)

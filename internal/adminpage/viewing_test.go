@@ -164,7 +164,7 @@ func TestViewing(t *testing.T) {
 		p.click("Add a row")
 		p.keys("p\tauditor\t*\tepi*\tWatch")
 		p.click("Preview")
-		p.see("can show rows but not who is affected", `r.sub != "nobody"`)
+		p.see("can show the entries but not who is affected", `r.sub != "nobody"`)
 		p.apply()
 		s.wantStored("p auditor * epi* Watch")
 		p.visit("check?subject=user:9&object=episode&action=Watch&target=episode:11")

@@ -5,9 +5,8 @@ import (
 	"slices"
 	"strings"
 
-	"golang.org/x/text/unicode/norm"
-
 	"github.com/sekisho-go/sekisho/adapter"
+	"github.com/sekisho-go/sekisho/internal/lint"
 	"github.com/sekisho-go/sekisho/internal/phrase"
 )
 
@@ -30,7 +29,7 @@ func (v *view) warnOfStrangers(ctx context.Context, p *proposal) error {
 		case strings.Contains(name, "*"): // which has a warning of its own
 		case v.editor.identity(name) || v.editor.UserPrefix == "" && v.person(name) && row.Type == grantType:
 			people = append(people, name)
-		case v.editor.UserPrefix != "" && (row.Type == grantType || v.editor.identity(fold(name))):
+		case v.editor.UserPrefix != "" && (row.Type == grantType || v.editor.identity(lint.Respelled(name, v.editor.UserPrefix))):
 			others = append(others, name)
 		}
 	}
@@ -74,7 +73,7 @@ func (v *view) unusedGroups(ctx context.Context, names []string, added []adapter
 	filled := setOf(rolesFilledBy(v, added))
 	for _, name := range names {
 		used := false
-		if !v.editor.identity(fold(name)) {
+		if !v.editor.identity(lint.Respelled(name, v.editor.UserPrefix)) {
 			if used = filled[name] || v.declaredRole(name) || v.editor.tokenGroup(name); !used {
 				used, err = v.seenAsRole(ctx, name)
 			}
@@ -114,20 +113,20 @@ func (v *view) notInDirectory(ctx context.Context, people []string) []string {
 	return unknown
 }
 
-// meantPerson guesses whom a name stands for: by its spelling in plain letters, or else as the one person of that name.
+// meantPerson guesses whom a name stands for: by a spelling that looks the same, or else as the one person of that name.
 func (v *view) meantPerson(ctx context.Context, name string, search bool) string {
-	prefix, narrow := v.editor.UserPrefix, norm.NFKC.String(name)
-	whole := narrow
-	for prefix != "" && len(narrow) > len(prefix) && strings.EqualFold(narrow[:len(prefix)], prefix) { // a picker may have added another
-		narrow = strings.TrimSpace(narrow[len(prefix):])
+	prefix := v.editor.UserPrefix
+	id := strings.TrimPrefix(name, prefix)
+	// A picker puts the prefix before whatever was typed.
+	for _, meant := range []string{lint.Respelled(name, prefix), lint.Respelled(id, prefix)} {
+		if meant != name && v.editor.identity(meant) && len(v.notInDirectory(ctx, []string{meant})) == 0 {
+			return meant
+		}
 	}
-	if meant := prefix + narrow; narrow != whole && meant != name && len(v.notInDirectory(ctx, []string{meant})) == 0 {
-		return meant
-	}
-	if !search || narrow == "" {
+	if !search || id == "" {
 		return ""
 	}
-	if found := v.searchPeople(ctx, narrow, 2); len(found) == 1 && found[0].Subject != name {
+	if found := v.searchPeople(ctx, id, 2); len(found) == 1 && found[0].Subject != name {
 		return found[0].Subject
 	}
 	return ""
