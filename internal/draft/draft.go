@@ -147,13 +147,12 @@ func (d *drafter) makeKind(ctx context.Context, t *table) (why string) {
 }
 
 func (d *drafter) findSoftDelete(ctx context.Context, t *table) {
-	for _, name := range deletionNames {
-		column := t.column(anyColumn, name)
-		if column == nil {
-			continue
-		}
+	columns, usual := t.deletions()
+	for _, column := range columns {
 		objection := "it is not plain which of its values mean that"
-		switch timeAsText := column.Textual() && strings.HasSuffix(name, "_at"); {
+		switch timeAsText := column.Textual() && strings.HasSuffix(snake(column.Name), "_at"); {
+		case !usual:
+			objection = "its name leaves that open"
 		case len(t.kind.Live) > 0:
 			objection = "a kind has only one soft_delete"
 		case column.NumberOrFlag() || column.Temporal() || timeAsText:

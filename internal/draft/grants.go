@@ -16,10 +16,11 @@ func (d *drafter) suggestGrants() (suggestions []doubt) {
 		names = append(names, name)
 		lines := []string{scalar(name) + ":", "  table: " + scalar(t.name), "  subject: {column: " + scalar(person.columns[0]) + "}", "  role: " + scalar(role), "  domain: " + domain}
 		if t.kind == nil || len(t.kind.Live) == 0 { // or the grant takes over the kind's
-			if deleted := t.column(anyColumn, deletionNames...); deleted != nil && t.kind == nil && !deleted.Textual() {
-				lines = append(lines, "  soft_delete: "+scalar(deleted.Name))
-			} else if deleted != nil {
-				lines = append(lines, "  where: {"+scalar(deleted.Name)+": VALUE}  # that of a live row")
+			switch deleted, usual := t.deletions(); {
+			case usual && t.kind == nil && !deleted[0].Textual():
+				lines = append(lines, "  soft_delete: "+scalar(deleted[0].Name))
+			case len(deleted) > 0:
+				lines = append(lines, "  where: {"+scalar(deleted[0].Name)+": VALUE}  # that of a live row")
 			}
 		}
 		suggestions = append(suggestions, doubt{question, lines})

@@ -16,10 +16,11 @@ import (
 var (
 	labelNames    = []string{"title", "display_name", "full_name", "name", "subject", "label", "username", "nickname", "login", "slug"}
 	loginNames    = []string{"email", "login", "username", "user_email", "user_login", "mail"}
-	deletionNames = []string{"deleted_at", "deleted_on", "discarded_at", "is_deleted", "deleted", "deleted_flag", "delete_flag", "delete_flg", "del_flag", "del_flg"}
+	deletionNames = []string{"deleted_at", "deleted_on", "discarded_at", "is_deleted", "deleted", "deleted_flag", "delete_flag", "delete_flg", "del_flag", "del_flg", "del"}
 	peopleNames   = []string{"user", "person", "employee", "staff", "member", "account"}
 	ownerNames    = []string{"user_id", "owner_id", "author_id", "creator_id", "assignee_id", "created_by"}
 	levelNames    = []string{"role", "role_id", "level", "access_level", "permission"}
+	deletionWord  = regexp.MustCompile(`(^|_)(del|deleted?|trashed|removed)(_|$)`)
 	memberTable   = regexp.MustCompile(`(?i)member|user|collaborator|participant|share`)
 )
 
@@ -56,6 +57,19 @@ func unused(name string, taken func(string) bool) string {
 		free = name + "_" + strconv.Itoa(n)
 	}
 	return free
+}
+
+// deletions returns the columns that may mark deleted rows: those with a usual name, or else with a hint of one.
+func (t *table) deletions() (columns []*schema.Column, usual bool) {
+	for _, name := range deletionNames {
+		if column := t.column(anyColumn, name); column != nil {
+			columns = append(columns, column)
+		}
+	}
+	if len(columns) > 0 {
+		return columns, true
+	}
+	return slices.DeleteFunc(slices.Clone(t.columns), func(c *schema.Column) bool { return !deletionWord.MatchString(snake(c.Name)) }), false
 }
 
 // findPeople takes a table such as accounts or wp_users for people only if it has something to sign in by.
