@@ -11,6 +11,7 @@ import (
 
 	"github.com/sekisho-go/sekisho/adapter"
 	"github.com/sekisho-go/sekisho/internal/dburl"
+	"github.com/sekisho-go/sekisho/internal/editor"
 )
 
 // listedRows is how many rows of each sort a change lists, where the history has the rest.
@@ -24,7 +25,8 @@ type changeFlags struct {
 	ifRevision     int64
 }
 
-func newChangeFlags(cmd *cobra.Command) *changeFlags {
+func (a *app) changeFlags(cmd *cobra.Command) *changeFlags {
+	a.declarationFlags(cmd, "to judge new rows by its kinds, and to show in a dry run who gains and loses")
 	f := &changeFlags{cmd: cmd}
 	flags := cmd.Flags()
 	flags.StringVar(&f.author, "author", "", "the author's `NAME` for the history (default cli:LOGIN)")
@@ -59,6 +61,8 @@ type outcome struct {
 	Reordered bool          `json:"reordered"`
 	Added     []adapter.Row `json:"added"`
 	Removed   []adapter.Row `json:"removed"`
+	// Preview is there in a dry run with --config, if the model allows one.
+	Preview *editor.Preview `json:"preview,omitempty"`
 
 	allRemoved bool // list every row that goes
 }
@@ -81,6 +85,9 @@ func (o outcome) describe(p page) {
 	}
 	p.rows("- ", o.Removed, removed)
 	p.rows("+ ", o.Added, added)
+	if o.Preview != nil {
+		p.preview(o.Preview)
+	}
 	order := ""
 	if o.Reordered {
 		order = ", order changed"
@@ -97,6 +104,11 @@ func (o outcome) describe(p page) {
 
 // apply makes a change. A dry run creates nothing, whatever the change itself may.
 func (a *app) apply(ctx context.Context, may access, change adapter.Change) (outcome, error) {
+	if a.configured { // a wrong file stops every change alike
+		if _, err := a.editor(ctx); err != nil {
+			return outcome{}, err
+		}
+	}
 	allowed := may
 	if change.DryRun {
 		allowed = readOnly
@@ -119,7 +131,11 @@ func (a *app) apply(ctx context.Context, may access, change adapter.Change) (out
 		a.tellOfEnds(entry)
 		a.warnOfLockout(ctx, entry, change.DryRun)
 	}
-	return outcomeOf(entry, change.DryRun), err
+	done := outcomeOf(entry, change.DryRun)
+	if err == nil && change.DryRun && a.configured {
+		done.Preview, err = a.preview(ctx, entry)
+	}
+	return done, err
 }
 
 // foresee is a dry run where the adapter cannot start, since that would create its tables.

@@ -86,7 +86,7 @@ func (a *app) declared(ctx context.Context) (*check.Checker, error) {
 		return nil, err
 	}
 	a.closeLater(authz)
-	if a.people, err = file.OpenPeople(ctx, db, people.Config{Timeout: config.Timeout, Logger: config.Logger}); err != nil {
+	if a.people, err = file.OpenPeople(ctx, db, people.Config{Timeout: config.Timeout, Logger: config.Logger, BareSubjects: a.bare}); err != nil {
 		return nil, err
 	} else if a.people != nil {
 		a.closeLater(a.people)

@@ -27,10 +27,10 @@ func (a *app) grantCommand() *cobra.Command {
   sekisho grant --type p editor '*' document Edit
   sekisho grant --admin user:1`,
 	}
-	flags := newChangeFlags(cmd)
+	flags := a.changeFlags(cmd)
 	rowType := cmd.Flags().String("type", "g", typeUsage)
 	admin := cmd.Flags().Bool("admin", false, "let the one SUBJECT watch and edit the policy everywhere")
-	force := cmd.Flags().Bool("force", false, "store the row even if its values seem to be swapped")
+	force := cmd.Flags().Bool("force", false, "store the row even if its values seem to be swapped, or its domain does not exist")
 	until := cmd.Flags().String("until", "", untilUsage)
 	cmd.MarkFlagsMutuallyExclusive("type", "admin")
 	cmd.RunE = func(cmd *cobra.Command, args []string) error {
@@ -64,6 +64,9 @@ func (a *app) grantCommand() *cobra.Command {
 			if err := a.refuseSlip(cmd.Context(), m, rows[0], *force); err != nil {
 				return err
 			}
+		}
+		if err := a.refuseStale(cmd.Context(), rows, *force); err != nil {
+			return err
 		}
 		done, err := a.apply(cmd.Context(), create, flags.fill(adapter.Change{Add: rows}))
 		if err != nil {
@@ -119,7 +122,7 @@ func (a *app) doubtNames(names []string, admin bool) {
 			a.notef("%q starts or ends with a space, which is part of the name", name)
 		}
 	}
-	if admin && !strings.Contains(names[0], ":") {
+	if admin && !a.bare && !strings.Contains(names[0], ":") {
 		a.notef("unless the service uses bare subjects, it knows this user as %q, which these rows do not name", userPrefix+names[0])
 	}
 }
@@ -130,7 +133,7 @@ func (a *app) doubtGrant(ctx context.Context, grant adapter.Row) {
 	if isFile(domain) {
 		a.notef("the domain %q is also a file here%s", domain, globHint([]string{domain}))
 	}
-	if a.db == nil {
+	if a.db == nil || a.tablesGiveTo(role) {
 		return
 	}
 	var names []string // compared again here, since the table may ignore case

@@ -41,7 +41,7 @@ input. It may have up to %d rows and %d MiB.`, policyfile.MaxRows, policyfile.Ma
   sekisho import --replace --dry-run policy.csv`,
 		Args: oneArgument("FILE, or - for standard input"),
 	}
-	flags := newChangeFlags(cmd)
+	flags := a.changeFlags(cmd)
 	replace := cmd.Flags().Bool("replace", false, "also remove every row that is not in the file, and take the file's order")
 	allowEmpty := cmd.Flags().Bool("allow-empty", false, "let --replace take a file without rows, which removes every row")
 	encoding := cmd.Flags().String("encoding", "", encodingUsage)

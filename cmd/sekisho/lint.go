@@ -2,6 +2,7 @@ package main
 
 import (
 	"context"
+	"errors"
 	"slices"
 	"strings"
 	"time"
@@ -10,6 +11,7 @@ import (
 
 	"github.com/sekisho-go/sekisho/adapter"
 	"github.com/sekisho-go/sekisho/internal/declarations"
+	"github.com/sekisho-go/sekisho/internal/editor"
 	"github.com/sekisho-go/sekisho/internal/lint"
 )
 
@@ -36,7 +38,7 @@ func (l linted) describe(p page) {
 }
 
 func (a *app) lintCommand() *cobra.Command {
-	codes := append(lint.Codes(), missingIndex, softDeletes)
+	codes := slices.Concat(lint.Codes(), editor.FindingCodes(), []string{missingIndex, softDeletes})
 	cmd := &cobra.Command{
 		Use:   "lint [FILE]",
 		Short: "Look for likely mistakes, in the database or in a file",
@@ -49,7 +51,7 @@ func (a *app) lintCommand() *cobra.Command {
 	}
 	ignored := cmd.Flags().StringSlice("ignore", nil, "leave out the findings with these `CODES`")
 	encoding := cmd.Flags().String("encoding", "", encodingUsage)
-	a.configFlag(cmd, "to count its table grants and to look for missing indexes")
+	a.declarationFlags(cmd, "to count its table grants, and to look for missing things, people and indexes")
 	cmd.RunE = func(cmd *cobra.Command, args []string) error {
 		for _, code := range *ignored {
 			if !slices.Contains(codes, code) {
@@ -62,14 +64,17 @@ func (a *app) lintCommand() *cobra.Command {
 		}
 		var sources []lint.Source
 		var advice []lint.Finding
-		if cmd.Flags().Changed("config") {
+		if a.configured {
 			if sources, advice, err = a.lintDeclarations(cmd.Context()); err != nil {
 				return unanswered(err)
 			}
 		}
 		var rows []adapter.StoredRow
 		if len(args) == 0 {
-			if rows, err = a.storedRows(cmd.Context()); err != nil {
+			rows, err = a.storedRows(cmd.Context())
+			if a.configured && a.table == defaultTable && errors.Is(err, errNoPolicy) { // a new draft is worth checking too
+				a.notef("there is no policy table yet")
+			} else if err != nil {
 				return err
 			}
 		} else {
@@ -80,6 +85,13 @@ func (a *app) lintCommand() *cobra.Command {
 			for i, row := range file.Rows {
 				rows = append(rows, adapter.StoredRow{ID: int64(i + 1), Row: row})
 			}
+		}
+		if a.configured {
+			more, err := a.lintByKinds(cmd.Context(), rows)
+			if err != nil {
+				return err
+			}
+			advice = append(more, advice...)
 		}
 		findings := append(lint.Run(rows, m, time.Now(), userPrefix, sources...), advice...)
 		findings = slices.DeleteFunc(findings, func(f lint.Finding) bool { return slices.Contains(*ignored, f.Code) })
@@ -93,10 +105,11 @@ func (a *app) lintCommand() *cobra.Command {
 
 // lintDeclarations returns what gives grants beside the policy, and what start-up would warn of.
 func (a *app) lintDeclarations(ctx context.Context) (sources []lint.Source, findings []lint.Finding, err error) {
-	checker, err := a.declared(ctx)
+	e, err := a.editor(ctx)
 	if err != nil {
 		return nil, nil, err
 	}
+	checker := e.Checker
 	for _, advice := range checker.Advice() {
 		finding := lint.Finding{Code: missingIndex, Severity: lint.Warning, Message: advice.Text, Rows: []adapter.Row{}}
 		if advice.CreateIndex == "" {
@@ -106,4 +119,13 @@ func (a *app) lintDeclarations(ctx context.Context) (sources []lint.Source, find
 	}
 	everyone, signedIn := checker.Everyone()
 	return lint.Sources(checker.DeclaredGrants(), everyone, signedIn), findings, nil
+}
+
+// lintByKinds finds the rows on things and people that do not exist.
+func (a *app) lintByKinds(ctx context.Context, rows []adapter.StoredRow) ([]lint.Finding, error) {
+	e, err := a.editor(ctx)
+	if err != nil {
+		return nil, err
+	}
+	return e.Operator().Findings(ctx, e.Checker.Model().NewIndex().Apply(nil, rows).At(e.Checker.Now()))
 }

@@ -20,6 +20,7 @@ import (
 	"gorm.io/gorm"
 
 	"github.com/sekisho-go/sekisho/internal/declarations"
+	"github.com/sekisho-go/sekisho/internal/editor"
 	"github.com/sekisho-go/sekisho/internal/engine"
 	"github.com/sekisho-go/sekisho/internal/people"
 	"github.com/sekisho-go/sekisho/internal/version"
@@ -46,11 +47,13 @@ type app struct {
 	terminal       bool // stderr is one
 
 	url, table, modelPath, matching, configPath string
-	json                                        bool
+	json, bare                                  bool
+	configured                                  bool // --config is given, even if it is empty
 
 	args      []string
-	db        *gorm.DB      // once opened
-	inspected *engine.Model // once read
+	db        *gorm.DB       // once opened
+	inspected *engine.Model  // once read
+	editing   *editor.Editor // once made
 	cleanups  []func()
 
 	// Each file is read once, since it may be a pipe.
@@ -68,7 +71,7 @@ func (a *app) run(ctx context.Context, args []string) int {
 	root := a.rootCommand()
 	root.PersistentPreRunE = func(cmd *cobra.Command, _ []string) error {
 		err := cmd.ValidateFlagGroups() // cobra would do it later, when it passes for the command's own error
-		started = err == nil
+		started, a.configured = err == nil, cmd.Flags().Changed("config")
 		return err
 	}
 	root.SetArgs(append([]string{}, args...)) // nil would mean os.Args
@@ -93,7 +96,7 @@ func (a *app) release() {
 		cleanup()
 	}
 	closeDatabase(a.db)
-	a.cleanups, a.db, a.people = nil, nil, nil
+	a.cleanups, a.db, a.people, a.editing = nil, nil, nil, nil
 }
 
 // closeLater is for what has nothing left to write when it is closed.

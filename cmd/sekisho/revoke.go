@@ -30,7 +30,7 @@ func (a *app) revokeCommand() *cobra.Command {
   sekisho revoke --id 41,42
   sekisho revoke --bad --dry-run`,
 	}
-	flags := newChangeFlags(cmd)
+	flags := a.changeFlags(cmd)
 	var which revokeFlags
 	cmd.Flags().StringVar(&which.rowType, "type", "g", typeUsage)
 	cmd.Flags().BoolVar(&which.admin, "admin", false, "remove what grant --admin gave the one SUBJECT")

@@ -37,7 +37,7 @@ People need a reverse proxy that signs them in. With no --trusted-proxy, the pag
 			return nil
 		},
 	}
-	a.configFlag(cmd, "which has the kinds, table grants, operations, people and labels")
+	a.declarationFlags(cmd, "which has the kinds, table grants, operations, people and labels")
 	flags := newServeFlags(cmd)
 	cmd.RunE = func(cmd *cobra.Command, _ []string) error { return unanswered(a.serve(cmd.Context(), flags)) }
 	return cmd
@@ -98,7 +98,7 @@ func (a *app) handler(ctx context.Context, flags *serveFlags, config serve.Confi
 	pool.SetMaxIdleConns(flags.connections)
 	pool.SetConnMaxLifetime(connectionLife)
 
-	config.Metrics, config.Labels = serve.NewMetrics(pool), file.Labels()
+	config.Metrics, config.Labels, config.BareSubjects = serve.NewMetrics(pool), file.Labels(), a.bare
 	settings.Timeout, settings.NoPreparedStatements, settings.Logger = flags.timeout, flags.unprepared, logger
 	settings.Hooks = []sekisho.Hooks{config.Metrics.Hooks()}
 	if flags.logDecisions {

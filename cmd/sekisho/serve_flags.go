@@ -48,7 +48,6 @@ func newServeFlags(cmd *cobra.Command) *serveFlags {
 	flags.IntVar(&f.connections, "max-connections", 16, "open at most `N` connections to the database")
 	flags.BoolVar(&f.unprepared, "no-prepared-statements", false, "keep no statement open, for a pooler that forbids them")
 	flags.BoolVar(&f.logDecisions, "log-decisions", false, "log each decision, with its subject and reason")
-	flags.BoolVar(&f.plain.BareSubjects, "bare-subjects", false, `the policy names users without "user:", so a user who is named like a role holds it`)
 	flags.BoolVar(&f.plain.DomainEditors, "domain-editors", false, "under --model, let people edit the policy of single domains")
 	cmd.MarkFlagsRequiredTogether("tls-cert", "tls-key")
 	// No header is believed by default: one that the proxy does not replace is the visitor's own.

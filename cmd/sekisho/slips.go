@@ -76,12 +76,21 @@ func (a *app) warnOfSlips(ctx context.Context, m *engine.Model, name string, fil
 	if err != nil {
 		return err
 	}
+	stale, err := a.advise(ctx, file.Rows, replace)
+	if err != nil {
+		return err
+	}
 	slips := 0
+	warn := func(line int, what any) {
+		if slips++; slips <= listedRows {
+			a.notef("%s: line %d: %s", name, line, what)
+		}
+	}
 	for i, row := range file.Rows {
 		if slip, found := usage.Judge(row); found {
-			if slips++; slips <= listedRows {
-				a.notef("%s: line %d: %s", name, file.Lines[i], slip)
-			}
+			warn(file.Lines[i], slip)
+		} else if why := stale[row]; why != nil {
+			warn(file.Lines[i], "the row grants nothing: "+why.Error())
 		}
 	}
 	if slips > listedRows {

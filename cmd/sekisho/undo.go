@@ -20,7 +20,7 @@ func (a *app) undoCommand() *cobra.Command {
   sekisho undo 12 --reason "wrong department"`,
 		Args: oneArgument("REVISION"),
 	}
-	flags := newChangeFlags(cmd)
+	flags := a.changeFlags(cmd)
 	skipBad := cmd.Flags().Bool("skip-bad", false, "leave out removed rows that do not fit the model")
 	cmd.RunE = func(cmd *cobra.Command, args []string) error {
 		number, err := strconv.ParseInt(args[0], 10, 64)
