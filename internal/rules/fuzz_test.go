@@ -1,4 +1,4 @@
-package middleware_test
+package rules_test
 
 import (
 	"bytes"
@@ -14,7 +14,7 @@ import (
 	"github.com/gin-gonic/gin"
 	"github.com/gin-gonic/gin/binding"
 
-	"github.com/sekisho-go/sekisho/middleware"
+	"github.com/sekisho-go/sekisho/internal/rules/both"
 )
 
 // fuzzed sends one drawn request as user 7, and refuses any status that blames the server.
@@ -27,6 +27,19 @@ func (w *world) fuzzed(t *testing.T, line, query, contentType, body string) {
 	}
 }
 
+// fuzzEach gives each drawn request to a world on every router.
+func fuzzEach(f *testing.F, prepare func(on both.Router) func(t *testing.T, query, contentType, body string)) {
+	var tests []func(t *testing.T, query, contentType, body string)
+	for _, on := range both.Routers() {
+		tests = append(tests, prepare(on))
+	}
+	f.Fuzz(func(t *testing.T, query, contentType, body string) {
+		for _, test := range tests {
+			test(t, query, contentType, body)
+		}
+	})
+}
+
 func seed(f *testing.F, calls []call) {
 	for _, c := range calls {
 		_, query, _ := strings.Cut(c.line, "?")
@@ -35,14 +48,15 @@ func seed(f *testing.F, calls []call) {
 }
 
 // bindAll returns what each binder that a handler might pick makes of the request. The first is ShouldBind's.
-func bindAll[T any](c *gin.Context, binders ...binding.Binding) []T {
+func bindAll[T any](c *both.Context, binders ...binding.Binding) []T {
 	body, _ := c.GetRawData()
-	binders = append([]binding.Binding{binding.Default(c.Request.Method, c.ContentType())}, binders...)
+	binders = append([]binding.Binding{binding.Default(c.Request().Method, c.ContentType())}, binders...)
 	bound := make([]T, len(binders))
 	for i, binder := range binders {
-		c.Request.Body = io.NopCloser(bytes.NewReader(body))
-		_ = c.ShouldBindWith(&bound[i], binder) // what a failed binder has filled in counts too
+		c.Request().Body = io.NopCloser(bytes.NewReader(body))
+		_ = binder.Bind(c.Request(), &bound[i]) // what a failed binder has filled in counts too
 	}
+	c.Request().Body = io.NopCloser(bytes.NewReader(body))
 	return bound
 }
 
@@ -50,20 +64,25 @@ func FuzzPathID(f *testing.F) {
 	for _, id := range []string{"11", "21", "011", "+11", "11abc", " 11", "1e1", "9007199254740993", "9223372036854775808", "\x00", "\xff"} {
 		f.Add(id)
 	}
-	w := sourceWorld(f, middleware.Config{})
+	var worlds []*world
+	for _, on := range both.Routers() {
+		worlds = append(worlds, sourceWorld(f, on, both.Config{}))
+	}
 	f.Fuzz(func(t *testing.T, id string) {
-		if id == "" || strings.Contains(id, "/") {
+		if strings.Trim(id, ".") == "" || strings.Contains(id, "/") {
 			return
 		}
+		for _, w := range worlds {
 		w.fuzzed(t, "GET /path/"+url.PathEscape(id), "", "", "")
 		if allowed := id == "11" || id == "12" || id == strconv.Itoa(bigID); w.ran != allowed {
 			t.Fatalf("the handler ran: %v", w.ran)
 		}
+}
 	})
 }
 
 func FuzzBindersReadTheCheckedIDs(f *testing.F) {
-	seed(f, slices.Concat(jsonCalls(), fieldCalls(), echoCalls()))
+	seed(f, slices.Concat(jsonCalls(), fieldCalls(), echoCalls(), ginEchoCalls(), mistypedCalls()))
 	type input struct {
 		Flat  []int64 `json:"id" form:"id" xml:"id" yaml:"id" toml:"id"`
 		IDs   []int64 `json:"episode_ids" form:"episode_ids"`
@@ -71,23 +90,32 @@ func FuzzBindersReadTheCheckedIDs(f *testing.F) {
 			Items []struct{ ID int64 }
 		} `form:"-"`
 	}
-	w := newWorld(f, middleware.Config{})
+	fuzzEach(f, func(on both.Router) func(t *testing.T, query, contentType, body string) {
+	w := newWorld(f, on, both.Config{})
 	var checked []int64
 	var read [][]int64
-	route := func(path string, source middleware.Source, ids func(input) []int64, binders ...binding.Binding) {
-		w.routes.POST(path, middleware.Require(editEpisode, source), answer(w, func(c *gin.Context) bool {
-			checked, read = middleware.IDs(c, editEpisode), nil
-			for _, in := range bindAll[input](c, binders...) {
+	route := func(path string, source both.Source, ids func(input) []int64, binders ...binding.Binding) {
+		w.routes.POST(path, both.Require(editEpisode, source), answer(w, func(c *both.Context) bool {
+			checked, read = both.IDs(c, editEpisode), nil
+			bound := bindAll[input](c, binders...)
+			if on != both.Gin && c.ContentType() != asXML {
+				bound = bound[1:] // net/http has nothing like ShouldBind
+			}
+			for _, in := range bound {
 				read = append(read, ids(in))
 			}
 			return true
 		}))
 	}
 	flat := func(in input) []int64 { return in.Flat }
-	route("/query", middleware.Query("id"), flat, binding.Query)
-	route("/form", middleware.Form("id"), flat, binding.Form, binding.FormPost, binding.JSON)
-	route("/json", middleware.JSON("episode_ids"), func(in input) []int64 { return in.IDs }, binding.JSON, binding.FormPost)
-	route("/nested", middleware.JSON("order.items.id"), func(in input) (ids []int64) {
+	if on == both.Gin {
+		route("/query", both.Query("id"), flat, binding.Query)
+	} else { // as FormValue and a JSON decoder read it, whatever its type
+		route("/query", both.Query("id"), flat, binding.Query, binding.Form, binding.JSON)
+	}
+	route("/form", both.Form("id"), flat, binding.Form, binding.FormPost, binding.JSON)
+	route("/json", both.JSON("episode_ids"), func(in input) []int64 { return in.IDs }, binding.JSON, binding.FormPost)
+	route("/nested", both.JSON("order.items.id"), func(in input) (ids []int64) {
 		for _, item := range in.Order.Items {
 			if item.ID != 0 { // left at zero where the binder wanted one ID and found a list
 				ids = append(ids, item.ID)
@@ -95,7 +123,7 @@ func FuzzBindersReadTheCheckedIDs(f *testing.F) {
 		}
 		return ids
 	})
-	f.Fuzz(func(t *testing.T, query, contentType, body string) {
+	return func(t *testing.T, query, contentType, body string) {
 		for _, path := range []string{"/query", "/form", "/json", "/nested"} {
 			if w.fuzzed(t, "POST "+path, query, contentType, body); !w.ran {
 				continue
@@ -109,7 +137,8 @@ func FuzzBindersReadTheCheckedIDs(f *testing.F) {
 				}
 			}
 		}
-	})
+	}
+})
 }
 
 func FuzzNoBinderSetsAnUncheckedColumn(f *testing.F) {
@@ -124,21 +153,23 @@ func FuzzNoBinderSetsAnUncheckedColumn(f *testing.F) {
 		Official     *bool
 		DepartmentID *int64
 	}
-	w := newWorld(f, middleware.Config{})
+	fuzzEach(f, func(on both.Router) func(t *testing.T, query, contentType, body string) {
+	w := newWorld(f, on, both.Config{})
 	var clean bool
-	w.routes.PATCH("/:comic", middleware.Require(updateComic, middleware.Path("comic")), func(c *gin.Context) {
+	w.routes.PATCH("/:comic", both.Require(updateComic, both.Path("comic")), func(c *both.Context) {
 		w.ran = true
 		body, _ := c.GetRawData()
 		binders := []binding.Binding{binding.JSON, binding.Form, binding.FormPost, binding.Query, binding.Header}
-		c.Request.Body = io.NopCloser(bytes.NewReader(body))
+		c.Request().Body = io.NopCloser(bytes.NewReader(body))
 		clean = !slices.ContainsFunc(bindAll[tagged](c, binders...), func(m tagged) bool { return m != tagged{} })
-		c.Request.Body = io.NopCloser(bytes.NewReader(body))
+		c.Request().Body = io.NopCloser(bytes.NewReader(body))
 		clean = clean && !slices.ContainsFunc(bindAll[untagged](c, binders...), func(m untagged) bool { return m != untagged{} })
 		c.JSON(http.StatusOK, true)
 	})
-	f.Fuzz(func(t *testing.T, query, contentType, body string) {
+	return func(t *testing.T, query, contentType, body string) {
 		if w.fuzzed(t, "PATCH /1", query, contentType, body); w.ran && !clean {
 			t.Fatal("a binder set a column that user 7 may not")
 		}
-	})
+	}
+})
 }

@@ -1,4 +1,4 @@
-package middleware_test
+package rules_test
 
 import (
 	"bytes"
@@ -17,7 +17,7 @@ import (
 	"github.com/sekisho-go/sekisho"
 	"github.com/sekisho-go/sekisho/internal/testdb"
 	"github.com/sekisho-go/sekisho/matcher"
-	"github.com/sekisho-go/sekisho/middleware"
+	"github.com/sekisho-go/sekisho/internal/rules/both"
 )
 
 func TestMain(m *testing.M) {
@@ -48,18 +48,25 @@ var (
 type world struct {
 	db     *gorm.DB
 	authz  *sekisho.Authorizer
-	guard  *middleware.Guard
-	engine *gin.Engine
-	routes *middleware.Routes
+	guard  *both.Guard
+	engine both.Engine
+	routes *both.Routes
 	log    *bytes.Buffer
 	ran    bool
 }
 
-func newWorld(t testing.TB, config middleware.Config) *world {
-	return worldOn(t, testdb.SQLite(t), config)
+// eachRouter runs a test on Gin, on ServeMux and on chi.
+func eachRouter(t *testing.T, test func(t *testing.T, on both.Router)) {
+	for _, on := range both.Routers() {
+		t.Run(string(on), func(t *testing.T) { test(t, on) })
+	}
 }
 
-func worldOn(t testing.TB, db *gorm.DB, config middleware.Config) *world {
+func newWorld(t testing.TB, on both.Router, config both.Config) *world {
+	return worldOn(t, on, testdb.SQLite(t), config)
+}
+
+func worldOn(t testing.TB, on both.Router, db *gorm.DB, config both.Config) *world {
 	t.Helper()
 	for _, statement := range []string{
 		"CREATE TABLE departments (id BIGINT PRIMARY KEY)",
@@ -90,10 +97,10 @@ func worldOn(t testing.TB, db *gorm.DB, config middleware.Config) *world {
 	}})
 	must(t, err)
 
-	w := &world{db: db, authz: authz, engine: gin.New(), log: new(bytes.Buffer)}
+	w := &world{db: db, authz: authz, engine: on.New(), log: new(bytes.Buffer)}
 	config.Logger = slog.New(slog.NewTextHandler(w.log, nil))
-	w.guard = middleware.New(authz, func(c *gin.Context) (string, error) { return c.GetHeader("X-User"), nil }, config)
-	w.routes = w.guard.Routes(&w.engine.RouterGroup)
+	w.guard = both.New(authz, func(c *both.Context) (string, error) { return c.GetHeader("X-User"), nil }, config)
+	w.routes = w.guard.Routes(w.engine)
 	return w
 }
 
@@ -105,18 +112,18 @@ func must(t testing.TB, err error) {
 }
 
 // answer is a handler that notes that it ran, and replies with a value as JSON.
-func answer[T any](w *world, value func(*gin.Context) T) gin.HandlerFunc {
-	return func(c *gin.Context) {
+func answer[T any](w *world, value func(*both.Context) T) both.Handler {
+	return func(c *both.Context) {
 		w.ran = true
 		c.JSON(http.StatusOK, value(c))
 	}
 }
 
-func (w *world) episodeIDs() gin.HandlerFunc {
-	return answer(w, func(c *gin.Context) []int64 { return middleware.IDs(c, editEpisode) })
+func (w *world) episodeIDs() both.Handler {
+	return answer(w, func(c *both.Context) []int64 { return both.IDs(c, editEpisode) })
 }
 
-func (w *world) ok() gin.HandlerFunc { return answer(w, func(*gin.Context) string { return "ok" }) }
+func (w *world) ok() both.Handler { return answer(w, func(*both.Context) string { return "ok" }) }
 
 // call is a request and the answer that it must get.
 type call struct {

@@ -1,4 +1,4 @@
-package middleware_test
+package rules_test
 
 import (
 	"fmt"
@@ -13,25 +13,26 @@ import (
 	"gorm.io/gorm"
 
 	"github.com/sekisho-go/sekisho/internal/testdb"
-	"github.com/sekisho-go/sekisho/middleware"
+	"github.com/sekisho-go/sekisho/internal/rules/both"
 )
 
-func sourceWorld(t testing.TB, config middleware.Config) *world {
-	w := newWorld(t, config)
-	w.routes.GET("/path/:id", middleware.Require(editEpisode, middleware.Path("id")), w.episodeIDs())
-	w.routes.POST("/query", middleware.Require(editEpisode, middleware.Query("id")), w.episodeIDs())
-	w.routes.POST("/form", middleware.Require(editEpisode, middleware.Form("id")), w.episodeIDs())
-	w.routes.POST("/json", middleware.Require(editEpisode, middleware.JSON("episode_ids")), w.episodeIDs())
-	w.routes.POST("/nested", middleware.Require(editEpisode, middleware.JSON("order.items.id")), w.episodeIDs())
-	w.routes.GET("/list/:ids", middleware.Require(editEpisode, middleware.Path("ids").CommaSeparated()), w.episodeIDs())
-	w.routes.POST("/list", middleware.Require(editEpisode, middleware.Query("ids").CommaSeparated()), w.episodeIDs())
+func sourceWorld(t testing.TB, on both.Router, config both.Config) *world {
+	w := newWorld(t, on, config)
+	w.routes.GET("/path/:id", both.Require(editEpisode, both.Path("id")), w.episodeIDs())
+	w.routes.POST("/query", both.Require(editEpisode, both.Query("id")), w.episodeIDs())
+	w.routes.POST("/form", both.Require(editEpisode, both.Form("id")), w.episodeIDs())
+	w.routes.POST("/json", both.Require(editEpisode, both.JSON("episode_ids")), w.episodeIDs())
+	w.routes.POST("/nested", both.Require(editEpisode, both.JSON("order.items.id")), w.episodeIDs())
+	w.routes.GET("/list/:ids", both.Require(editEpisode, both.Path("ids").CommaSeparated()), w.episodeIDs())
+	w.routes.POST("/list", both.Require(editEpisode, both.Query("ids").CommaSeparated()), w.episodeIDs())
 	return w
 }
 
 func TestASourceCanSplitOnCommas(t *testing.T) {
-	w := sourceWorld(t, middleware.Config{MaxIDs: 3})
-	w.routes.PUT("/list", middleware.Require(editTag, middleware.Form("ids").CommaSeparated()).Within(comic, middleware.Query("in").CommaSeparated()),
-		answer(w, func(c *gin.Context) []string { return middleware.IDs(c, editTag) }))
+	eachRouter(t, func(t *testing.T, on both.Router) {
+	w := sourceWorld(t, on, both.Config{MaxIDs: 3})
+	w.routes.PUT("/list", both.Require(editTag, both.Form("ids").CommaSeparated()).Within(comic, both.Query("in").CommaSeparated()),
+		answer(w, func(c *both.Context) []string { return both.IDs(c, editTag) }))
 	w.expect(t, "7",
 		call{"GET /list/12,11", "", "", 200, "[12,11]"},
 		call{"GET /list/11", "", "", 200, "[11]"},
@@ -50,10 +51,12 @@ func TestASourceCanSplitOnCommas(t *testing.T) {
 		call{"PUT /list?in=1", asForm, "ids=ninja,stars", 403, ""},
 		call{"PUT /list?in=1,2", asForm, "ids=ninja", 400, "one ID"},
 	)
+	})
 }
 
 func TestAnIDHasOneSpellingInEverySource(t *testing.T) {
-	w := sourceWorld(t, middleware.Config{})
+	eachRouter(t, func(t *testing.T, on both.Router) {
+	w := sourceWorld(t, on, both.Config{})
 	for id, status := range map[string]int{
 		"11": 200, fmt.Sprint(bigID): 200, fmt.Sprint(bigID - 1): 403, "21": 403, "999": 403, "9223372036854775807": 403,
 		"11abc": 400, "011": 400, "+11": 400, "11.0": 400, "1.1e1": 400, "0xb": 400, "1_1": 400, "-0": 400, "１１": 400, "9223372036854775808": 400,
@@ -75,6 +78,7 @@ func TestAnIDHasOneSpellingInEverySource(t *testing.T) {
 			call{"GET /list/" + id + "," + id, "", "", status, want},
 		)
 	}
+	})
 }
 
 func jsonCalls() []call {
@@ -156,25 +160,30 @@ func fieldCalls() []call {
 }
 
 func TestAmbiguousOrEmptyIDsAreRefused(t *testing.T) {
-	sourceWorld(t, middleware.Config{}).expect(t, "7", slices.Concat(jsonCalls(), fieldCalls())...)
+	eachRouter(t, func(t *testing.T, on both.Router) {
+	sourceWorld(t, on, both.Config{}).expect(t, "7", slices.Concat(jsonCalls(), fieldCalls())...)
+	})
 }
 
 func TestAmbiguousHeadersAreRefused(t *testing.T) {
-	w := sourceWorld(t, middleware.Config{})
+	eachRouter(t, func(t *testing.T, on both.Router) {
+	w := sourceWorld(t, on, both.Config{})
 	for header, value := range map[string]string{"Content-Type": asForm, "Content-Encoding": "gzip"} {
 		c := call{"POST /json", asJSON, `{"episode_ids":[11]}`, 400, header}
 		req := c.request("7")
 		req.Header.Add(header, value)
 		w.judge(t, c, w.send(req))
 	}
+	})
 }
 
 func TestAStringIDMustMatchTheStoredOneExactly(t *testing.T) {
+	eachRouter(t, func(t *testing.T, on both.Router) {
 	testdb.Each(t, func(t *testing.T, db *gorm.DB) {
-		w := worldOn(t, db, middleware.Config{})
-		tags := answer(w, func(c *gin.Context) []string { return middleware.IDs(c, editTag) })
-		w.routes.GET("/tags/:id", middleware.Require(editTag, middleware.Path("id")), tags)
-		w.routes.POST("/tags", middleware.Require(editTag, middleware.JSON("ids")), tags)
+		w := worldOn(t, on, db, both.Config{})
+		tags := answer(w, func(c *both.Context) []string { return both.IDs(c, editTag) })
+		w.routes.GET("/tags/:id", both.Require(editTag, both.Path("id")), tags)
+		w.routes.POST("/tags", both.Require(editTag, both.JSON("ids")), tags)
 		w.expect(t, "7",
 			call{"GET /tags/ninja", "", "", 200, `["ninja"]`},
 			call{"GET /tags/NINJA", "", "", 403, ""},
@@ -186,10 +195,12 @@ func TestAStringIDMustMatchTheStoredOneExactly(t *testing.T) {
 			call{"POST /tags", asJSON, `{"ids":[""]}`, 400, ""},
 		)
 	})
+	})
 }
 
 func TestDefaultLimitsGiveTheSizeAndTheLimit(t *testing.T) {
-	w := sourceWorld(t, middleware.Config{})
+	eachRouter(t, func(t *testing.T, on both.Router) {
+	w := sourceWorld(t, on, both.Config{})
 	ids := func(n int) string { return `{"episode_ids":[` + strings.Repeat("11,", n-1) + `11]}` }
 	padded := func(size int) string { return ids(1) + strings.Repeat(" ", size-len(ids(1))) }
 	fields := func(n int) string { return strings.Repeat("id=11&", n-1) + "id=11" }
@@ -203,6 +214,7 @@ func TestDefaultLimitsGiveTheSizeAndTheLimit(t *testing.T) {
 		call{"POST /json", asJSON, padded(1 << 20), 200, "[11]"},
 		call{"POST /json", asJSON, padded(1<<20 + 1), 413, "1048577 bytes; the limit is 1048576"},
 	)
+	})
 }
 
 type endless struct{}
@@ -210,7 +222,8 @@ type endless struct{}
 func (endless) Read(p []byte) (int, error) { return len(p), nil }
 
 func TestLimitsCanBeSetAndBindStreamedBodies(t *testing.T) {
-	w := sourceWorld(t, middleware.Config{MaxIDs: 2, MaxBody: 30})
+	eachRouter(t, func(t *testing.T, on both.Router) {
+	w := sourceWorld(t, on, both.Config{MaxIDs: 2, MaxBody: 30})
 	w.expect(t, "7", call{"POST /query?id=11&id=12&id=11", "", "", 413, "3 IDs; the limit is 2"})
 	w.expect(t, "", call{"POST /query?id=11&id=12&id=11", "", "", 401, ""})
 	for _, test := range []struct {
@@ -228,28 +241,30 @@ func TestLimitsCanBeSetAndBindStreamedBodies(t *testing.T) {
 		req.Body, req.ContentLength = io.NopCloser(test.body), -1
 		w.judge(t, c, w.send(req))
 	}
+	})
 }
 
 func TestTheBodyCanBeBoundBeforeAndAfterTheRule(t *testing.T) {
+	eachRouter(t, func(t *testing.T, on both.Router) {
 	type input struct {
 		IDs []int64 `json:"id" form:"id"`
 	}
-	w := newWorld(t, middleware.Config{})
-	bind := func(c *gin.Context) error { return c.ShouldBind(new(input)) }
-	bound := answer(w, func(c *gin.Context) (in input) {
+	w := newWorld(t, on, both.Config{})
+	bind := func(c *both.Context) error { return c.ShouldBind(new(input)) }
+	bound := answer(w, func(c *both.Context) (in input) {
 		must(t, c.ShouldBind(&in))
 		return in
 	})
-	early := w.routes.Group("/early", func(c *gin.Context) {
+	early := w.routes.Group("/early", func(c *both.Context) {
 		if c.ContentType() == asJSON {
 			must(t, c.ShouldBindBodyWithJSON(new(input)))
 		} else {
 			c.PostForm("token")
 		}
 	})
-	for _, routes := range []*middleware.Routes{w.routes, early} {
-		routes.POST("/json", middleware.Require(editEpisode, middleware.JSON("id")).Validate(bind).Validate(bind), bound)
-		routes.POST("/form", middleware.Require(editEpisode, middleware.Form("id")).Validate(bind), bound)
+	for _, routes := range []*both.Routes{w.routes, early} {
+		routes.POST("/json", both.Require(editEpisode, both.JSON("id")).Validate(bind).Validate(bind), bound)
+		routes.POST("/form", both.Require(editEpisode, both.Form("id")).Validate(bind), bound)
 	}
 	for _, prefix := range []string{"POST ", "POST /early"} {
 		w.expect(t, "7",
@@ -261,4 +276,5 @@ func TestTheBodyCanBeBoundBeforeAndAfterTheRule(t *testing.T) {
 		)
 	}
 	w.expect(t, "7", call{"POST /json?id=21", "application/vnd.api+json", `{"id":[11]}`, 200, `{"id":[11]}`})
+	})
 }

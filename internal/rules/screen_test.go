@@ -1,4 +1,4 @@
-package middleware_test
+package rules_test
 
 import (
 	"crypto/sha256"
@@ -11,7 +11,7 @@ import (
 
 	"github.com/gin-gonic/gin"
 
-	"github.com/sekisho-go/sekisho/middleware"
+	"github.com/sekisho-go/sekisho/internal/rules/both"
 )
 
 const asXML = "application/xml"
@@ -34,13 +34,7 @@ func echoCalls() []call {
 		refused(asJSON+"; a=1; a=2", `{"id":[21]}`),
 		refused(asXML, "<a><b><c/></b><id>21</id></a>"),
 		refused("text/xml", `<a ID="21"/>`),
-		refused("application/yaml", "id: [21]"),
-		refused("application/x-yaml", "a: &a {id: [21]}\n<<: *a"),
-		refused("application/toml", "id = [21]"),
-		refused("application/msgpack", "\x81\xa2id\x91\x15"),
-		refused("application/bson", "\x0d\x00\x00\x00\x10id\x00\x15\x00\x00\x00\x00"),
 		{"POST /query?id=11", asMultipart, "--b\r\nbroken\r\n\r\n", 400, "malformed"},
-		{"POST /query?id=11", "application/toml", "broken", 400, "not a valid toml"},
 
 		passes(asMultipart, parts("id=11", "note=21", "@id=21")),
 		passes(asMultipart, ""),
@@ -58,15 +52,37 @@ func echoCalls() []call {
 	}
 }
 
+// ginEchoCalls are in formats that only Gin has binders for.
+func ginEchoCalls() []call {
+	refused := func(contentType, body string) call {
+		return call{"POST /query?id=11", contentType, body, 400, "ambiguous"}
+	}
+	return []call{
+		refused("application/yaml", "id: [21]"),
+		refused("application/x-yaml", "a: &a {id: [21]}\n<<: *a"),
+		refused("application/toml", "id = [21]"),
+		refused("application/msgpack", "\x81\xa2id\x91\x15"),
+		refused("application/bson", "\x0d\x00\x00\x00\x10id\x00\x15\x00\x00\x00\x00"),
+		{"POST /query?id=11", "application/toml", "broken", 400, "not a valid toml"},
+	}
+}
+
+func TestGinsOtherFormatsCannotNameIDs(t *testing.T) {
+	w := sourceWorld(t, both.Gin, both.Config{MaxBody: 100})
+	w.expect(t, "7", ginEchoCalls()...)
+	w.expect(t, "7", call{"POST /query?id=11", "application/yaml", "a: " + strings.Repeat("x", 200_000), 413, "the limit is 100"})
+}
+
 func TestABodyCannotNameOtherIDsThanTheQuery(t *testing.T) {
-	w := sourceWorld(t, middleware.Config{})
+	eachRouter(t, func(t *testing.T, on both.Router) {
+	w := sourceWorld(t, on, both.Config{})
 	w.expect(t, "7", echoCalls()...)
 
-	rule := middleware.Require(editEpisode, middleware.Query("id")).Within(comic, middleware.Query("comic"))
+	rule := both.Require(editEpisode, both.Query("id")).Within(comic, both.Query("comic"))
 	w.routes.GET("/within", rule, w.episodeIDs())
-	w.routes.Group("", func(c *gin.Context) { c.PostForm("token") }).POST("/parsed", rule, w.episodeIDs())
-	w.routes.Group("", func(c *gin.Context) { _ = c.ShouldBindBodyWithJSON(new(any)) }).POST("/kept", rule, w.episodeIDs())
-	w.routes.PATCH("/move/:id", middleware.Require(updateComic, middleware.Path("id")).Within(department, middleware.Query("department_id")), w.ok())
+	w.routes.Group("", func(c *both.Context) { c.PostForm("token") }).POST("/parsed", rule, w.episodeIDs())
+	w.routes.Group("", func(c *both.Context) { _ = c.ShouldBindBodyWithJSON(new(any)) }).POST("/kept", rule, w.episodeIDs())
+	w.routes.PATCH("/move/:id", both.Require(updateComic, both.Path("id")).Within(department, both.Query("department_id")), w.ok())
 	w.expect(t, "1",
 		call{"GET /within?id=11&comic=1", asMultipart, parts("id=21"), 400, "ambiguous"},
 		call{"GET /within?id=11&comic=1", asMultipart, parts("comic=2"), 400, "ambiguous"},
@@ -80,17 +96,19 @@ func TestABodyCannotNameOtherIDsThanTheQuery(t *testing.T) {
 	req := compressed.request("7")
 	req.Header.Set("Content-Encoding", "gzip")
 	w.judge(t, compressed, w.send(req))
+	})
 }
 
 func TestAnUploadPastTheLimitIsScreenedAsItIsRead(t *testing.T) {
-	w := newWorld(t, middleware.Config{MaxBody: 100})
-	rule := middleware.Require(editEpisode, middleware.Query("id"))
-	w.routes.POST("/raw", rule, answer(w, func(c *gin.Context) string {
-		body, err := io.ReadAll(iotest.HalfReader(c.Request.Body))
+	eachRouter(t, func(t *testing.T, on both.Router) {
+	w := newWorld(t, on, both.Config{MaxBody: 100})
+	rule := both.Require(editEpisode, both.Query("id"))
+	w.routes.POST("/raw", rule, answer(w, func(c *both.Context) string {
+		body, err := io.ReadAll(iotest.HalfReader(c.Request().Body))
 		must(t, err)
 		return fmt.Sprintf("%x", sha256.Sum256(body))
 	}))
-	w.routes.POST("/bound", rule, func(c *gin.Context) {
+	w.routes.POST("/bound", rule, func(c *both.Context) {
 		var in struct {
 			ID int64 `json:"id" form:"id" xml:"id"`
 		}
@@ -117,18 +135,20 @@ func TestAnUploadPastTheLimitIsScreenedAsItIsRead(t *testing.T) {
 	w.expect(t, "7",
 		call{"POST /raw?id=11", asMultipart, strings.Repeat("preamble\r\n", 20_000), 413, "the limit is 100"},
 		call{"POST /raw?id=11", asJSON, `{"id":"` + file + `"}`, 413, "the limit is 100"},
-		call{"POST /raw?id=11", "application/yaml", "a: " + file, 413, "the limit is 100"},
 	)
+	})
 }
 
 func TestAHandlerThatStreamsNeverReadsAnotherID(t *testing.T) {
-	w := newWorld(t, middleware.Config{MaxBody: 100})
-	w.routes.POST("/", middleware.Require(editEpisode, middleware.Query("id")), answer(w, func(c *gin.Context) bool {
-		body, err := io.ReadAll(c.Request.Body)
+	eachRouter(t, func(t *testing.T, on both.Router) {
+	w := newWorld(t, on, both.Config{MaxBody: 100})
+	w.routes.POST("/", both.Require(editEpisode, both.Query("id")), answer(w, func(c *both.Context) bool {
+		body, err := io.ReadAll(c.Request().Body)
 		return err != nil && !strings.Contains(string(body), "another")
 	}))
 	for size := 40_000; size < 70_000; size += 1_000 { // so that the field meets the end of every buffer
 		body := parts("@page="+strings.Repeat("x", size), "id=another")
 		w.expect(t, "7", call{"POST /?id=11", asMultipart, body, 200, "true"})
 	}
+	})
 }

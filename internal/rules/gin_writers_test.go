@@ -1,4 +1,4 @@
-package middleware_test
+package rules_test
 
 import (
 	"bytes"
@@ -47,8 +47,8 @@ func buffering(c *gin.Context) {
 }
 
 // eachWrapping puts InHandler behind, before and between middleware that replaces the writer.
-func eachWrapping(t *testing.T, test func(t *testing.T, w *world, group *gin.RouterGroup)) {
-	w := newWorld(t, middleware.Config{})
+func eachWrapping(t *testing.T, test func(t *testing.T, w *ginWorld, group *gin.RouterGroup)) {
+	w := newGinWorld(t)
 	w.engine.Use(func(c *gin.Context) { c.Header("X-Request-Id", "1") })
 	wrappers := map[string]gin.HandlerFunc{
 		"none":      func(*gin.Context) {},
@@ -67,9 +67,10 @@ func eachWrapping(t *testing.T, test func(t *testing.T, w *world, group *gin.Rou
 }
 
 func TestAForgottenCheckIsABare500WhateverWrapsTheWriter(t *testing.T) {
-	eachWrapping(t, func(t *testing.T, w *world, group *gin.RouterGroup) {
+	eachWrapping(t, func(t *testing.T, w *ginWorld, group *gin.RouterGroup) {
 		for name, handler := range map[string]gin.HandlerFunc{
 			"json":     func(c *gin.Context) { c.JSON(200, "secret") },
+			"string": func(c *gin.Context) { _, _ = c.Writer.WriteString("secret") },
 			"silence":  func(*gin.Context) {},
 			"status":   func(c *gin.Context) { c.Status(204) },
 			"abort":    func(c *gin.Context) { c.AbortWithStatus(204) },
@@ -96,7 +97,7 @@ func TestAForgottenCheckIsABare500WhateverWrapsTheWriter(t *testing.T) {
 }
 
 func TestAnAnswerAfterACheckOrARefusalPassesWhateverWrapsTheWriter(t *testing.T) {
-	eachWrapping(t, func(t *testing.T, w *world, group *gin.RouterGroup) {
+	eachWrapping(t, func(t *testing.T, w *ginWorld, group *gin.RouterGroup) {
 		check := func(c *gin.Context) { _ = editEpisode.Authorize(c, w.authz, "user:7", 11) }
 		for name, test := range map[string]struct {
 			handler gin.HandlerFunc
@@ -121,7 +122,7 @@ func TestAnAnswerAfterACheckOrARefusalPassesWhateverWrapsTheWriter(t *testing.T)
 }
 
 func TestABufferCannotTurnAnUncheckedRefusalIntoASuccess(t *testing.T) {
-	w := newWorld(t, middleware.Config{})
+	w := newGinWorld(t)
 	w.routes.Group("", buffering).GET("/", middleware.InHandler(), func(c *gin.Context) { c.String(404, "none"); c.Status(200) })
 	if got := w.send(call{line: "GET /"}.request("7")); got.Code != 404 {
 		t.Errorf("got %d %s", got.Code, got.Body)
@@ -130,7 +131,7 @@ func TestABufferCannotTurnAnUncheckedRefusalIntoASuccess(t *testing.T) {
 
 // A timeout leaves a writer in place that drops what a late handler writes.
 func TestALaterMiddlewaresWriterIsLeftInPlace(t *testing.T) {
-	w := newWorld(t, middleware.Config{})
+	w := newGinWorld(t)
 	late := func(c *gin.Context) { c.Next(); _, _ = c.Writer.WriteString("secret") }
 	w.routes.Group("", late).GET("/", middleware.InHandler(), func(c *gin.Context) {
 		c.String(http.StatusRequestTimeout, "too slow")
@@ -142,7 +143,7 @@ func TestALaterMiddlewaresWriterIsLeftInPlace(t *testing.T) {
 }
 
 func TestAnUncheckedStreamLearnsThatItWasRefused(t *testing.T) {
-	w := newWorld(t, middleware.Config{})
+	w := newGinWorld(t)
 	var err error
 	w.routes.GET("/", middleware.InHandler(), func(c *gin.Context) {
 		for i := 0; i < 3 && err == nil; i++ {
@@ -156,7 +157,7 @@ func TestAnUncheckedStreamLearnsThatItWasRefused(t *testing.T) {
 
 // In Gin's debug mode, the timeout middleware recovers from a panic and lets the chain go on.
 func TestAPanicInARuleStopsTheHandler(t *testing.T) {
-	w := newWorld(t, middleware.Config{})
+	w := newGinWorld(t)
 	rule := middleware.Require(editEpisode, middleware.Path("id")).Validate(func(*gin.Context) error { panic("oops") })
 	w.routes.Group("", timeout.New(timeout.WithTimeout(time.Minute))).GET("/:id", rule, w.ok())
 	gin.SetMode(gin.DebugMode)

@@ -1,4 +1,4 @@
-package middleware_test
+package rules_test
 
 import (
 	"context"
@@ -18,22 +18,23 @@ import (
 	"github.com/sekisho-go/sekisho"
 	"github.com/sekisho-go/sekisho/internal/testdb"
 	"github.com/sekisho-go/sekisho/matcher"
-	"github.com/sekisho-go/sekisho/middleware"
+	"github.com/sekisho-go/sekisho/internal/rules/both"
 )
 
-func (w *world) comicChange() gin.HandlerFunc {
-	return answer(w, func(c *gin.Context) map[string]any { return middleware.Change(c, updateComic) })
+func (w *world) comicChange() both.Handler {
+	return answer(w, func(c *both.Context) map[string]any { return both.Change(c, updateComic) })
 }
 
 func TestARuleCanSayWhereTheChangeLies(t *testing.T) {
-	w := newWorld(t, middleware.Config{})
-	rule := middleware.Require(updateComic, middleware.Path("id")).ChangeIn("comic").Besides("token", "cover")
+	eachRouter(t, func(t *testing.T, on both.Router) {
+	w := newWorld(t, on, both.Config{})
+	rule := both.Require(updateComic, both.Path("id")).ChangeIn("comic").Besides("token", "cover")
 	w.routes.PATCH("/:id", rule, w.comicChange())
 	w.routes.GET("/:id", rule, w.comicChange())
-	w.routes.PUT("/inner", middleware.Require(updateComic, middleware.JSON("comic.id")).ChangeIn("comic"), w.comicChange())
-	w.routes.PUT("/form", middleware.Require(updateComic, middleware.Form("comic[id]")).ChangeIn("comic"), w.comicChange())
-	w.routes.PUT("/deep", middleware.Require(updateComic, middleware.JSON("data.id")).ChangeIn("data.attributes").Besides("type"), w.comicChange())
-	w.routes.POST("/:id", middleware.Require(updateComic, middleware.Path("id")).ChangeIn("a.b"), w.comicChange())
+	w.routes.PUT("/inner", both.Require(updateComic, both.JSON("comic.id")).ChangeIn("comic"), w.comicChange())
+	w.routes.PUT("/form", both.Require(updateComic, both.Form("comic[id]")).ChangeIn("comic"), w.comicChange())
+	w.routes.PUT("/deep", both.Require(updateComic, both.JSON("data.id")).ChangeIn("data.attributes").Besides("type"), w.comicChange())
+	w.routes.POST("/:id", both.Require(updateComic, both.Path("id")).ChangeIn("a.b"), w.comicChange())
 	must(t, w.guard.Audit(w.engine))
 	const patch, changed = "PATCH /1", `{"title":"x"}`
 	w.expect(t, "7",
@@ -69,11 +70,12 @@ func TestARuleCanSayWhereTheChangeLies(t *testing.T) {
 		call{"PUT /deep", asJSON, `{"data":{"id":1,"official":true,"attributes":{"title":"x"}}}`, 400, "data.official"},
 		call{"PUT /deep", asJSON, `{"data":{"id":1,"attributes":{"id":2,"title":"x"}}}`, 400, "cannot be set"},
 	)
+	})
 }
 
 // recordWorld has comics 1 and 3 in department 1, both user 7's. Only 1 is official.
-func recordWorld(t *testing.T, db *gorm.DB) *world {
-	w := worldOn(t, db, middleware.Config{})
+func recordWorld(t *testing.T, on both.Router, db *gorm.DB) *world {
+	w := worldOn(t, on, db, both.Config{})
 	for _, statement := range []string{
 		"ALTER TABLE comics ADD COLUMN made_by VARCHAR(10)",
 		"ALTER TABLE comics ADD COLUMN secret VARCHAR(10)",
@@ -84,15 +86,16 @@ func recordWorld(t *testing.T, db *gorm.DB) *world {
 	}
 	_, err := w.authz.Apply(t.Context(), sekisho.Change{Add: []sekisho.Row{sekisho.Grant("user:7", "editor", "comic:3")}})
 	must(t, err)
-	w.routes.PUT("/:id", middleware.Require(updateComic, middleware.Path("id").CommaSeparated()).WholeRecord("made_by").Besides("episodes"), w.comicChange())
+	w.routes.PUT("/:id", both.Require(updateComic, both.Path("id").CommaSeparated()).WholeRecord("made_by").Besides("episodes"), w.comicChange())
 	return w
 }
 
 func TestUnchangedColumnsOfAWholeRecordNeedNoRight(t *testing.T) {
+	eachRouter(t, func(t *testing.T, on both.Router) {
 	testdb.Each(t, func(t *testing.T, db *gorm.DB) {
-		w := recordWorld(t, db)
-		w.routes.POST("/query", middleware.Require(updateComic, middleware.Query("id")).WholeRecord(), w.comicChange())
-		w.routes.POST("/json", middleware.Require(updateComic, middleware.JSON("comic.id")).ChangeIn("comic").WholeRecord(), w.comicChange())
+		w := recordWorld(t, on, db)
+		w.routes.POST("/query", both.Require(updateComic, both.Query("id")).WholeRecord(), w.comicChange())
+		w.routes.POST("/json", both.Require(updateComic, both.JSON("comic.id")).ChangeIn("comic").WholeRecord(), w.comicChange())
 		must(t, w.guard.Audit(w.engine))
 		const put, changed = "PUT /1", `{"title":"new"}`
 		record := func(old, edited string) string {
@@ -134,11 +137,13 @@ func TestUnchangedColumnsOfAWholeRecordNeedNoRight(t *testing.T) {
 			call{put, asJSON, record(`"DepartmentID":1`, `"DepartmentID":2`), 403, ""},
 		)
 	})
+	})
 }
 
 func TestACallerWithoutTheOperationLearnsNothingOfTheRecord(t *testing.T) {
+	eachRouter(t, func(t *testing.T, on both.Router) {
 	db, counter := testdb.Counted(t, testdb.URL(t, "sqlite"))
-	w := recordWorld(t, db)
+	w := recordWorld(t, on, db)
 	answers := map[string]bool{}
 	for _, id := range []string{"2", "999", "1,2"} {
 		for _, guess := range []string{`"priority":null`, `"priority":1`, `"made_by":"ann"`, `"made_by":"bob"`, `"official":true`, `"department_id":"x"`} {
@@ -153,24 +158,26 @@ func TestACallerWithoutTheOperationLearnsNothingOfTheRecord(t *testing.T) {
 	if len(answers) != 1 {
 		t.Errorf("the answers differ: %v", answers)
 	}
+	})
 }
 
 func TestAHandlerCannotWriteAnUnchangedColumnBack(t *testing.T) {
-	w := recordWorld(t, testdb.SQLite(t))
+	eachRouter(t, func(t *testing.T, on both.Router) {
+	w := recordWorld(t, on, testdb.SQLite(t))
 	type input struct {
 		Title    string  `json:"title" form:"title"`
 		Official *bool   `json:"official" form:"official"`
 		MadeBy   *string `json:"made_by" form:"made_by"`
 	}
-	rule := middleware.Require(updateComic, middleware.Path("id")).WholeRecord("made_by").Validate(func(c *gin.Context) error {
+	rule := both.Require(updateComic, both.Path("id")).WholeRecord("made_by").Validate(func(c *both.Context) error {
 		c.PostForm("title") // which fills Gin's cache of the form
-		if _, sent := middleware.Change(c, updateComic)["official"]; !sent {
+		if _, sent := both.Change(c, updateComic)["official"]; !sent {
 			return errors.New("a validator must see all that was sent")
 		}
 		return nil
 	})
-	w.routes.PATCH("/bound/:id", rule, answer(w, func(c *gin.Context) (title string) {
-		if _, found := c.GetPostForm("official"); found || c.Request.FormValue("official") != "" {
+	w.routes.PATCH("/bound/:id", rule, answer(w, func(c *both.Context) (title string) {
+		if c.PostForm("official") != "" || c.Request().FormValue("official") != "" {
 			t.Error("the form still has the column")
 		}
 		bound := bindAll[input](c)
@@ -183,15 +190,15 @@ func TestAHandlerCannotWriteAnUnchangedColumnBack(t *testing.T) {
 		}
 		return bound[0].Title
 	}))
-	w.routes.PATCH("/raw/:id", rule.ChangeIn("comic").Besides("token"), func(c *gin.Context) {
+	w.routes.PATCH("/raw/:id", rule.ChangeIn("comic").Besides("token"), func(c *both.Context) {
 		body, _ := c.GetRawData()
-		c.String(http.StatusOK, "%s", body)
+		c.String(http.StatusOK, string(body))
 	})
-	w.routes.PATCH("/write/:id", rule, answer(w, func(c *gin.Context) (official bool) {
+	w.routes.PATCH("/write/:id", rule, answer(w, func(c *both.Context) (official bool) {
 		must(t, w.db.Exec("UPDATE comics SET official = false").Error) // a chief, meanwhile
 		must(t, w.authz.Transaction(c, func(tx *gorm.DB, locked *sekisho.Authorizer) error {
-			must(t, middleware.Recheck(c, locked))
-			return tx.Table("comics").Where("id = 1").Updates(middleware.Change(c, updateComic)).Error
+			must(t, both.Recheck(c, locked))
+			return tx.Table("comics").Where("id = 1").Updates(both.Change(c, updateComic)).Error
 		}))
 		must(t, w.db.Raw("SELECT official FROM comics WHERE id = 1").Scan(&official).Error)
 		return official
@@ -205,17 +212,20 @@ func TestAHandlerCannotWriteAnUnchangedColumnBack(t *testing.T) {
 		call{"PATCH /write/1", asJSON, `{"title":"new","official":true}`, 200, "false"},
 		call{"PATCH /write/1", asJSON, `{"title":"new","official":false}`, 200, "false"},
 	)
+	})
 }
 
 func TestAFailedReadOfTheRecordIsNoVerdict(t *testing.T) {
-	w := recordWorld(t, testdb.SQLite(t))
+	eachRouter(t, func(t *testing.T, on both.Router) {
+	w := recordWorld(t, on, testdb.SQLite(t))
 	must(t, w.db.Exec("ALTER TABLE comics DROP COLUMN made_by").Error)
 	w.expect(t, "7", call{"PUT /1", asJSON, `{"title":"new","made_by":"made_by"}`, 503, ""})
+	})
 }
 
 // sheetWorld lets user 7 update row 1 of "sheets", but none of the protected columns.
-func sheetWorld(t *testing.T, db *gorm.DB, protected []string, readOnly ...string) *world {
-	w := worldOn(t, db, middleware.Config{})
+func sheetWorld(t *testing.T, on both.Router, db *gorm.DB, protected []string, readOnly ...string) *world {
+	w := worldOn(t, on, db, both.Config{})
 	update := sekisho.Define("sheet.update", matcher.Resource[int64]("sheet", "sheets").In(comic, "comic_id")).Needs("comic", "Edit").Sets("title")
 	for _, column := range protected {
 		update = update.Protect(column, "sheet", "Protect")
@@ -223,13 +233,14 @@ func sheetWorld(t *testing.T, db *gorm.DB, protected []string, readOnly ...strin
 	authz, err := sekisho.New(t.Context(), db, sekisho.Config{Operations: []sekisho.AnyOperation{update}, CompareEvery: -1})
 	must(t, err)
 	t.Cleanup(func() { must(t, authz.Close()) })
-	guard := middleware.New(authz, func(*gin.Context) (string, error) { return "7", nil }, middleware.Config{})
-	w.engine.PUT("/:id", guard.Handler(middleware.Require(update, middleware.Path("id")).WholeRecord(readOnly...)),
-		answer(w, func(c *gin.Context) map[string]any { return middleware.Change(c, update) }))
+	guard := both.New(authz, func(*both.Context) (string, error) { return "7", nil }, both.Config{})
+	guard.Routes(w.engine).PUT("/:id", both.Require(update, both.Path("id")).WholeRecord(readOnly...),
+		answer(w, func(c *both.Context) map[string]any { return both.Change(c, update) }))
 	return w
 }
 
 func TestAStoredValueIsComparedExactlyAndByItsType(t *testing.T) {
+	eachRouter(t, func(t *testing.T, on both.Router) {
 	id := uuid.MustParse("0190a5e2-7c3b-7def-8a00-0123456789ab")
 	instant := time.Date(2024, 3, 1, 23, 30, 0, 123456000, time.UTC)
 	// The types are for SQLite, MySQL and PostgreSQL in turn. A value is JSON, or after "=" a form's.
@@ -271,7 +282,7 @@ func TestAStoredValueIsComparedExactlyAndByItsType(t *testing.T) {
 		}
 		must(t, db.Exec("CREATE TABLE sheets (id BIGINT PRIMARY KEY, comic_id BIGINT, title TEXT, "+strings.Join(definitions, ", ")+")").Error)
 		must(t, db.Exec("INSERT INTO sheets VALUES (1, 1, ''"+strings.Repeat(", ?", len(values))+")", values...).Error)
-		w := sheetWorld(t, db, names)
+		w := sheetWorld(t, on, db, names)
 		for i, column := range columns {
 			for _, value := range slices.Concat(column.same, column.different) {
 				c := call{"PUT /1", asJSON, fmt.Sprintf(`{%q:%s}`, names[i], value), 403, ""}
@@ -285,9 +296,11 @@ func TestAStoredValueIsComparedExactlyAndByItsType(t *testing.T) {
 			}
 		}
 	})
+	})
 }
 
 func TestAModelAsGORMReadsItCanBeSentBack(t *testing.T) {
+	eachRouter(t, func(t *testing.T, on both.Router) {
 	type Sheet struct {
 		gorm.Model
 		ComicID int64
@@ -299,7 +312,7 @@ func TestAModelAsGORMReadsItCanBeSentBack(t *testing.T) {
 	testdb.Each(t, func(t *testing.T, db *gorm.DB) {
 		must(t, db.AutoMigrate(&Sheet{}))
 		must(t, db.Create(&Sheet{ComicID: 1, Title: "old", Locked: true, Price: 19.99}).Error)
-		w := sheetWorld(t, db, []string{"locked", "price", "due"}, "created_at", "updated_at", "deleted_at", "comic_id")
+		w := sheetWorld(t, on, db, []string{"locked", "price", "due"}, "created_at", "updated_at", "deleted_at", "comic_id")
 		var sheet Sheet
 		must(t, db.Take(&sheet).Error)
 		sheet.Title, sheet.CreatedAt = "new", sheet.CreatedAt.In(time.FixedZone("", 9*60*60))
@@ -308,33 +321,36 @@ func TestAModelAsGORMReadsItCanBeSentBack(t *testing.T) {
 		w.expect(t, "7", call{"PUT /1", asJSON, string(body), 200, `{"title":"new"}`})
 		must(t, db.Model(&Sheet{}).Where("id = 1").Updates(map[string]any{}).Error) // as for a body in which nothing changed
 	})
+	})
 }
 
 func TestTheAuditNamesAMisusedChangeInOrWholeRecord(t *testing.T) {
-	w := newWorld(t, middleware.Config{})
-	update := middleware.Require(updateComic, middleware.Path("id"))
+	eachRouter(t, func(t *testing.T, on both.Router) {
+	w := newWorld(t, on, both.Config{})
+	update := both.Require(updateComic, both.Path("id"))
 	fetched := sekisho.Define("note.update", matcher.Resource[int64]("note", "").From(func(context.Context, []int64) (map[int64]string, error) {
 		return nil, nil
 	})).Needs("note", "Edit").Sets("title")
 	authz, err := sekisho.New(t.Context(), w.db, sekisho.Config{Operations: []sekisho.AnyOperation{editEpisode, updateComic, fetched}, CompareEvery: -1})
 	must(t, err)
 	defer authz.Close()
-	guard := middleware.New(authz, func(*gin.Context) (string, error) { return "7", nil }, middleware.Config{})
-	for want, rule := range map[string]middleware.Rule{
+	guard := both.New(authz, func(*both.Context) (string, error) { return "7", nil }, both.Config{})
+	for want, rule := range map[string]both.Rule{
 		"comics.typo":       update.WholeRecord("typo"),
 		"sets it":           update.WholeRecord("Title"),
 		"compares":          update.WholeRecord().Besides("ID"),
-		"no stored row":     middleware.Require(fetched, middleware.Path("id")).WholeRecord(),
-		"has none":          middleware.Require(editEpisode, middleware.Path("id")).WholeRecord(),
-		"with Require only": middleware.InHandler().ChangeIn("comic"),
+		"no stored row":     both.Require(fetched, both.Path("id")).WholeRecord(),
+		"has none":          both.Require(editEpisode, both.Path("id")).WholeRecord(),
+		"with Require only": both.InHandler().ChangeIn("comic"),
 		"keys between dots": update.ChangeIn(""),
 		"holds them":        update.ChangeIn("comic").Besides("comic"),
-		"could hide":        middleware.Require(updateComic, middleware.JSON("items.id")).ChangeIn("comic"),
+		"could hide":        both.Require(updateComic, both.JSON("items.id")).ChangeIn("comic"),
 	} {
-		engine := gin.New()
-		engine.PUT("/:id", guard.Handler(rule), w.ok())
+		engine := on.New()
+		guard.Routes(engine).PUT("/:id", rule, w.ok())
 		if err := guard.Audit(engine); err == nil || !strings.Contains(err.Error(), want) {
 			t.Errorf("got %v, want %q", err, want)
 		}
 	}
+	})
 }

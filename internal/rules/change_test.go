@@ -1,4 +1,4 @@
-package middleware_test
+package rules_test
 
 import (
 	"encoding/json"
@@ -8,19 +8,19 @@ import (
 	"github.com/gin-gonic/gin"
 	"github.com/google/go-cmp/cmp"
 
-	"github.com/sekisho-go/sekisho/middleware"
+	"github.com/sekisho-go/sekisho/internal/rules/both"
 )
 
-func changeWorld(t testing.TB) *world {
-	w := newWorld(t, middleware.Config{})
-	change := answer(w, func(c *gin.Context) map[string]any { return middleware.Change(c, updateComic) })
-	byPath := middleware.Require(updateComic, middleware.Path("id"))
+func changeWorld(t testing.TB, on both.Router) *world {
+	w := newWorld(t, on, both.Config{})
+	change := answer(w, func(c *both.Context) map[string]any { return both.Change(c, updateComic) })
+	byPath := both.Require(updateComic, both.Path("id"))
 	w.routes.PATCH("/comics/:id", byPath, change)
 	w.routes.GET("/comics/:id", byPath, change)
 	w.routes.DELETE("/comics/:id", byPath, change)
 	w.routes.POST("/comics/:id", byPath.Besides("token", "cover"), change)
-	w.routes.PATCH("/comics", middleware.Require(updateComic, middleware.JSON("ids")), change)
-	w.routes.PUT("/comics", middleware.Require(updateComic, middleware.Query("id")), change)
+	w.routes.PATCH("/comics", both.Require(updateComic, both.JSON("ids")), change)
+	w.routes.PUT("/comics", both.Require(updateComic, both.Query("id")), change)
 	return w
 }
 
@@ -77,11 +77,14 @@ func editorCalls() []call {
 }
 
 func TestEveryWayToSetAColumnIsCheckedOrRefused(t *testing.T) {
-	changeWorld(t).expect(t, "7", editorCalls()...)
+	eachRouter(t, func(t *testing.T, on both.Router) {
+	changeWorld(t, on).expect(t, "7", editorCalls()...)
+	})
 }
 
 func TestAMoveNeedsTheRightAtItsDestination(t *testing.T) {
-	w := changeWorld(t)
+	eachRouter(t, func(t *testing.T, on both.Router) {
+	w := changeWorld(t, on)
 	const patch = "PATCH /comics/1"
 	w.expect(t, "8",
 		call{patch, asJSON, `{"official":true,"department_id":1}`, 200, `{"department_id":1,"official":true}`},
@@ -104,10 +107,12 @@ func TestAMoveNeedsTheRightAtItsDestination(t *testing.T) {
 		call{patch, asForm, "department_id=02", 400, ""},
 		call{patch, asForm, "department_id=", 400, ""},
 	)
+	})
 }
 
 func TestAHeaderCannotSetAColumn(t *testing.T) {
-	w := changeWorld(t)
+	eachRouter(t, func(t *testing.T, on both.Router) {
+	w := changeWorld(t, on)
 	for header, c := range map[string]call{
 		"Official": {"PATCH /comics/1", asJSON, `{"title":"x"}`, 400, "header"},
 		"Priority": {"PATCH /comics/1", asJSON, `{"title":"x"}`, 200, `{"title":"x"}`}, // browsers send it
@@ -116,13 +121,15 @@ func TestAHeaderCannotSetAColumn(t *testing.T) {
 		req.Header.Set(header, "1")
 		w.judge(t, c, w.send(req))
 	}
+	})
 }
 
 func TestAChangesValuesNeverPassThroughAFloat(t *testing.T) {
-	w := newWorld(t, middleware.Config{})
+	eachRouter(t, func(t *testing.T, on both.Router) {
+	w := newWorld(t, on, both.Config{})
 	var got any
-	w.routes.PATCH("/comics/:id", middleware.Require(updateComic, middleware.Path("id")), func(c *gin.Context) {
-		got = middleware.Change(c, updateComic)["title"]
+	w.routes.PATCH("/comics/:id", both.Require(updateComic, both.Path("id")), func(c *both.Context) {
+		got = both.Change(c, updateComic)["title"]
 	})
 	for text, want := range map[string]any{
 		"9007199254740993": int64(bigID), "9223372036854775808": json.Number("9223372036854775808"), "1.50": json.Number("1.50"),
@@ -133,13 +140,16 @@ func TestAChangesValuesNeverPassThroughAFloat(t *testing.T) {
 			t.Errorf("%s became %#v, want %#v", text, got, want)
 		}
 	}
+	})
 }
 
 func TestAFormThatEarlierMiddlewareDrainedIsStillChecked(t *testing.T) {
-	w := newWorld(t, middleware.Config{})
-	routes := w.routes.Group("", func(c *gin.Context) { c.PostForm("token") })
+	eachRouter(t, func(t *testing.T, on both.Router) {
+	w := newWorld(t, on, both.Config{})
+	routes := w.routes.Group("", func(c *both.Context) { c.PostForm("token") })
 	for _, method := range []string{http.MethodPatch, http.MethodDelete} {
-		routes.Handle(method, "/:id", middleware.Require(updateComic, middleware.Path("id")), w.ok())
+		routes.Handle(method, "/:id", both.Require(updateComic, both.Path("id")), w.ok())
 		w.expect(t, "7", call{method + " /1", asMultipart, parts("official=1"), 403, ""})
 	}
+	})
 }

@@ -1,4 +1,4 @@
-package middleware_test
+package rules_test
 
 import (
 	"context"
@@ -12,13 +12,14 @@ import (
 
 	"github.com/sekisho-go/sekisho"
 	"github.com/sekisho-go/sekisho/adapter"
-	"github.com/sekisho-go/sekisho/middleware"
+	"github.com/sekisho-go/sekisho/internal/rules/both"
 )
 
 func TestRefusalsFollowTheErrorsClassAndHideInternals(t *testing.T) {
-	w := newWorld(t, middleware.Config{})
+	eachRouter(t, func(t *testing.T, on both.Router) {
+	w := newWorld(t, on, both.Config{})
 	var refusal error
-	w.routes.GET("/", middleware.Public(), func(c *gin.Context) { w.guard.Refuse(c, refusal) }, w.ok())
+	w.routes.GET("/", both.Public(), func(c *both.Context) { w.guard.Refuse(c, refusal) }, w.ok())
 	secret := func(err error) error { return fmt.Errorf("secret: %w", err) }
 	for _, test := range []struct {
 		err    error
@@ -27,7 +28,7 @@ func TestRefusalsFollowTheErrorsClassAndHideInternals(t *testing.T) {
 	}{
 		{fmt.Errorf("%w: the cause", sekisho.ErrInvalid), 400, "the cause"},
 		{secret(sekisho.ErrDenied), 403, ""},
-		{secret(&middleware.Problem{Status: 409, Detail: "<b>edited</b>"}), 409, "<b>edited</b>"},
+		{secret(&both.Problem{Status: 409, Detail: "<b>edited</b>"}), 409, "<b>edited</b>"},
 		{secret(sekisho.ErrUnavailable), 503, ""},
 		{secret(context.DeadlineExceeded), 503, ""},
 		{secret(adapter.ErrCommitUnknown), 503, "may or may not"},
@@ -35,7 +36,7 @@ func TestRefusalsFollowTheErrorsClassAndHideInternals(t *testing.T) {
 		{secret(errors.Join(sekisho.ErrInvalid, sekisho.ErrMisuse)), 500, ""},
 		{secret(sekisho.ErrUnsupported), 500, ""},
 		{errors.New("secret"), 500, ""},
-		{&middleware.Problem{Status: 200, Detail: "secret"}, 500, ""},
+		{&both.Problem{Status: 200, Detail: "secret"}, 500, ""},
 		{nil, 500, ""},
 	} {
 		refusal = test.err
@@ -50,18 +51,35 @@ func TestRefusalsFollowTheErrorsClassAndHideInternals(t *testing.T) {
 			t.Errorf("%v: the log holds %q", test.err, w.log)
 		}
 	}
+	})
+}
+
+func TestARefusalAfterTheAnswerHasBegunIsOnlyLogged(t *testing.T) {
+	eachRouter(t, func(t *testing.T, on both.Router) {
+		w := newWorld(t, on, both.Config{})
+		w.routes.GET("/", both.Public(), func(c *both.Context) {
+			c.String(http.StatusOK, "half")
+			w.guard.Refuse(c, &both.Problem{Status: http.StatusConflict, Detail: "too late"})
+		})
+		if w.expect(t, "7", get("/", 200, "half")); !strings.Contains(w.log.String(), "too late") {
+			t.Errorf("the log holds %q", w.log)
+		}
+	})
 }
 
 func TestForbiddenAndMissingLookTheSame(t *testing.T) {
-	w := sourceWorld(t, middleware.Config{})
+	eachRouter(t, func(t *testing.T, on both.Router) {
+	w := sourceWorld(t, on, both.Config{})
 	forbidden, missing := w.send(call{line: "GET /path/21"}.request("7")), w.send(call{line: "GET /path/999"}.request("7"))
 	if a, b := fmt.Sprint(forbidden.Code, forbidden.Header(), forbidden.Body), fmt.Sprint(missing.Code, missing.Header(), missing.Body); a != b {
 		t.Errorf("they differ:\n%s\n%s", a, b)
 	}
+	})
 }
 
 func TestTheHostCanRenderRefusals(t *testing.T) {
-	w := sourceWorld(t, middleware.Config{Render: func(c *gin.Context, problem *middleware.Problem) {
+	eachRouter(t, func(t *testing.T, on both.Router) {
+	w := sourceWorld(t, on, both.Config{Render: func(c *both.Context, problem *both.Problem) {
 		if problem.Status == http.StatusUnauthorized {
 			c.Redirect(http.StatusFound, "/login")
 		}
@@ -71,11 +89,14 @@ func TestTheHostCanRenderRefusals(t *testing.T) {
 			t.Errorf("user %q got %d, want %d; the handler ran: %v", user, got.Code, want, w.ran)
 		}
 	}
+	})
 }
 
 func TestAFailureToIdentifyIsNoDenialAndNoAllow(t *testing.T) {
-	w := newWorld(t, middleware.Config{})
-	guard := middleware.New(w.authz, func(*gin.Context) (string, error) { return "1", sekisho.ErrUnavailable }, middleware.Config{})
-	w.engine.GET("/:id", guard.Handler(middleware.Require(editEpisode, middleware.Path("id"))), w.ok())
+	eachRouter(t, func(t *testing.T, on both.Router) {
+	w := newWorld(t, on, both.Config{})
+	guard := both.New(w.authz, func(*both.Context) (string, error) { return "1", sekisho.ErrUnavailable }, both.Config{})
+	guard.Routes(w.engine).GET("/:id", both.Require(editEpisode, both.Path("id")), w.ok())
 	w.expect(t, "1", call{"GET /11", "", "", 503, ""})
+	})
 }
