@@ -7,7 +7,7 @@ import (
 )
 
 func TestTheNetHTTPPackagesLinkNoRouter(t *testing.T) {
-	list := exec.CommandContext(t.Context(), "go", "list", "-deps", "./httpguard", "./authzen/httpauthzen")
+	list := exec.CommandContext(t.Context(), "go", "list", "-deps", "./httpguard", "./authzen/httpauthzen", "./admin/httpadmin")
 	list.Dir = root
 	linked, err := list.CombinedOutput()
 	if err != nil || !strings.Contains(string(linked), "internal/rules") {
