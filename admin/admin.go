@@ -5,22 +5,19 @@
 // Below "*", an editor can hand on only what they hold themselves.
 //
 // The API is described in OpenAPI at api/openapi.yaml under the mounted group.
+// Package httpadmin serves the same editor with no Gin.
 package admin
 
 import (
 	"context"
-	"net/http"
-	"strings"
 
 	"github.com/gin-gonic/gin"
 
 	"github.com/sekisho-go/sekisho"
-	"github.com/sekisho-go/sekisho/internal/adminpage"
-	"github.com/sekisho-go/sekisho/internal/check"
-	"github.com/sekisho-go/sekisho/internal/editor"
+	"github.com/sekisho-go/sekisho/admin/httpadmin"
+	"github.com/sekisho-go/sekisho/httpguard"
 	"github.com/sekisho-go/sekisho/internal/fault"
-	"github.com/sekisho-go/sekisho/internal/language"
-	"github.com/sekisho-go/sekisho/internal/marks"
+	"github.com/sekisho-go/sekisho/internal/rules"
 	"github.com/sekisho-go/sekisho/middleware"
 )
 
@@ -46,79 +43,26 @@ type Config struct {
 	Labels map[string]Labels
 }
 
-// Person is someone in the host's directory.
-type Person struct {
-	Subject sekisho.Subject
-	Name    string
-}
+// Person is someone in the host's directory: a Subject, and the Name to show for it.
+type Person = httpadmin.Person
+
+// Labels are the page's words for the application's names, in one language. Its fields
+// Kinds, Roles, Operations, Objects and Actions each map a name to its [Label].
+type Labels = httpadmin.Labels
+
+// Label is the Name by which to call something, and a sentence of Description. Either may be empty.
+type Label = httpadmin.Label
 
 // Mount serves the web page at group's root and the API under api/. Callers are identified by guard,
 // whose audit the routes pass.
 func Mount(group *gin.RouterGroup, guard *middleware.Guard, config Config) error {
-	if group == nil || guard == nil || guard.Authorizer() == nil {
+	if group == nil || guard == nil {
 		return fault.Misuse("admin.Mount needs a router group, and a guard with an authorizer")
 	}
-	s := &server{guard: guard, origins: http.NewCrossOriginProtection(), editor: newEditor(guard, config)}
-	if err := s.editor.CheckModel(); err != nil {
-		return fault.Misuse("admin.Mount: %w", err)
-	}
-	if err := s.editor.Checker.Model().Ordinary(); err != nil && config.DomainEditors {
-		return fault.Misuse("admin.Config.DomainEditors: the model does not tell who may do what: %v", err)
-	}
-	for _, origin := range config.TrustedOrigins {
-		if err := s.origins.AddTrustedOrigin(origin); err != nil {
-			return fault.Misuse("admin.Config.TrustedOrigins: %w", err)
-		}
-	}
-	var err error
-	if s.editor.Labels, err = readLabels(config.Labels, s.editor.Checker); err != nil {
+	handler, err := httpadmin.Handler("", rules.Lend[httpguard.Guard](guard), httpadmin.Config(config))
+	if err != nil {
 		return err
 	}
-	if err := language.Load(); err != nil {
-		return fault.Misuse("admin.Mount: %w", err)
-	}
-	routes := guard.Routes(group)
-	// The guard may refuse before any handler runs.
-	s.register(routes.Group("api", func(c *gin.Context) { s.speak(c, "") }))
-	return adminpage.Mount(routes, guard)
-}
-
-func newEditor(guard *middleware.Guard, config Config) *editor.Editor {
-	const anyone = "1"
-	e := &editor.Editor{
-		Checker:     check.Of(guard.Authorizer()),
-		UserPrefix:  strings.TrimSuffix(string(guard.SubjectOf(anyone)), anyone),
-		GroupPrefix: marks.GroupPrefix(guard),
-
-		DomainEditors: config.DomainEditors,
-	}
-	if config.LookupNames != nil {
-		e.Lookup = config.lookup
-	}
-	if config.SearchPeople != nil {
-		e.Search = config.search
-	}
-	return e
-}
-
-func (c Config) lookup(ctx context.Context, caller string, people []string) (map[string]string, error) {
-	subjects := make([]sekisho.Subject, len(people))
-	for i, person := range people {
-		subjects[i] = sekisho.Subject(person)
-	}
-	found, err := c.LookupNames(ctx, sekisho.Subject(caller), subjects)
-	names := make(map[string]string, len(found))
-	for subject, name := range found {
-		names[string(subject)] = name
-	}
-	return names, err
-}
-
-func (c Config) search(ctx context.Context, caller, text string, limit int) ([]editor.Person, error) {
-	found, err := c.SearchPeople(ctx, sekisho.Subject(caller), text, limit)
-	people := make([]editor.Person, len(found))
-	for i, person := range found {
-		people[i] = editor.Person{Subject: string(person.Subject), Name: person.Name}
-	}
-	return people, err
+	rules.Add(guard.Routes(group), "", rules.Added(handler.(*httpguard.Mux))...)
+	return nil
 }

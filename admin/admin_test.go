@@ -24,7 +24,7 @@ func TestOpenAPIDescribesExactlyTheRoutesAndTheirParameters(t *testing.T) {
 	s := newSite(t, setup{})
 	must(t, s.spec.Validate(t.Context()))
 	must(t, s.guard.Audit(s.engine))
-	file, err := os.ReadFile("openapi.yaml")
+	file, err := os.ReadFile("httpadmin/openapi.yaml")
 	must(t, err)
 	same(t, "the served file", s.get("", "openapi.yaml").is(http.StatusOK).body, string(file))
 

@@ -110,7 +110,7 @@ func newSite(t *testing.T, with setup) *site {
 	s.guard = middleware.New(s.authz, func(c *gin.Context) (string, error) { return c.GetHeader("X-User"), nil }, with.guard)
 	must(t, admin.Mount(s.engine.Group("/admin"), s.guard, with.admin))
 
-	s.spec, err = openapi3.NewLoader().LoadFromFile("openapi.yaml")
+	s.spec, err = openapi3.NewLoader().LoadFromFile("httpadmin/openapi.yaml")
 	must(t, err)
 	s.spec.Servers = openapi3.Servers{{URL: "/admin/api"}}
 	s.routes, err = gorillamux.NewRouter(s.spec)

@@ -20,12 +20,13 @@ func (g *Guard) Middleware(rule Rule) func(http.Handler) http.Handler {
 
 type boundRule struct{ *rules.Bound }
 
-func (b *boundRule) wrap(next http.Handler) http.Handler { return &guarded{b.Bound, next} }
+func (b *boundRule) wrap(next http.Handler) http.Handler { return &guarded{rule: b.Bound, next: next} }
 
 // guarded is a handler behind a rule.
 type guarded struct {
-	rule *rules.Bound
-	next http.Handler
+	before func(rules.Exchange) // a rules.Route's
+	rule   *rules.Bound
+	next   http.Handler
 }
 
 func (h *guarded) ServeHTTP(w http.ResponseWriter, outer *http.Request) {
@@ -37,6 +38,9 @@ func (h *guarded) ServeHTTP(w http.ResponseWriter, outer *http.Request) {
 	defer removeUploads(r, outer)
 
 	x := &exchange{w: w, r: r, params: h.params(r), notes: notes}
+	if h.before != nil {
+		h.before(x)
+	}
 	if !h.rule.Admit(x) {
 		return
 	}

@@ -34,7 +34,7 @@ func (g *Guard) NewMux() *Mux {
 
 // Handle registers a handler behind a rule. It takes the patterns of [http.ServeMux], and panics as that does.
 func (m *Mux) Handle(pattern string, rule Rule, handler http.Handler) {
-	m.register(pattern, m.guard.Handler(rule, handler), nil)
+	m.register(pattern, m.guard.Handler(rule, handler))
 }
 
 // HandleFunc is [Mux.Handle] for a function.
@@ -48,13 +48,8 @@ func (m *Mux) ServeHTTP(w http.ResponseWriter, r *http.Request) {
 	m.mux.ServeHTTP(w, r)
 }
 
-func (m *Mux) register(pattern string, handler http.Handler, before http.HandlerFunc) {
-	m.mux.HandleFunc(pattern, func(w http.ResponseWriter, r *http.Request) {
-		if before != nil {
-			before(w, r)
-		}
-		handler.ServeHTTP(w, r)
-	})
+func (m *Mux) register(pattern string, handler http.Handler) {
+	m.mux.Handle(pattern, handler)
 	m.routes = append(m.routes, route{pattern, handler})
 }
 
@@ -65,5 +60,5 @@ func (m *Mux) add(own rules.Route) {
 		pattern += "{$}"
 	}
 	serve := http.HandlerFunc(func(w http.ResponseWriter, r *http.Request) { own.Serve(exchangeOf(w, r)) })
-	m.register(pattern, m.guard.Handler(Rule{own.Rule}, serve), own.Before)
+	m.register(pattern, &guarded{before: own.Before, rule: rules.Of(m.guard).Bind(own.Rule), next: serve})
 }

@@ -58,7 +58,7 @@ func (r *Routes) add(route rules.Route) {
 		}
 	}
 	if route.Before != nil {
-		r = r.Group("", func(c *gin.Context) { route.Before(c.Writer, c.Request) })
+		r = r.Group("", func(c *gin.Context) { route.Before(exchange{c}) })
 	}
 	r.Handle(route.Method, strings.Join(segments, "/"), Rule{route.Rule}, func(c *gin.Context) { route.Serve(exchange{c}) })
 }

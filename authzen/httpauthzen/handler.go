@@ -115,9 +115,9 @@ func (c Config) withDefaults() (Config, error) {
 }
 
 // echoRequestID runs before the guard, since refusals must carry the ID too.
-func echoRequestID(w http.ResponseWriter, r *http.Request) {
-	if id := r.Header.Get(requestIDHeader); id != "" {
-		w.Header().Set(requestIDHeader, id)
+func echoRequestID(x rules.Exchange) {
+	if id := x.Request().Header.Get(requestIDHeader); id != "" {
+		x.Response().Header().Set(requestIDHeader, id)
 	}
 }
 

@@ -6,10 +6,9 @@ package adminpage
 import (
 	"embed"
 	"fmt"
+	"net/http"
 
-	"github.com/gin-gonic/gin"
-
-	"github.com/sekisho-go/sekisho/middleware"
+	"github.com/sekisho-go/sekisho/internal/rules"
 )
 
 //go:embed templates static messages
@@ -19,25 +18,27 @@ var files embed.FS
 const contentSecurityPolicy = "default-src 'none'; script-src 'self'; style-src 'self'; img-src 'self'; connect-src 'self'; " +
 	"base-uri 'none'; form-action 'none'; frame-ancestors 'none'; require-trusted-types-for 'script'; trusted-types 'none'"
 
-// Mount serves the page at the root of routes. It expects the API at api/.
-func Mount(routes *middleware.Routes, guard *middleware.Guard) error {
+// Routes serve the page at /. It expects the API at /api/.
+func Routes(guard *rules.Guard) ([]rules.Route, error) {
 	static, err := loadAssets()
 	if err != nil {
-		return fmt.Errorf("reading the policy page's files: %w", err)
+		return nil, fmt.Errorf("reading the policy page's files: %w", err)
 	}
 	s, err := newShell(guard, static)
 	if err != nil {
-		return fmt.Errorf("rendering the policy page: %w", err)
+		return nil, fmt.Errorf("rendering the policy page: %w", err)
 	}
 	// Neither holds any of the policy: the API authorizes all that the page shows.
-	routes.GET("/", middleware.Public(), harden, s.serve)
-	routes.GET(assetFolder+"/*file", middleware.Public(), harden, static.serve)
-	return nil
+	return []rules.Route{
+		{Method: http.MethodGet, Path: "/", Before: harden, Rule: rules.Public(), Serve: s.serve},
+		{Method: http.MethodGet, Path: "/" + assetFolder + "/{file...}", Before: harden, Rule: rules.Public(), Serve: static.serve},
+	}, nil
 }
 
-func harden(c *gin.Context) {
-	c.Header("Content-Security-Policy", contentSecurityPolicy)
-	c.Header("X-Frame-Options", "DENY")
-	c.Header("X-Content-Type-Options", "nosniff")
-	c.Header("Referrer-Policy", "same-origin")
+func harden(x rules.Exchange) {
+	header := x.Response().Header()
+	header.Set("Content-Security-Policy", contentSecurityPolicy)
+	header.Set("X-Frame-Options", "DENY")
+	header.Set("X-Content-Type-Options", "nosniff")
+	header.Set("Referrer-Policy", "same-origin")
 }

@@ -12,7 +12,7 @@ import (
 	"strings"
 	"time"
 
-	"github.com/gin-gonic/gin"
+	"github.com/sekisho-go/sekisho/internal/rules"
 )
 
 // assetFolder is not "assets" or "static", which a host that mounts the page at its root may have taken.
@@ -51,15 +51,16 @@ func (a assets) named(extension string) []string {
 	return slices.DeleteFunc(slices.Sorted(maps.Keys(a)), func(name string) bool { return path.Ext(name) != extension })
 }
 
-func (a assets) serve(c *gin.Context) {
-	file, ok := a[c.Param("file")]
+func (a assets) serve(x rules.Exchange) {
+	name, _ := x.Param("file") // empty if it is ambiguous, and so not found
+	file, ok := a["/"+strings.TrimPrefix(name, "/")]
 	if !ok {
-		c.AbortWithStatus(http.StatusNotFound)
+		x.Response().WriteHeader(http.StatusNotFound)
 		return
 	}
 	// Browsers ask each time, so that an upgrade never mixes old modules with new.
-	c.Header("Cache-Control", "no-cache")
-	c.Header("Content-Type", file.contentType)
-	c.Header("ETag", file.etag)
-	http.ServeContent(c.Writer, c.Request, "", time.Time{}, bytes.NewReader(file.content))
+	x.Response().Header().Set("Cache-Control", "no-cache")
+	x.Response().Header().Set("Content-Type", file.contentType)
+	x.Response().Header().Set("ETag", file.etag)
+	http.ServeContent(x.Response(), x.Request(), "", time.Time{}, bytes.NewReader(file.content))
 }

@@ -7,12 +7,9 @@ import (
 	"html/template"
 	"net/http"
 
-	"github.com/gin-gonic/gin"
-
 	"github.com/sekisho-go/sekisho/internal/language"
-	"github.com/sekisho-go/sekisho/internal/marks"
 	"github.com/sekisho-go/sekisho/internal/policyfile"
-	"github.com/sekisho-go/sekisho/middleware"
+	"github.com/sekisho-go/sekisho/internal/rules"
 )
 
 // languageCookie remembers the switch. It has no path, so browsers keep it to the page's folder, whatever a proxy calls that.
@@ -23,7 +20,7 @@ const (
 
 // shell is the page's HTML, rendered once in each language.
 type shell struct {
-	guard *middleware.Guard
+	guard *rules.Guard
 	pages map[language.Language]pages
 }
 
@@ -46,7 +43,7 @@ func (d shellData) T(key string) (string, error) {
 	return d.Messages[key], nil
 }
 
-func newShell(guard *middleware.Guard, static assets) (*shell, error) {
+func newShell(guard *rules.Guard, static assets) (*shell, error) {
 	templates, err := template.ParseFS(files, "templates/*.html")
 	if err != nil {
 		return nil, err
@@ -70,40 +67,42 @@ func newShell(guard *middleware.Guard, static assets) (*shell, error) {
 	return s, nil
 }
 
-func (s *shell) serve(c *gin.Context) {
+func (s *shell) serve(x rules.Exchange) {
 	const html = "text/html; charset=utf-8"
-	c.Header("Cache-Control", "no-store")
-	if chosen, ok := language.Parse(c.Query("lang")); ok {
-		remember(c, chosen)
+	x.Response().Header().Set("Cache-Control", "no-store")
+	if chosen, ok := language.Parse(x.Request().URL.Query().Get("lang")); ok {
+		remember(x, chosen)
 		return
 	}
-	l := languageOf(c)
-	c.Header("Content-Language", string(l))
-	_, err := s.guard.Subject(c)
-	switch problem, _ := errors.AsType[*middleware.Problem](err); {
+	l := languageOf(x.Request())
+	x.Response().Header().Set("Content-Language", string(l))
+	_, err := s.guard.Subject(x)
+	switch problem, _ := errors.AsType[*rules.Problem](err); {
 	case err == nil:
-		c.Data(http.StatusOK, html, s.pages[l].editor)
+		rules.Send(x, http.StatusOK, html, s.pages[l].editor)
 	case problem != nil && problem.Status == http.StatusUnauthorized:
-		c.Data(http.StatusUnauthorized, html, s.pages[l].signedOut)
+		s.guard.Challenge(x.Response().Header())
+		rules.Send(x, http.StatusUnauthorized, html, s.pages[l].signedOut)
 	default:
-		marks.Reword(c, func(err error, detail string) string { return l.Tell(language.Recall(err, detail), nil) })
-		s.guard.Refuse(c, err)
+		rules.Reword(x, func(err error, detail string) string { return l.Tell(language.Recall(err, detail), nil) })
+		s.guard.Refuse(x, err)
 	}
 }
 
 // remember takes the choice out of the address again, so that a shared link does not switch a colleague's language.
-func remember(c *gin.Context, chosen language.Language) {
-	http.SetCookie(c.Writer, &http.Cookie{
+func remember(x rules.Exchange, chosen language.Language) {
+	http.SetCookie(x.Response(), &http.Cookie{
 		Name: languageCookie, Value: string(chosen), MaxAge: languageSeconds, HttpOnly: true, SameSite: http.SameSiteLaxMode,
 	})
-	c.Header("Location", "./") // http.Redirect would spell out the prefix
-	c.Status(http.StatusSeeOther)
+	x.Response().Header().Set("Location", "./") // http.Redirect would spell out the prefix
+	x.Response().WriteHeader(http.StatusSeeOther)
 }
 
-func languageOf(c *gin.Context) language.Language {
-	code, _ := c.Cookie(languageCookie)
-	if remembered, ok := language.Parse(code); ok {
-		return remembered
+func languageOf(r *http.Request) language.Language {
+	if cookie, err := r.Cookie(languageCookie); err == nil {
+		if remembered, ok := language.Parse(cookie.Value); ok {
+			return remembered
+		}
 	}
-	return language.Preferred(c.GetHeader("Accept-Language"))
+	return language.Preferred(r.Header.Get("Accept-Language"))
 }

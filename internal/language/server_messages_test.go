@@ -23,16 +23,16 @@ import (
 var (
 	module = os.DirFS("../..")
 	// In these every sentence may reach the page.
-	pageCode = regexp.MustCompile(`^(admin|internal/(editor|lint|policyfile))/\w+\.go$`)
+	pageCode = regexp.MustCompile(`^(admin/httpadmin|internal/(editor|lint|policyfile))/\w+\.go$`)
 	// Of these, the page shows the bad input that they report, and their phrases.
-	coreCode = regexp.MustCompile(`^(adapter/(plan|row|rules|validate)|middleware/(identity|problem)|internal/(check/(apply|operation|refs|search)|engine/(doubts|fields|form|model)|schema/(catalog|kind)))\.go$`)
+	coreCode = regexp.MustCompile(`^(adapter/(plan|row|rules|validate)|internal/(rules/(identity|problem)|check/(apply|operation|refs|search)|engine/(doubts|fields|form|model)|schema/(catalog|kind)))\.go$`)
 
 	aSentence = regexp.MustCompile(`[a-z]{2,}[,;:]? [a-z]{2,}|%[a-z] [a-z]{2,}|[a-z]{2,} %[a-z]`)
 	wordless  = regexp.MustCompile(`^(%[sv]|\s)*$`)
 	// These take a format, and keep it as a phrase.
 	phrasing = regexp.MustCompile(`^(phrase\.New|fault\.(Invalid|Unsupported)|refuse|\w+\.warn)$`)
 	// What these are given is for programmers and operators.
-	unseen = regexp.MustCompile(`^(fault\.(Misuse|Unavailable)|regexp\.MustCompile|strings\.\w+|panic|c\.Header|\w+\.WriteString)$|Logger\(\)\.`)
+	unseen = regexp.MustCompile(`^(fault\.(Misuse|Unavailable)|regexp\.MustCompile|strings\.\w+|panic|.+\.Header\(\)\.Set|rules\.SendJSON|\w+\.WriteString)$|Logger\(\)\.`)
 )
 
 func must(t *testing.T, err error) {
@@ -51,7 +51,7 @@ type goSource struct {
 
 func readGo(t *testing.T) goSource {
 	s := goSource{token.NewFileSet(), map[string]*ast.File{}, map[string]ast.Expr{}}
-	for _, pattern := range []string{"adapter/*.go", "admin/*.go", "middleware/*.go", "internal/*/*.go"} {
+	for _, pattern := range []string{"adapter/*.go", "admin/*/*.go", "internal/*/*.go"} {
 		names, err := fs.Glob(module, pattern)
 		must(t, err)
 		for _, name := range slices.DeleteFunc(names, func(name string) bool { return strings.HasSuffix(name, "_test.go") }) {

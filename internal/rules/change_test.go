@@ -5,7 +5,6 @@ import (
 	"net/http"
 	"testing"
 
-	"github.com/gin-gonic/gin"
 	"github.com/google/go-cmp/cmp"
 
 	"github.com/sekisho-go/sekisho/internal/rules/both"
@@ -78,78 +77,78 @@ func editorCalls() []call {
 
 func TestEveryWayToSetAColumnIsCheckedOrRefused(t *testing.T) {
 	eachRouter(t, func(t *testing.T, on both.Router) {
-	changeWorld(t, on).expect(t, "7", editorCalls()...)
+		changeWorld(t, on).expect(t, "7", editorCalls()...)
 	})
 }
 
 func TestAMoveNeedsTheRightAtItsDestination(t *testing.T) {
 	eachRouter(t, func(t *testing.T, on both.Router) {
-	w := changeWorld(t, on)
-	const patch = "PATCH /comics/1"
-	w.expect(t, "8",
-		call{patch, asJSON, `{"official":true,"department_id":1}`, 200, `{"department_id":1,"official":true}`},
-		call{patch, asJSON, `{"department_id":2}`, 403, ""},
-		call{patch, asJSON, `{"department_id":"2"}`, 403, ""},
-		call{patch, asForm, "DepartmentID=2", 403, ""},
-		call{patch, asJSON, `{"department_id":null}`, 403, ""},
-	)
-	w.expect(t, "1",
-		call{patch, asJSON, `{"department_id":2}`, 200, `{"department_id":2}`},
-		call{patch, asForm, "department_id=2", 200, `{"department_id":"2"}`},
-		call{patch, asJSON, `{"department_id":null}`, 200, `{"department_id":null}`},
-		call{patch, asJSON, `{"department_id":999}`, 403, ""},
-		call{patch, asJSON, `{"department_id":"2","title":"2"}`, 200, `{"department_id":2,"title":"2"}`},
-		call{patch, asJSON, `{"department_id":"02"}`, 400, ""},
-		call{patch, asJSON, `{"department_id":""}`, 400, ""},
-		call{patch, asJSON, `{"department_id":2.0}`, 400, ""},
-		call{patch, asJSON, `{"department_id":true}`, 400, ""},
-		call{patch, asJSON, `{"department_id":[2]}`, 400, ""},
-		call{patch, asForm, "department_id=02", 400, ""},
-		call{patch, asForm, "department_id=", 400, ""},
-	)
+		w := changeWorld(t, on)
+		const patch = "PATCH /comics/1"
+		w.expect(t, "8",
+			call{patch, asJSON, `{"official":true,"department_id":1}`, 200, `{"department_id":1,"official":true}`},
+			call{patch, asJSON, `{"department_id":2}`, 403, ""},
+			call{patch, asJSON, `{"department_id":"2"}`, 403, ""},
+			call{patch, asForm, "DepartmentID=2", 403, ""},
+			call{patch, asJSON, `{"department_id":null}`, 403, ""},
+		)
+		w.expect(t, "1",
+			call{patch, asJSON, `{"department_id":2}`, 200, `{"department_id":2}`},
+			call{patch, asForm, "department_id=2", 200, `{"department_id":"2"}`},
+			call{patch, asJSON, `{"department_id":null}`, 200, `{"department_id":null}`},
+			call{patch, asJSON, `{"department_id":999}`, 403, ""},
+			call{patch, asJSON, `{"department_id":"2","title":"2"}`, 200, `{"department_id":2,"title":"2"}`},
+			call{patch, asJSON, `{"department_id":"02"}`, 400, ""},
+			call{patch, asJSON, `{"department_id":""}`, 400, ""},
+			call{patch, asJSON, `{"department_id":2.0}`, 400, ""},
+			call{patch, asJSON, `{"department_id":true}`, 400, ""},
+			call{patch, asJSON, `{"department_id":[2]}`, 400, ""},
+			call{patch, asForm, "department_id=02", 400, ""},
+			call{patch, asForm, "department_id=", 400, ""},
+		)
 	})
 }
 
 func TestAHeaderCannotSetAColumn(t *testing.T) {
 	eachRouter(t, func(t *testing.T, on both.Router) {
-	w := changeWorld(t, on)
-	for header, c := range map[string]call{
-		"Official": {"PATCH /comics/1", asJSON, `{"title":"x"}`, 400, "header"},
-		"Priority": {"PATCH /comics/1", asJSON, `{"title":"x"}`, 200, `{"title":"x"}`}, // browsers send it
-	} {
-		req := c.request("7")
-		req.Header.Set(header, "1")
-		w.judge(t, c, w.send(req))
-	}
+		w := changeWorld(t, on)
+		for header, c := range map[string]call{
+			"Official": {"PATCH /comics/1", asJSON, `{"title":"x"}`, 400, "header"},
+			"Priority": {"PATCH /comics/1", asJSON, `{"title":"x"}`, 200, `{"title":"x"}`}, // browsers send it
+		} {
+			req := c.request("7")
+			req.Header.Set(header, "1")
+			w.judge(t, c, w.send(req))
+		}
 	})
 }
 
 func TestAChangesValuesNeverPassThroughAFloat(t *testing.T) {
 	eachRouter(t, func(t *testing.T, on both.Router) {
-	w := newWorld(t, on, both.Config{})
-	var got any
-	w.routes.PATCH("/comics/:id", both.Require(updateComic, both.Path("id")), func(c *both.Context) {
-		got = both.Change(c, updateComic)["title"]
-	})
-	for text, want := range map[string]any{
-		"9007199254740993": int64(bigID), "9223372036854775808": json.Number("9223372036854775808"), "1.50": json.Number("1.50"),
-		"true": true, "false": false, `"\u6f2b"`: "漫", `{"a":[1]}`: json.RawMessage(`{"a":[1]}`), "null": nil,
-	} {
-		w.expect(t, "7", call{"PATCH /comics/1", asJSON, `{"title": ` + text + ` }`, http.StatusOK, ""})
-		if !cmp.Equal(got, want) {
-			t.Errorf("%s became %#v, want %#v", text, got, want)
+		w := newWorld(t, on, both.Config{})
+		var got any
+		w.routes.PATCH("/comics/:id", both.Require(updateComic, both.Path("id")), func(c *both.Context) {
+			got = both.Change(c, updateComic)["title"]
+		})
+		for text, want := range map[string]any{
+			"9007199254740993": int64(bigID), "9223372036854775808": json.Number("9223372036854775808"), "1.50": json.Number("1.50"),
+			"true": true, "false": false, `"\u6f2b"`: "漫", `{"a":[1]}`: json.RawMessage(`{"a":[1]}`), "null": nil,
+		} {
+			w.expect(t, "7", call{"PATCH /comics/1", asJSON, `{"title": ` + text + ` }`, http.StatusOK, ""})
+			if !cmp.Equal(got, want) {
+				t.Errorf("%s became %#v, want %#v", text, got, want)
+			}
 		}
-	}
 	})
 }
 
 func TestAFormThatEarlierMiddlewareDrainedIsStillChecked(t *testing.T) {
 	eachRouter(t, func(t *testing.T, on both.Router) {
-	w := newWorld(t, on, both.Config{})
-	routes := w.routes.Group("", func(c *both.Context) { c.PostForm("token") })
-	for _, method := range []string{http.MethodPatch, http.MethodDelete} {
-		routes.Handle(method, "/:id", both.Require(updateComic, both.Path("id")), w.ok())
-		w.expect(t, "7", call{method + " /1", asMultipart, parts("official=1"), 403, ""})
-	}
+		w := newWorld(t, on, both.Config{})
+		routes := w.routes.Group("", func(c *both.Context) { c.PostForm("token") })
+		for _, method := range []string{http.MethodPatch, http.MethodDelete} {
+			routes.Handle(method, "/:id", both.Require(updateComic, both.Path("id")), w.ok())
+			w.expect(t, "7", call{method + " /1", asMultipart, parts("official=1"), 403, ""})
+		}
 	})
 }

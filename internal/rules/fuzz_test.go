@@ -11,7 +11,6 @@ import (
 	"strings"
 	"testing"
 
-	"github.com/gin-gonic/gin"
 	"github.com/gin-gonic/gin/binding"
 
 	"github.com/sekisho-go/sekisho/internal/rules/both"
@@ -73,11 +72,11 @@ func FuzzPathID(f *testing.F) {
 			return
 		}
 		for _, w := range worlds {
-		w.fuzzed(t, "GET /path/"+url.PathEscape(id), "", "", "")
-		if allowed := id == "11" || id == "12" || id == strconv.Itoa(bigID); w.ran != allowed {
-			t.Fatalf("the handler ran: %v", w.ran)
+			w.fuzzed(t, "GET /path/"+url.PathEscape(id), "", "", "")
+			if allowed := id == "11" || id == "12" || id == strconv.Itoa(bigID); w.ran != allowed {
+				t.Fatalf("the handler ran: %v", w.ran)
+			}
 		}
-}
 	})
 }
 
@@ -91,54 +90,54 @@ func FuzzBindersReadTheCheckedIDs(f *testing.F) {
 		} `form:"-"`
 	}
 	fuzzEach(f, func(on both.Router) func(t *testing.T, query, contentType, body string) {
-	w := newWorld(f, on, both.Config{})
-	var checked []int64
-	var read [][]int64
-	route := func(path string, source both.Source, ids func(input) []int64, binders ...binding.Binding) {
-		w.routes.POST(path, both.Require(editEpisode, source), answer(w, func(c *both.Context) bool {
-			checked, read = both.IDs(c, editEpisode), nil
-			bound := bindAll[input](c, binders...)
-			if on != both.Gin && c.ContentType() != asXML {
-				bound = bound[1:] // net/http has nothing like ShouldBind
+		w := newWorld(f, on, both.Config{})
+		var checked []int64
+		var read [][]int64
+		route := func(path string, source both.Source, ids func(input) []int64, binders ...binding.Binding) {
+			w.routes.POST(path, both.Require(editEpisode, source), answer(w, func(c *both.Context) bool {
+				checked, read = both.IDs(c, editEpisode), nil
+				bound := bindAll[input](c, binders...)
+				if on != both.Gin && c.ContentType() != asXML {
+					bound = bound[1:] // net/http has nothing like ShouldBind
+				}
+				for _, in := range bound {
+					read = append(read, ids(in))
+				}
+				return true
+			}))
+		}
+		flat := func(in input) []int64 { return in.Flat }
+		if on == both.Gin {
+			route("/query", both.Query("id"), flat, binding.Query)
+		} else { // as FormValue and a JSON decoder read it, whatever its type
+			route("/query", both.Query("id"), flat, binding.Query, binding.Form, binding.JSON)
+		}
+		route("/form", both.Form("id"), flat, binding.Form, binding.FormPost, binding.JSON)
+		route("/json", both.JSON("episode_ids"), func(in input) []int64 { return in.IDs }, binding.JSON, binding.FormPost)
+		route("/nested", both.JSON("order.items.id"), func(in input) (ids []int64) {
+			for _, item := range in.Order.Items {
+				if item.ID != 0 { // left at zero where the binder wanted one ID and found a list
+					ids = append(ids, item.ID)
+				}
 			}
-			for _, in := range bound {
-				read = append(read, ids(in))
-			}
-			return true
-		}))
-	}
-	flat := func(in input) []int64 { return in.Flat }
-	if on == both.Gin {
-		route("/query", both.Query("id"), flat, binding.Query)
-	} else { // as FormValue and a JSON decoder read it, whatever its type
-		route("/query", both.Query("id"), flat, binding.Query, binding.Form, binding.JSON)
-	}
-	route("/form", both.Form("id"), flat, binding.Form, binding.FormPost, binding.JSON)
-	route("/json", both.JSON("episode_ids"), func(in input) []int64 { return in.IDs }, binding.JSON, binding.FormPost)
-	route("/nested", both.JSON("order.items.id"), func(in input) (ids []int64) {
-		for _, item := range in.Order.Items {
-			if item.ID != 0 { // left at zero where the binder wanted one ID and found a list
-				ids = append(ids, item.ID)
+			return ids
+		})
+		return func(t *testing.T, query, contentType, body string) {
+			for _, path := range []string{"/query", "/form", "/json", "/nested"} {
+				if w.fuzzed(t, "POST "+path, query, contentType, body); !w.ran {
+					continue
+				}
+				for _, id := range slices.Concat(append(read, checked)...) {
+					if id == 0 && !slices.Contains(checked, 0) {
+						continue // what a binder leaves where it found no number, as for an ID in quotes
+					}
+					if !slices.Contains(checked, id) || id != 11 && id != 12 && id != bigID {
+						t.Fatalf("%s checked %v, and the binders read %v", path, checked, read)
+					}
+				}
 			}
 		}
-		return ids
 	})
-	return func(t *testing.T, query, contentType, body string) {
-		for _, path := range []string{"/query", "/form", "/json", "/nested"} {
-			if w.fuzzed(t, "POST "+path, query, contentType, body); !w.ran {
-				continue
-			}
-			for _, id := range slices.Concat(append(read, checked)...) {
-				if id == 0 && !slices.Contains(checked, 0) {
-					continue // what a binder leaves where it found no number, as for an ID in quotes
-				}
-				if !slices.Contains(checked, id) || id != 11 && id != 12 && id != bigID {
-					t.Fatalf("%s checked %v, and the binders read %v", path, checked, read)
-				}
-			}
-		}
-	}
-})
 }
 
 func FuzzNoBinderSetsAnUncheckedColumn(f *testing.F) {
@@ -154,22 +153,22 @@ func FuzzNoBinderSetsAnUncheckedColumn(f *testing.F) {
 		DepartmentID *int64
 	}
 	fuzzEach(f, func(on both.Router) func(t *testing.T, query, contentType, body string) {
-	w := newWorld(f, on, both.Config{})
-	var clean bool
-	w.routes.PATCH("/:comic", both.Require(updateComic, both.Path("comic")), func(c *both.Context) {
-		w.ran = true
-		body, _ := c.GetRawData()
-		binders := []binding.Binding{binding.JSON, binding.Form, binding.FormPost, binding.Query, binding.Header}
-		c.Request().Body = io.NopCloser(bytes.NewReader(body))
-		clean = !slices.ContainsFunc(bindAll[tagged](c, binders...), func(m tagged) bool { return m != tagged{} })
-		c.Request().Body = io.NopCloser(bytes.NewReader(body))
-		clean = clean && !slices.ContainsFunc(bindAll[untagged](c, binders...), func(m untagged) bool { return m != untagged{} })
-		c.JSON(http.StatusOK, true)
-	})
-	return func(t *testing.T, query, contentType, body string) {
-		if w.fuzzed(t, "PATCH /1", query, contentType, body); w.ran && !clean {
-			t.Fatal("a binder set a column that user 7 may not")
+		w := newWorld(f, on, both.Config{})
+		var clean bool
+		w.routes.PATCH("/:comic", both.Require(updateComic, both.Path("comic")), func(c *both.Context) {
+			w.ran = true
+			body, _ := c.GetRawData()
+			binders := []binding.Binding{binding.JSON, binding.Form, binding.FormPost, binding.Query, binding.Header}
+			c.Request().Body = io.NopCloser(bytes.NewReader(body))
+			clean = !slices.ContainsFunc(bindAll[tagged](c, binders...), func(m tagged) bool { return m != tagged{} })
+			c.Request().Body = io.NopCloser(bytes.NewReader(body))
+			clean = clean && !slices.ContainsFunc(bindAll[untagged](c, binders...), func(m untagged) bool { return m != untagged{} })
+			c.JSON(http.StatusOK, true)
+		})
+		return func(t *testing.T, query, contentType, body string) {
+			if w.fuzzed(t, "PATCH /1", query, contentType, body); w.ran && !clean {
+				t.Fatal("a binder set a column that user 7 may not")
+			}
 		}
-	}
-})
+	})
 }

@@ -1,6 +1,15 @@
 package rules_test
 
 import (
+	"context"
+	"errors"
+	"net/http"
+	"net/http/httptest"
+	"slices"
+	"strings"
+	"sync"
+	"testing"
+
 	"github.com/gin-gonic/gin"
 
 	"github.com/sekisho-go/sekisho"

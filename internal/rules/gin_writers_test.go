@@ -70,7 +70,7 @@ func TestAForgottenCheckIsABare500WhateverWrapsTheWriter(t *testing.T) {
 	eachWrapping(t, func(t *testing.T, w *ginWorld, group *gin.RouterGroup) {
 		for name, handler := range map[string]gin.HandlerFunc{
 			"json":     func(c *gin.Context) { c.JSON(200, "secret") },
-			"string": func(c *gin.Context) { _, _ = c.Writer.WriteString("secret") },
+			"string":   func(c *gin.Context) { _, _ = c.Writer.WriteString("secret") },
 			"silence":  func(*gin.Context) {},
 			"status":   func(c *gin.Context) { c.Status(204) },
 			"abort":    func(c *gin.Context) { c.AbortWithStatus(204) },

@@ -50,11 +50,11 @@ func TestTheAuditFindsEveryRouteOfAServeMux(t *testing.T) {
 	mux.Handle("/stripped/", http.StripPrefix("/stripped", inner))
 	inner.Handle("PUT /inner/{id}", w.ok())
 	covered.Handle("GET /covered/{first}/next/{id}", w.ok())
-	own.Handle("/own/any", httpguard.Require(editEpisode, httpguard.JSON("id")), w.ok())
+	own.Handle("/own/any/json", httpguard.Require(editEpisode, httpguard.JSON("id")), w.ok())
 	own.HandleFunc("GET /own/nil", httpguard.Public(), nil)
 	wantFindings(t, httpguard.Audit(mux),
 		"/: it has no rule",
-		`/own/any: its rule reads the JSON field "id", so the route must name a method`,
+		`/own/any/json: its rule reads the JSON field "id", so the route must name a method`,
 		"/stripped/: it has no rule",
 		`GET /covered/{first}/next/{id}: the rule on /covered/{id}/ checks another "id"`,
 		"GET /many/20/{$}: it has no rule",

@@ -143,13 +143,18 @@ func TestAForgottenCheckIsABare500WhateverWrapsAnHTTPWriter(t *testing.T) {
 		"write":   secret,
 		"silence": func(http.ResponseWriter) {},
 		"status":  func(answer http.ResponseWriter) { answer.WriteHeader(http.StatusNoContent) },
-		"copy":    func(answer http.ResponseWriter) { _, _ = io.Copy(answer, io.LimitReader(strings.NewReader("secret"), 6)) },
-		"flush":   func(answer http.ResponseWriter) { _ = http.NewResponseController(answer).Flush(); secret(answer) },
+		"copy": func(answer http.ResponseWriter) {
+			_, _ = io.Copy(answer, io.LimitReader(strings.NewReader("secret"), 6))
+		},
+		"flush": func(answer http.ResponseWriter) { _ = http.NewResponseController(answer).Flush(); secret(answer) },
 		"recopy": func(answer http.ResponseWriter) {
 			secret(answer)
 			_, _ = io.Copy(answer, io.LimitReader(strings.NewReader("secret"), 6))
 		},
-		"trailer": func(answer http.ResponseWriter) { secret(answer); answer.Header().Set(http.TrailerPrefix+"X-Late", "secret") },
+		"trailer": func(answer http.ResponseWriter) {
+			secret(answer)
+			answer.Header().Set(http.TrailerPrefix+"X-Late", "secret")
+		},
 	}
 	for before, outer := range wrappers {
 		for after, inner := range wrappers {

@@ -13,7 +13,7 @@ type Route struct {
 	// Path may have {name} and {name...}. A final slash matches only itself.
 	Path string
 	// Before, if there is one, runs before the rule, and so for refusals too.
-	Before http.HandlerFunc
+	Before func(Exchange)
 	Rule   Rule
 	Serve  func(Exchange)
 }

@@ -9,8 +9,6 @@ import (
 	"testing"
 	"testing/iotest"
 
-	"github.com/gin-gonic/gin"
-
 	"github.com/sekisho-go/sekisho/internal/rules/both"
 )
 
@@ -75,80 +73,80 @@ func TestGinsOtherFormatsCannotNameIDs(t *testing.T) {
 
 func TestABodyCannotNameOtherIDsThanTheQuery(t *testing.T) {
 	eachRouter(t, func(t *testing.T, on both.Router) {
-	w := sourceWorld(t, on, both.Config{})
-	w.expect(t, "7", echoCalls()...)
+		w := sourceWorld(t, on, both.Config{})
+		w.expect(t, "7", echoCalls()...)
 
-	rule := both.Require(editEpisode, both.Query("id")).Within(comic, both.Query("comic"))
-	w.routes.GET("/within", rule, w.episodeIDs())
-	w.routes.Group("", func(c *both.Context) { c.PostForm("token") }).POST("/parsed", rule, w.episodeIDs())
-	w.routes.Group("", func(c *both.Context) { _ = c.ShouldBindBodyWithJSON(new(any)) }).POST("/kept", rule, w.episodeIDs())
-	w.routes.PATCH("/move/:id", both.Require(updateComic, both.Path("id")).Within(department, both.Query("department_id")), w.ok())
-	w.expect(t, "1",
-		call{"GET /within?id=11&comic=1", asMultipart, parts("id=21"), 400, "ambiguous"},
-		call{"GET /within?id=11&comic=1", asMultipart, parts("comic=2"), 400, "ambiguous"},
-		call{"GET /within?id=11&comic=1", asMultipart, parts("comic=1", "id=11"), 200, "[11]"},
-		call{"POST /parsed?id=11&comic=1", asMultipart, parts("id=21"), 400, "ambiguous"},
-		call{"POST /kept?id=11&comic=1", asJSON, `{"id":21}`, 400, "ambiguous"},
-		call{"PATCH /move/1?department_id=1", asJSON, `{"department_id":2}`, 200, `"ok"`},
-	)
+		rule := both.Require(editEpisode, both.Query("id")).Within(comic, both.Query("comic"))
+		w.routes.GET("/within", rule, w.episodeIDs())
+		w.routes.Group("", func(c *both.Context) { c.PostForm("token") }).POST("/parsed", rule, w.episodeIDs())
+		w.routes.Group("", func(c *both.Context) { _ = c.ShouldBindBodyWithJSON(new(any)) }).POST("/kept", rule, w.episodeIDs())
+		w.routes.PATCH("/move/:id", both.Require(updateComic, both.Path("id")).Within(department, both.Query("department_id")), w.ok())
+		w.expect(t, "1",
+			call{"GET /within?id=11&comic=1", asMultipart, parts("id=21"), 400, "ambiguous"},
+			call{"GET /within?id=11&comic=1", asMultipart, parts("comic=2"), 400, "ambiguous"},
+			call{"GET /within?id=11&comic=1", asMultipart, parts("comic=1", "id=11"), 200, "[11]"},
+			call{"POST /parsed?id=11&comic=1", asMultipart, parts("id=21"), 400, "ambiguous"},
+			call{"POST /kept?id=11&comic=1", asJSON, `{"id":21}`, 400, "ambiguous"},
+			call{"PATCH /move/1?department_id=1", asJSON, `{"department_id":2}`, 200, `"ok"`},
+		)
 
-	compressed := call{"POST /query?id=11", asJSON, "\x1f\x8b", 400, "Content-Encoding"}
-	req := compressed.request("7")
-	req.Header.Set("Content-Encoding", "gzip")
-	w.judge(t, compressed, w.send(req))
+		compressed := call{"POST /query?id=11", asJSON, "\x1f\x8b", 400, "Content-Encoding"}
+		req := compressed.request("7")
+		req.Header.Set("Content-Encoding", "gzip")
+		w.judge(t, compressed, w.send(req))
 	})
 }
 
 func TestAnUploadPastTheLimitIsScreenedAsItIsRead(t *testing.T) {
 	eachRouter(t, func(t *testing.T, on both.Router) {
-	w := newWorld(t, on, both.Config{MaxBody: 100})
-	rule := both.Require(editEpisode, both.Query("id"))
-	w.routes.POST("/raw", rule, answer(w, func(c *both.Context) string {
-		body, err := io.ReadAll(iotest.HalfReader(c.Request().Body))
-		must(t, err)
-		return fmt.Sprintf("%x", sha256.Sum256(body))
-	}))
-	w.routes.POST("/bound", rule, func(c *both.Context) {
-		var in struct {
-			ID int64 `json:"id" form:"id" xml:"id"`
+		w := newWorld(t, on, both.Config{MaxBody: 100})
+		rule := both.Require(editEpisode, both.Query("id"))
+		w.routes.POST("/raw", rule, answer(w, func(c *both.Context) string {
+			body, err := io.ReadAll(iotest.HalfReader(c.Request().Body))
+			must(t, err)
+			return fmt.Sprintf("%x", sha256.Sum256(body))
+		}))
+		w.routes.POST("/bound", rule, func(c *both.Context) {
+			var in struct {
+				ID int64 `json:"id" form:"id" xml:"id"`
+			}
+			if err := c.ShouldBind(&in); err != nil && in.ID == 0 {
+				w.guard.Refuse(c, err)
+				return
+			}
+			c.JSON(http.StatusOK, in.ID)
+		})
+		file := strings.Repeat("x", 200_000)
+		for contentType, body := range map[string]func(id string) string{
+			asMultipart: func(id string) string { return parts("@page="+file, "id="+id, "@more="+file) },
+			asJSON: func(id string) string {
+				return `{"page":"` + file + `","id":` + id + `}` + strings.Repeat(" ", 100_000)
+			},
+			asXML: func(id string) string { return "<a>" + strings.Repeat("<b/>", 50_000) + "<id>" + id + "</id></a>" },
+		} {
+			w.expect(t, "7",
+				call{"POST /raw?id=11", contentType, body("11"), 200, fmt.Sprintf(`"%x"`, sha256.Sum256([]byte(body("11"))))},
+				call{"POST /bound?id=11", contentType, body("11"), 200, "11"},
+				call{"POST /bound?id=11", contentType, body("21"), 400, "ambiguous"},
+			)
 		}
-		if err := c.ShouldBind(&in); err != nil && in.ID == 0 {
-			w.guard.Refuse(c, err)
-			return
-		}
-		c.JSON(http.StatusOK, in.ID)
-	})
-	file := strings.Repeat("x", 200_000)
-	for contentType, body := range map[string]func(id string) string{
-		asMultipart: func(id string) string { return parts("@page="+file, "id="+id, "@more="+file) },
-		asJSON: func(id string) string {
-			return `{"page":"` + file + `","id":` + id + `}` + strings.Repeat(" ", 100_000)
-		},
-		asXML: func(id string) string { return "<a>" + strings.Repeat("<b/>", 50_000) + "<id>" + id + "</id></a>" },
-	} {
 		w.expect(t, "7",
-			call{"POST /raw?id=11", contentType, body("11"), 200, fmt.Sprintf(`"%x"`, sha256.Sum256([]byte(body("11"))))},
-			call{"POST /bound?id=11", contentType, body("11"), 200, "11"},
-			call{"POST /bound?id=11", contentType, body("21"), 400, "ambiguous"},
+			call{"POST /raw?id=11", asMultipart, strings.Repeat("preamble\r\n", 20_000), 413, "the limit is 100"},
+			call{"POST /raw?id=11", asJSON, `{"id":"` + file + `"}`, 413, "the limit is 100"},
 		)
-	}
-	w.expect(t, "7",
-		call{"POST /raw?id=11", asMultipart, strings.Repeat("preamble\r\n", 20_000), 413, "the limit is 100"},
-		call{"POST /raw?id=11", asJSON, `{"id":"` + file + `"}`, 413, "the limit is 100"},
-	)
 	})
 }
 
 func TestAHandlerThatStreamsNeverReadsAnotherID(t *testing.T) {
 	eachRouter(t, func(t *testing.T, on both.Router) {
-	w := newWorld(t, on, both.Config{MaxBody: 100})
-	w.routes.POST("/", both.Require(editEpisode, both.Query("id")), answer(w, func(c *both.Context) bool {
-		body, err := io.ReadAll(c.Request().Body)
-		return err != nil && !strings.Contains(string(body), "another")
-	}))
-	for size := 40_000; size < 70_000; size += 1_000 { // so that the field meets the end of every buffer
-		body := parts("@page="+strings.Repeat("x", size), "id=another")
-		w.expect(t, "7", call{"POST /?id=11", asMultipart, body, 200, "true"})
-	}
+		w := newWorld(t, on, both.Config{MaxBody: 100})
+		w.routes.POST("/", both.Require(editEpisode, both.Query("id")), answer(w, func(c *both.Context) bool {
+			body, err := io.ReadAll(c.Request().Body)
+			return err != nil && !strings.Contains(string(body), "another")
+		}))
+		for size := 40_000; size < 70_000; size += 1_000 { // so that the field meets the end of every buffer
+			body := parts("@page="+strings.Repeat("x", size), "id=another")
+			w.expect(t, "7", call{"POST /?id=11", asMultipart, body, 200, "true"})
+		}
 	})
 }

@@ -15,9 +15,9 @@ import (
 	"gorm.io/gorm"
 
 	"github.com/sekisho-go/sekisho"
+	"github.com/sekisho-go/sekisho/internal/rules/both"
 	"github.com/sekisho-go/sekisho/internal/testdb"
 	"github.com/sekisho-go/sekisho/matcher"
-	"github.com/sekisho-go/sekisho/internal/rules/both"
 )
 
 func TestMain(m *testing.M) {

@@ -100,9 +100,11 @@ func (c *Context) ShouldBindBodyWithJSON(into any) error {
 	return json.Unmarshal(body, into)
 }
 
-func (c *Context) Header(name, value string)       { c.Writer().Header().Set(name, value) }
-func (c *Context) Status(status int)               { c.Writer().WriteHeader(status) }
-func (c *Context) Redirect(status int, url string) { http.Redirect(c.Writer(), c.Request(), url, status) }
+func (c *Context) Header(name, value string) { c.Writer().Header().Set(name, value) }
+func (c *Context) Status(status int)         { c.Writer().WriteHeader(status) }
+func (c *Context) Redirect(status int, url string) {
+	http.Redirect(c.Writer(), c.Request(), url, status)
+}
 
 func (c *Context) String(status int, text string) {
 	c.Status(status)

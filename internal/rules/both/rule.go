@@ -25,7 +25,9 @@ func Query(name string) Source { return Source{middleware.Query(name), httpguard
 func Form(name string) Source  { return Source{middleware.Form(name), httpguard.Form(name)} }
 func JSON(name string) Source  { return Source{middleware.JSON(name), httpguard.JSON(name)} }
 
-func (s Source) CommaSeparated() Source { return Source{s.gin.CommaSeparated(), s.http.CommaSeparated()} }
+func (s Source) CommaSeparated() Source {
+	return Source{s.gin.CommaSeparated(), s.http.CommaSeparated()}
+}
 
 type Rule struct {
 	gin  middleware.Rule

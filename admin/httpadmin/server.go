@@ -1,4 +1,4 @@
-package admin
+package httpadmin
 
 import (
 	"context"
@@ -6,42 +6,44 @@ import (
 	"errors"
 	"net/http"
 
-	"github.com/gin-gonic/gin"
-
 	"github.com/sekisho-go/sekisho/adapter"
 	"github.com/sekisho-go/sekisho/internal/editor"
 	"github.com/sekisho-go/sekisho/internal/fault"
 	"github.com/sekisho-go/sekisho/internal/language"
-	"github.com/sekisho-go/sekisho/internal/marks"
 	"github.com/sekisho-go/sekisho/internal/policyfile"
+	"github.com/sekisho-go/sekisho/internal/rules"
 	"github.com/sekisho-go/sekisho/internal/schema"
-	"github.com/sekisho-go/sekisho/middleware"
 )
 
 //go:embed openapi.yaml
 var openAPI string
 
 type server struct {
-	guard   *middleware.Guard
+	guard   *rules.Guard
 	editor  *editor.Editor
 	origins *http.CrossOriginProtection
 }
 
 // request is an identified call whose query has only known parameters.
 type request struct {
+	rules.Exchange
 	*query
 	ctx    context.Context
 	caller string
-	gin    *gin.Context
 }
 
-func (s *server) register(api *middleware.Routes) {
-	get := func(path string, handler gin.HandlerFunc) { api.GET(path, middleware.InHandler(), handler) }
-	post := func(path string, handler gin.HandlerFunc) { api.POST(path, middleware.InHandler(), handler) }
+// routes are those of the API.
+func (s *server) routes() (routes []rules.Route) {
+	add := func(method, path string, rule rules.Rule, serve func(rules.Exchange)) {
+		speak := func(x rules.Exchange) { s.speak(x, "") } // the guard may refuse before any handler runs
+		routes = append(routes, rules.Route{Method: method, Path: "/api/" + path, Before: speak, Rule: rule, Serve: serve})
+	}
+	get := func(path string, serve func(rules.Exchange)) { add(http.MethodGet, path, rules.InHandler(), serve) }
+	post := func(path string, serve func(rules.Exchange)) { add(http.MethodPost, path, rules.InHandler(), serve) }
 
 	post("changes", serveJSON(s, s.change))
 	post("transfers", serveJSON(s, s.transfer))
-	post("history/:revision/undo", serveJSON(s, s.undo))
+	post("history/{revision}/undo", serveJSON(s, s.undo))
 	post("import", serveJSON(s, s.importFile, "dry_run", "replace", "encoding", "reason", "expected_revision", "expected_preview"))
 	get("export", serve(s, s.export, s.sendFile, "format"))
 
@@ -62,71 +64,73 @@ func (s *server) register(api *middleware.Routes) {
 	get("pick/domains", serveJSON(s, s.pickDomains, "q", "editable", "limit"))
 	get("pick/things", serveJSON(s, s.pickThings, "kind", "q", "limit"))
 
-	api.GET("openapi.yaml", middleware.Public(), func(c *gin.Context) {
-		c.Data(http.StatusOK, "application/yaml", []byte(openAPI))
+	add(http.MethodGet, "openapi.yaml", rules.Public(), func(x rules.Exchange) {
+		rules.Send(x, http.StatusOK, "application/yaml", []byte(openAPI))
 	})
+	return routes
 }
 
-func serveJSON[T any](s *server, answer func(request) (T, error), parameters ...string) gin.HandlerFunc {
-	return serve(s, answer, func(c *gin.Context, body T) { c.JSON(http.StatusOK, body) }, parameters...)
+func serveJSON[T any](s *server, answer func(request) (T, error), parameters ...string) func(rules.Exchange) {
+	send := func(x rules.Exchange, body T) { rules.SendJSON(s.guard, x, "application/json; charset=utf-8", body) }
+	return serve(s, answer, send, parameters...)
 }
 
 // serve does what all routes share. Authorization is not among it: every call of the editor makes its own.
-func serve[T any](s *server, answer func(request) (T, error), send func(*gin.Context, T), parameters ...string) gin.HandlerFunc {
-	return func(c *gin.Context) {
-		c.Header("Cache-Control", "no-store")
-		c.Header("X-Content-Type-Options", "nosniff")
-		r, err := s.admit(c, parameters)
+func serve[T any](s *server, answer func(request) (T, error), send func(rules.Exchange, T), parameters ...string) func(rules.Exchange) {
+	return func(x rules.Exchange) {
+		x.Response().Header().Set("Cache-Control", "no-store")
+		x.Response().Header().Set("X-Content-Type-Options", "nosniff")
+		r, err := s.admit(x, parameters)
 		if err != nil {
-			s.guard.Refuse(c, err)
+			s.guard.Refuse(x, err)
 			return
 		}
 		body, err := answer(r)
 		if err != nil {
-			s.guard.Refuse(c, classify(err))
+			s.guard.Refuse(x, classify(err))
 			return
 		}
-		marks.Checked(c)
-		send(c, body)
+		rules.Checked(x)
+		send(x, body)
 	}
 }
 
 // speak has refusals worded in the language that the request asks for, with the names that caller may see.
 // It returns the context that asks the same of answers.
-func (s *server) speak(c *gin.Context, caller string) context.Context {
-	l, asked := language.Parse(c.Request.URL.Query().Get(languageParameter))
+func (s *server) speak(x rules.Exchange, caller string) context.Context {
+	l, asked := language.Parse(x.Request().URL.Query().Get(languageParameter))
 	if !asked {
-		return c.Request.Context()
+		return x.Request().Context()
 	}
-	ctx := language.With(c.Request.Context(), l)
-	c.Header("Content-Language", string(l))
-	marks.Reword(c, func(err error, detail string) string { return s.editor.Tell(ctx, caller, err, detail) })
+	ctx := language.With(x.Request().Context(), l)
+	x.Response().Header().Set("Content-Language", string(l))
+	rules.Reword(x, func(err error, detail string) string { return s.editor.Tell(ctx, caller, err, detail) })
 	return ctx
 }
 
-func (s *server) admit(c *gin.Context, parameters []string) (request, error) {
+func (s *server) admit(x rules.Exchange, parameters []string) (request, error) {
 	// The protection lets every GET through. But a status or a delay can tell another site what its visitor may see.
-	asWrite := *c.Request
+	asWrite := *x.Request()
 	asWrite.Method = http.MethodPost
 	if s.origins.Check(&asWrite) != nil {
-		return request{}, &middleware.Problem{Status: http.StatusForbidden, Detail: "cross-site requests are refused"}
+		return request{}, &rules.Problem{Status: http.StatusForbidden, Detail: "cross-site requests are refused"}
 	}
-	caller, err := s.guard.Subject(c)
+	caller, err := s.guard.Subject(x)
 	if err != nil {
 		return request{}, err
 	}
-	ctx := s.speak(c, string(caller))
-	query, err := parseQuery(c.Request.URL.RawQuery, parameters)
+	ctx := s.speak(x, string(caller))
+	query, err := parseQuery(x.Request().URL.RawQuery, parameters)
 	if err != nil {
 		return request{}, err
 	}
-	return request{query: query, ctx: ctx, caller: string(caller), gin: c}, nil
+	return request{query: query, ctx: ctx, caller: string(caller), Exchange: x}, nil
 }
 
 // classify gives the errors that the guard does not know their status, and keeps the cause for its log.
 func classify(err error) error {
 	as := func(status int, detail string) error {
-		return errors.Join(&middleware.Problem{Status: status, Detail: detail}, err)
+		return errors.Join(&rules.Problem{Status: status, Detail: detail}, err)
 	}
 	if refusal, ok := errors.AsType[*editor.Refusal](err); ok {
 		return as(http.StatusForbidden, refusal.Detail)

@@ -1,4 +1,4 @@
-package admin
+package httpadmin
 
 import (
 	"time"

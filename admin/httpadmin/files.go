@@ -1,4 +1,4 @@
-package admin
+package httpadmin
 
 import (
 	"fmt"
@@ -7,17 +7,16 @@ import (
 	"net/http"
 	"strings"
 
-	"github.com/gin-gonic/gin"
-
 	"github.com/sekisho-go/sekisho/internal/editor"
 	"github.com/sekisho-go/sekisho/internal/fault"
 	"github.com/sekisho-go/sekisho/internal/policyfile"
+	"github.com/sekisho-go/sekisho/internal/rules"
 )
 
 func (s *server) importFile(r request) (editor.Outcome, error) {
 	in := editor.Import{
 		Options: editor.Options{Reason: r.text("reason"), DryRun: r.flag("dry_run"), ExpectedPreview: r.text("expected_preview")},
-		File:    upload{r.gin.Request.Body}, Encoding: r.text("encoding"), Replace: r.flag("replace"),
+		File:    upload{r.Request().Body}, Encoding: r.text("encoding"), Replace: r.flag("replace"),
 	}
 	if r.text("expected_revision") != "" {
 		in.ExpectedRevision = new(r.number("expected_revision", 0, 0, math.MaxInt64))
@@ -25,10 +24,10 @@ func (s *server) importFile(r request) (editor.Outcome, error) {
 	if r.err != nil {
 		return editor.Outcome{}, r.err
 	}
-	if strings.HasPrefix(strings.ToLower(r.gin.ContentType()), "multipart/") {
+	if strings.HasPrefix(strings.ToLower(r.Request().Header.Get("Content-Type")), "multipart/") {
 		return editor.Outcome{}, fault.Invalid("send the file itself as the body, as curl --data-binary @FILE does, and not a form")
 	}
-	if size := r.gin.Request.ContentLength; size > policyfile.MaxBytes {
+	if size := r.Request().ContentLength; size > policyfile.MaxBytes {
 		return editor.Outcome{}, &policyfile.TooLargeError{Size: size, Limit: policyfile.MaxBytes, Unit: "bytes"}
 	}
 	return s.editor.Import(r.ctx, r.caller, in)
@@ -54,11 +53,11 @@ func (s *server) export(r request) (download, error) {
 	return file, err
 }
 
-func (s *server) sendFile(c *gin.Context, file download) {
-	c.Header("Content-Type", "text/csv; charset=utf-8")
-	c.Header("Content-Disposition", fmt.Sprintf("attachment; filename=%q", file.name))
-	c.Status(http.StatusOK)
-	if err := file.write(c.Writer); err != nil {
-		s.guard.Refuse(c, err) // only the connection can fail by now, so this just logs it
+func (s *server) sendFile(x rules.Exchange, file download) {
+	x.Response().Header().Set("Content-Type", "text/csv; charset=utf-8")
+	x.Response().Header().Set("Content-Disposition", fmt.Sprintf("attachment; filename=%q", file.name))
+	x.Response().WriteHeader(http.StatusOK)
+	if err := file.write(x.Response()); err != nil {
+		s.guard.Refuse(x, err) // only the connection can fail by now, so this just logs it
 	}
 }

@@ -1,11 +1,10 @@
-package admin
+package httpadmin
 
 import (
 	"bytes"
 	"encoding/json"
 	"errors"
 	"io"
-	"net/http"
 	"reflect"
 	"strings"
 
@@ -13,8 +12,8 @@ import (
 	"github.com/sekisho-go/sekisho/internal/editor"
 	"github.com/sekisho-go/sekisho/internal/fault"
 	"github.com/sekisho-go/sekisho/internal/phrase"
+	"github.com/sekisho-go/sekisho/internal/rules"
 	"github.com/sekisho-go/sekisho/internal/strictjson"
-	"github.com/sekisho-go/sekisho/middleware"
 )
 
 // maxBody holds a few hundred thousand rows. More than that is a file to import.
@@ -35,7 +34,7 @@ type changeBody struct {
 }
 
 func (s *server) change(r request) (editor.Outcome, error) {
-	raw, err := readBody(r.gin.Request)
+	raw, err := r.body()
 	if err != nil {
 		return editor.Outcome{}, err
 	}
@@ -91,7 +90,7 @@ type transferBody struct {
 }
 
 func (s *server) transfer(r request) (editor.Outcome, error) {
-	raw, err := readBody(r.gin.Request)
+	raw, err := r.body()
 	if err != nil {
 		return editor.Outcome{}, err
 	}
@@ -109,11 +108,12 @@ func (s *server) transfer(r request) (editor.Outcome, error) {
 }
 
 func (s *server) undo(r request) (editor.Outcome, error) {
-	revision, ok := parseNumber(r.gin.Param("revision"))
+	text, _ := r.Param("revision") // empty if it is ambiguous, and so no number
+	revision, ok := parseNumber(text)
 	if !ok {
-		return editor.Outcome{}, fault.Invalid("the revision %q is not a whole number", r.gin.Param("revision"))
+		return editor.Outcome{}, fault.Invalid("the revision %q is not a whole number", text)
 	}
-	raw, err := readBody(r.gin.Request)
+	raw, err := r.body()
 	if err != nil {
 		return editor.Outcome{}, err
 	}
@@ -126,18 +126,12 @@ func (s *server) undo(r request) (editor.Outcome, error) {
 	return s.editor.Undo(r.ctx, r.caller, revision, editor.Options(body))
 }
 
-// readBody ignores the content type, which plain curl gets wrong. Forms from other sites are refused by their origin.
-func readBody(request *http.Request) ([]byte, error) {
-	tooLarge := func(size *phrase.Phrase) error {
-		detail := phrase.New("the body has %s bytes, and the limit is %d; import a file instead", size, maxBody)
-		return errors.Join(&middleware.Problem{Status: http.StatusRequestEntityTooLarge, Detail: detail.Error()}, detail)
-	}
-	if request.ContentLength > maxBody {
-		return nil, tooLarge(phrase.New("%d", request.ContentLength))
-	}
-	raw, err := io.ReadAll(io.LimitReader(upload{request.Body}, maxBody+1))
-	if len(raw) > maxBody {
-		return nil, tooLarge(phrase.New("at least %d", len(raw)))
+// body ignores the content type, which plain curl gets wrong. Forms from other sites are refused by their origin.
+func (r request) body() ([]byte, error) {
+	raw, err := rules.ReadBody(r.Request(), maxBody)
+	if tooLarge, ok := errors.AsType[*rules.Problem](err); ok {
+		detail := phrase.New("%s; import a file instead", tooLarge.Detail)
+		return nil, errors.Join(&rules.Problem{Status: tooLarge.Status, Detail: detail.Error()}, detail)
 	}
 	return raw, err
 }
@@ -150,10 +144,10 @@ func (u upload) Read(into []byte) (int, error) {
 		return 0, io.EOF
 	}
 	n, err := u.body.Read(into)
-	if _, hostLimit := errors.AsType[*http.MaxBytesError](err); err == nil || hostLimit || errors.Is(err, io.EOF) {
+	if err == nil || errors.Is(err, io.EOF) {
 		return n, err
 	}
-	return n, fault.Invalid("the body could not be read to its end")
+	return n, rules.Unreadable(err)
 }
 
 // decode refuses unknown fields: a misspelled dry_run must not make a change.
