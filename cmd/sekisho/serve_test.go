@@ -11,6 +11,7 @@ import (
 	"io"
 	"net"
 	"net/http"
+	"net/url"
 	"os"
 	"os/exec"
 	"regexp"
@@ -115,7 +116,7 @@ func selfSigned(t *testing.T) (certificateFile, keyFile string, roots *x509.Cert
 	return tempFile(t, string(certificate)), tempFile(t, string(pem.EncodeToMemory(&pem.Block{Type: "PRIVATE KEY", Bytes: private}))), roots
 }
 
-func TestServeFinishesARequestOverTLSAfterSIGTERMAndLogsNoToken(t *testing.T) {
+func TestServeFinishesARequestOverTLSAfterSIGTERMAndLogsNoSecret(t *testing.T) {
 	eachDatabase(t, func(t *testing.T, sh shell) {
 		sh.sql("CREATE TABLE projects (id bigint PRIMARY KEY)")
 		sh.sql("INSERT INTO projects VALUES (1)")
@@ -123,7 +124,14 @@ func TestServeFinishesARequestOverTLSAfterSIGTERMAndLogsNoToken(t *testing.T) {
 		program, environment := asCommand(t)
 		cmd := exec.CommandContext(t.Context(), program, "serve", "--config", tempFile(t, projectFile), "--listen", "127.0.0.1:0", "--max-connections", "2",
 			"--tls-cert", certificate, "--tls-key", key, "--log-decisions", "--token-file", tempFile(t, "# the old one\nold-"+secret))
-		cmd.Env = append(environment, "SEKISHO_DB="+sh.url, "SEKISHO_TOKENS=new-"+secret)
+		database := sh.url
+		if u, err := url.Parse(sh.url); err == nil && strings.HasPrefix(u.Scheme, "postgres") {
+			if _, has := u.User.Password(); !has { // so the server asks for none, and takes any
+				u.User = url.UserPassword(u.User.Username(), secret)
+				database = u.String()
+			}
+		}
+		cmd.Env = append(environment, "SEKISHO_DB="+database, "SEKISHO_TOKENS=new-"+secret)
 		s := startServer(t, cmd)
 		sh.load("p, user:7, project:1, project, read\n") // after the start, which has made the tables
 
@@ -158,7 +166,7 @@ func TestServeFinishesARequestOverTLSAfterSIGTERMAndLogsNoToken(t *testing.T) {
 		}
 		s.awaitCleanExit()
 		if log := s.log.String(); strings.Contains(log, secret) || strings.Count(log, "outcome=allow") != 2 {
-			t.Errorf("the log must have two decisions and no token:\n%s", log)
+			t.Errorf("the log must have two decisions, and no token or password:\n%s", log)
 		}
 	})
 }
