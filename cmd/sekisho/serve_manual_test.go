@@ -39,12 +39,12 @@ func TestTheManualLeadsFromASchemaToAPHPScript(t *testing.T) {
 	for statement := range strings.SplitSeq(strings.TrimSuffix(textOf(t, "../../examples/helpdesk/schema.sql"), ";\n"), ";\n") {
 		sh.sql(statement)
 	}
-	program, environment := asCommand(t)
-	r := &reader{t: t, folder: t.TempDir()}
+	folder := t.TempDir()
+	program, environment := asCommand(t, "SEKISHO_DB="+sh.url, "PATH="+folder+string(os.PathListSeparator)+os.Getenv("PATH"))
+	r := &reader{t: t, folder: folder, environment: environment}
 	if err := os.Symlink(program, filepath.Join(r.folder, "sekisho")); err != nil {
 		t.Fatal(err)
 	}
-	r.environment = append(environment, "SEKISHO_DB="+sh.url, "PATH="+r.folder+string(os.PathListSeparator)+os.Getenv("PATH"))
 
 	for _, block := range regexp.MustCompile("(?ms)^```(\\w*)\n(.*?)^```$").FindAllStringSubmatch(textOf(t, "../../docs/serve.md"), -1) {
 		r.follow(block[1], block[2])

@@ -37,14 +37,14 @@ type server struct {
 	stopped bool
 }
 
-func asCommand(t *testing.T) (program string, environment []string) {
+func asCommand(t *testing.T, variables ...string) (program string, environment []string) {
 	t.Helper()
 	program, err := os.Executable()
 	if err != nil {
 		t.Fatal(err)
 	}
 	inherited := slices.DeleteFunc(os.Environ(), func(variable string) bool { return strings.HasPrefix(variable, "SEKISHO_") })
-	return program, append(inherited, "SEKISHO_TEST_AS_COMMAND=1")
+	return program, slices.Concat(inherited, variables, []string{"SEKISHO_TEST_AS_COMMAND=1"})
 }
 
 // startServer takes a command that listens on the port 0 of loopback.
@@ -121,9 +121,6 @@ func TestServeFinishesARequestOverTLSAfterSIGTERMAndLogsNoSecret(t *testing.T) {
 		sh.sql("CREATE TABLE projects (id bigint PRIMARY KEY)")
 		sh.sql("INSERT INTO projects VALUES (1)")
 		certificate, key, roots := selfSigned(t)
-		program, environment := asCommand(t)
-		cmd := exec.CommandContext(t.Context(), program, "serve", "--config", tempFile(t, projectFile), "--listen", "127.0.0.1:0", "--max-connections", "2",
-			"--tls-cert", certificate, "--tls-key", key, "--log-decisions", "--token-file", tempFile(t, "# the old one\nold-"+secret))
 		database := sh.url
 		if u, err := url.Parse(sh.url); err == nil && strings.HasPrefix(u.Scheme, "postgres") {
 			if _, has := u.User.Password(); !has { // so the server asks for none, and takes any
@@ -131,7 +128,10 @@ func TestServeFinishesARequestOverTLSAfterSIGTERMAndLogsNoSecret(t *testing.T) {
 				database = u.String()
 			}
 		}
-		cmd.Env = append(environment, "SEKISHO_DB="+database, "SEKISHO_TOKENS=new-"+secret)
+		program, environment := asCommand(t, "SEKISHO_DB="+database, "SEKISHO_TOKENS=new-"+secret)
+		cmd := exec.CommandContext(t.Context(), program, "serve", "--config", tempFile(t, projectFile), "--listen", "127.0.0.1:0", "--max-connections", "2",
+			"--tls-cert", certificate, "--tls-key", key, "--log-decisions", "--token-file", tempFile(t, "# the old one\nold-"+secret))
+		cmd.Env = environment
 		s := startServer(t, cmd)
 		sh.load("p, user:7, project:1, project, read\n") // after the start, which has made the tables
 

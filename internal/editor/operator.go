@@ -104,7 +104,7 @@ func (o Operator) Preview(ctx context.Context, policy *index.Index, effect adapt
 		return nil, nil, err
 	}
 	if why := v.unfollowable(); why != nil {
-		return nil, []string{why.Error()}, nil
+		return nil, []string{why.Error()}, nil //nolint:nilerr // the dry run itself has succeeded
 	}
 	preview, notes, err := v.preview(ctx, effect, after)
 	if err != nil {

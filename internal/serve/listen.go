@@ -60,7 +60,9 @@ func Run(ctx context.Context, listener net.Listener, certificate *tls.Certificat
 	waiting, cancel := context.WithTimeout(context.WithoutCancel(ctx), limits.Stop)
 	defer cancel()
 	err := server.Shutdown(waiting)
-	<-ended
+	if failed := <-ended; !errors.Is(failed, http.ErrServerClosed) {
+		err = errors.Join(err, failed)
+	}
 	if errors.Is(err, context.DeadlineExceeded) {
 		return errors.Join(fmt.Errorf("cut off the requests that were still under way after %s", limits.Stop), server.Close())
 	}

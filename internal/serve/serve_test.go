@@ -153,7 +153,7 @@ func TestTokensAreReadAsPeopleSaveThem(t *testing.T) {
 
 func TestAProxysAddressMeansOneThing(t *testing.T) {
 	for address, want := range map[string]string{
-		"192.0.2.1": "192.0.2.1/32", " 2001:db8::/32": "2001:db8::/32", "::ffff:192.0.2.1": "192.0.2.1/32", "::ffff:192.0.2.0/120": "192.0.2.0/24",
+		"192.0.2.1": "192.0.2.1/32", "2001:db8::/32": "2001:db8::/32", "::ffff:192.0.2.1": "192.0.2.1/32", "::ffff:192.0.2.0/120": "192.0.2.0/24",
 		"": "", "proxy.example": "", "192.0.2.1:80": "", "192.0.2.1/24": "", "0.0.0.0/0": "", "::/0": "", "::ffff:0.0.0.0/96": "", "fe80::1%eth0": "",
 	} {
 		if p, err := NewProxy("X-User", []string{address}); (err != nil) != (want == "") || err == nil && p.networks[0].String() != want {
@@ -228,6 +228,19 @@ func TestASilentCallerLosesItsConnection(t *testing.T) {
 			t.Errorf("the connection stays open after %q", sent)
 		}
 		must(0, errors.Join(conn.Close(), stop()))(t)
+	}
+}
+
+func TestOnlyThePageOutlastsTheLimitOnAnswers(t *testing.T) {
+	config, _ := newConfig(t)
+	config.Proxy = must(NewProxy("X-User", []string{"127.0.0.1"}))(t)
+	limits := Limits{Answer: time.Nanosecond, Stop: time.Hour}
+	for path, answered := range map[string]bool{"/readyz": false, me: true} {
+		conn, stop := start(t, must(Handler(config))(t), limits, "GET "+path+" HTTP/1.0\r\n"+ann+"\r\n\r\n")
+		if answer, _ := io.ReadAll(conn); strings.HasPrefix(string(answer), "HTTP/1.0 200") != answered {
+			t.Errorf("%s gave %q", path, answer)
+		}
+		must(0, stop())(t)
 	}
 }
 
