@@ -3,10 +3,8 @@
 package serve
 
 import (
-	"errors"
 	"io"
 	"net/http"
-	"time"
 
 	"github.com/sekisho-go/sekisho"
 	"github.com/sekisho-go/sekisho/authzen/httpauthzen"
@@ -97,38 +95,4 @@ func say(w http.ResponseWriter, status int, text string) {
 	w.Header().Set("Cache-Control", "no-store")
 	w.WriteHeader(status)
 	_, _ = io.WriteString(w, text+"\n") // the caller has gone
-}
-
-// page shows a stranger nothing, not even the page's frame.
-func (c Config) page() (http.Handler, error) {
-	if c.Proxy == nil {
-		return http.HandlerFunc(func(w http.ResponseWriter, _ *http.Request) {
-			say(w, http.StatusNotFound, "the policy page is off, since no --trusted-proxy is listed")
-		}), nil
-	}
-	page, err := c.mountPage()
-	return http.HandlerFunc(func(w http.ResponseWriter, r *http.Request) {
-		if _, err := c.Proxy.login(r); err != nil {
-			check.Of(c.Authorizer).Logger().WarnContext(r.Context(), "sekisho: refused a request for the page", "from", r.RemoteAddr, "reason", err)
-			say(w, http.StatusForbidden, err.Error())
-			return
-		}
-		// If these fail, the server's shorter limits hold.
-		deadlines, now := http.NewResponseController(w), time.Now()
-		_, _ = deadlines.SetReadDeadline(now.Add(pageRequest)), deadlines.SetWriteDeadline(now.Add(pageAnswer))
-		page.ServeHTTP(w, r)
-	}), err
-}
-
-// person returns the ID of the user whom the proxy names, or "".
-func (c Config) person(r *http.Request) (string, error) {
-	login, err := c.Proxy.login(r)
-	if err != nil || login == "" || c.People == nil {
-		return login, err
-	}
-	id, err := c.People.IDOf(r.Context(), login)
-	if errors.Is(err, people.ErrUnknown) {
-		return "", &httpguard.Problem{Status: http.StatusForbidden, Detail: err.Error()}
-	}
-	return id, err
 }
