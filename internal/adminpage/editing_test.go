@@ -183,7 +183,7 @@ func TestEditing(t *testing.T) {
 		p.pick("Made by", "misa", "Misaki Ito")
 		p.seeNo("Proofreading")
 		p.see("For the summer issue Added 山田 花子 has the role viewer in comic 星降る放課後")
-		p.click("Undo revision 2")
+		p.click("Undo change #2")
 		p.apply()
 		s.wantNotStored("g user:4 viewer comic:2")
 		s.wantStored("g user:4 viewer comic:1")

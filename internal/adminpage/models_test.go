@@ -120,11 +120,11 @@ func TestOrdinaryModels(t *testing.T) {
 		p.wantTidy("deny-person")
 
 		p.click("Remove all")
-		p.see("1 entry will be removed", "The rows that deny them something stay")
+		p.see("1 entry will be removed", "This is a ban and no right, so it stays")
 		p.click("Cancel")
 
 		p.visit("check?subject=user:7&operation=comic.view&target=comic:1")
-		p.see("is stopped by the row")
+		p.see("is stopped by the entry")
 		p.wantNoControl("Grant a role")
 		p.wantTidy("deny-check")
 		p.visit("domains?domain=comic:1")

@@ -39,7 +39,9 @@ func TestSafety(t *testing.T) {
 			"roles?domain=comic:1":   {title, role},
 			"history":                {title, name, role, reason},
 			"rows":                   {title, name, role},
-			"lint":                   {title, name, role},
+			"access":                 {title, name, role},
+			"who?operation=comic.view&target=comic:1": {title, name},
+			"lint": {title, name, role},
 			"check?subject=user:7&operation=comic.view&target=comic:1": {title, name},
 		} {
 			p.visit(view)

@@ -71,6 +71,8 @@ func tour(p *tab, look func(scene string)) {
 		{"group", "people?subject=team:night"},
 		{"domains", "domains"},
 		{"domain", "domains?domain=comic:2"},
+		{"access", "access?domain=department:1"},
+		{"who", "who?operation=comic.view&target=comic:4"},
 		{"question", "check"},
 		{"allowed", "check?subject=user:5&operation=comic.view&target=comic:2"},
 		{"denied", "check?subject=user:7&operation=episode.update&target=episode:21"},

@@ -31,15 +31,15 @@ func TestViewing(t *testing.T) {
 		p := browser.open(newSite(t), aoi, "check")
 		p.pick("May this person", "yui", "Yui Nakamura")
 		p.choose("do this", "Create free viewing term")
-		p.pick("to this?", "天文", "第1話 屋上の天文部")
-		const path = "has the role team:night everywhere which has the role publisher in comic 星降る放課後 which may Publish free viewing term everywhere"
+		p.pick("to this?", "天文", "星降る放課後 › 第1話 屋上の天文部")
+		const path = "is a member of team:night which has the role publisher in comic 星降る放課後 and so may Publish free viewing term"
 		p.see("Yes", path, "Everywhere › 少女編集部 › 星降る放課後")
 
 		p.do(chromedp.Reload())
 		p.see(path)
-		p.until(`control("May this person").value === "Yui Nakamura" && control("to this?").value === "第1話 屋上の天文部"`)
+		p.until(`control("May this person").value === "Yui Nakamura" && control("to this?").value === "星降る放課後 › 第1話 屋上の天文部"`)
 
-		p.pick("to this?", "手形", "第1話 通行手形")
+		p.pick("to this?", "手形", "関所の剣 › 第1話 通行手形")
 		p.see("Yui Nakamura may not", "has no role here that may Publish free viewing term")
 		value[bool](p, "(history.back(), true)")
 		p.see(path)
@@ -54,7 +54,7 @@ func TestViewing(t *testing.T) {
 		p := browser.open(newSite(t), kenji, "domains")
 		p.tolerate("status of 403")
 		p.see("関所の剣", "Manages access in 少年編集部")
-		for _, view := range []string{"domains", "rows", "history", "roles", "lint", "people?subject=user:5", "domains?domain=comic:2"} {
+		for _, view := range []string{"domains", "access", "who?object=comic&action=Watch&target=comic:1", "rows", "history", "roles", "lint", "people?subject=user:5", "domains?domain=comic:2"} {
 			p.visit(view)
 			p.seeNo("星降る放課後", "少女編集部", "team:night")
 		}
@@ -64,7 +64,7 @@ func TestViewing(t *testing.T) {
 
 		p.visit("people?subject=user:7")
 		p.click("Edit episode: why?")
-		p.see("has the role editor in comic 関所の剣 through rows in a wider domain, which you may not see and so may Edit episode")
+		p.see("has the role editor in comic 関所の剣 through settings of a wider place, which you may not see and so may Edit episode")
 		p.visit("files")
 		p.wantNoControl("Replace everything")
 	})
@@ -75,13 +75,14 @@ func TestViewing(t *testing.T) {
 			"people?subject=user:7":  "editor in comic 関所の剣",
 			"domains?domain=comic:1": "Haruto Suzuki has the role editor",
 			"roles?role=editor":      "You may not edit it here",
+			"access":                 "Export for a spreadsheet",
 			"history":                "Set up the roles",
-			"rows":                   "22 rows",
+			"rows":                   "22 entries",
 			"files":                  "you cannot import",
 		} {
 			p.visit(view)
 			p.see(text)
-			p.wantNoControl("Grant", "Add", "Remove", "Undo", "Select", "Edit comic (", "Watch policy", "Include", "New role", "Preview")
+			p.wantNoControl("Grant a", "Add", "Change", "Remove", "Undo", "Select", "Edit comic (", "Watch policy", "Include", "New role", "Preview")
 		}
 	})
 
@@ -108,7 +109,7 @@ func TestViewing(t *testing.T) {
 			<-answer
 			w.WriteHeader(http.StatusServiceUnavailable)
 		})
-		p.press("All rows")
+		p.press("All entries")
 		p.until(`text.includes("Loading…")`)
 		release()
 		p.see("The server could not answer")
@@ -118,7 +119,7 @@ func TestViewing(t *testing.T) {
 		p.see("You are signed out")
 		restore()
 		p.click("Try again")
-		p.see("22 rows")
+		p.see("22 entries")
 	})
 
 	t.Run("a slow answer does not replace a later one", func(t *testing.T) {
@@ -161,7 +162,7 @@ func TestViewing(t *testing.T) {
 		s := newSiteWith(t, prefix, sekisho.Config{Operations: mangaOperations(), Model: model}, mangaPolicy)
 		p := browser.open(s, aoi, "rows")
 		p.wantNoControl("By person", "Roles")
-		p.click("Add a row")
+		p.click("Add an entry")
 		p.keys("p\tauditor\t*\tepi*\tWatch")
 		p.click("Preview")
 		p.see("can show the entries but not who is affected", `r.sub != "nobody"`)

@@ -7,6 +7,7 @@ import { failure, loading, state } from "./notices.js";
 import { currentRoute, href } from "./router.js";
 import { loadSession, mayWatch, session } from "./session.js";
 import { clearToast } from "./toast.js";
+import access from "./views/access.js";
 import check from "./views/check.js";
 import domains from "./views/domains.js";
 import files from "./views/files.js";
@@ -15,10 +16,11 @@ import lint from "./views/lint.js";
 import people from "./views/people.js";
 import roles from "./views/roles.js";
 import rows from "./views/rows.js";
+import who from "./views/who.js";
 
 // A view's open() makes its content, and an update(parameters) that is called for each address.
 // Its controls thus outlive its results, and keep their focus. Its topic is the parameter that names what it is about.
-const views = [people, domains, roles, check, history, files, rows, lint];
+const views = [people, domains, access, roles, who, check, history, files, rows, lint];
 const main = document.getElementById("main");
 let shown = null;
 

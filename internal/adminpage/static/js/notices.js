@@ -3,6 +3,8 @@
 import { Problem } from "./api.js";
 import { button, h, icon } from "./dom.js";
 import { list, t } from "./messages.js";
+import { subjectName } from "./names.js";
+import { model } from "./shapes.js";
 import { sentence } from "./words.js";
 
 /** tone is "info", "warning" or "error". */
@@ -20,6 +22,12 @@ export function sampled(...answers) {
 
 export function superNotice(subject) {
   return subject.super && notice("info", t("notices.super"));
+}
+
+/** Names those whom no list of grants shows. */
+export function supersNote() {
+  const names = model().supers.map((name) => subjectName({ name, label: name, person: true }));
+  return names.length > 0 && h("p", { class: "footnote" }, t("places.supers", { names: list(names) }));
 }
 
 export function state(symbol, title, text, ...actions) {

@@ -2,8 +2,8 @@
 
 import { get } from "./api.js";
 import { button, h } from "./dom.js";
+import { t } from "./messages.js";
 import { amend } from "./router.js";
-import { number } from "./words.js";
 
 const size = 50;
 
@@ -26,6 +26,6 @@ export function pager({ page, total, items }, parameter = "page") {
   }, { look: "small", key: `${parameter} ${text}`, disabled: to === page || to < 1 || to > last });
   const first = (page - 1) * size + 1;
   return h("div", { class: "pager" },
-    h("span", {}, `${number(first)}–${number(first + items.length - 1)} of ${number(total)}`),
-    h("div", { class: "actions" }, last > 2 && step("First", 1), step("Previous", page - 1), step("Next", page + 1), last > 2 && step("Last", last)));
+    h("span", {}, t("pager.range", { first, last: first + items.length - 1, total })),
+    h("div", { class: "actions" }, last > 2 && step(t("pager.first"), 1), step(t("pager.previous"), page - 1), step(t("pager.next"), page + 1), last > 2 && step(t("pager.last"), last)));
 }

@@ -93,15 +93,15 @@ export function domainPicker({ editable, ...settings }) {
   });
 }
 
-/** Offers things of kind(), or of every kind if that gives none. */
-export function thingPicker({ kind, ...settings }) {
+/** Offers things of kinds(), the outer ones first, or of every kind if that gives none. */
+export function thingPicker({ kinds, ...settings }) {
   async function search(q, signal) {
-    if (kind()) return get("pick/things", { kind: kind(), q, limit }, signal);
+    const things = (kind, most) => get("pick/things", { kind, q, limit: most }, signal);
+    const [own, ...around] = kinds() ?? [];
     const others = session.vocabulary.kinds.filter((known) => !known.domain);
-    const lists = await Promise.all([
-      get("pick/domains", { q, limit }, signal),
-      ...others.map((other) => get("pick/things", { kind: other.name, q, limit: 5 }, signal)),
-    ]);
+    const lists = await Promise.all(own
+      ? [...around.toReversed().map((kind) => things(kind, 5)), things(own, limit)]
+      : [get("pick/domains", { q, limit }, signal), ...others.map((other) => things(other.name, 5))]);
     return { items: lists.flatMap((list) => list.items), more: lists.some((list) => list.more) };
   }
   return new Combobox({ placeholder: t("picker.byName"), present: presentThing, lookUp: lookUpThing, search, ...settings });

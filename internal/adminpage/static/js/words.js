@@ -30,10 +30,6 @@ export function number(n) {
   return n.toLocaleString(locale);
 }
 
-export function count(n, one, many = `${one}s`) {
-  return `${number(n)} ${n === 1 ? one : many}`;
-}
-
 /** Makes a sentence of a server's message, with its times in the reader's zone. One that opens with a name keeps the name's case. */
 export function sentence(message) {
   const local = message.replace(/\u2068(\d{4}-[\d-]+T[\d:Z+-]+)\u2069/g, (_, time) => timeText(time));
@@ -79,8 +75,9 @@ export function isEverywhere({ name, alone }) {
   return name === "*" && !alone;
 }
 
-/** What to call a domain or a thing. One with no label goes by its kind and ID. */
-export function thingText({ name, label, kind, alone, pattern }) {
+/** What to call a domain or a thing. One with no label goes by its kind and ID, and one that is no domain follows that which it lies in. */
+export function thingText({ name, label, kind, alone, pattern, in: around }) {
+  if (around) return `${thingText(around)} › ${thingText({ name, label, kind, alone })}`;
   if (name === "*") return alone ? t("words.itself", { name }) : t("words.everywhere");
   if (pattern) return t("words.matching", { pattern: name });
   const text = kind && label === name ? `${kindText(kind)} ${name.slice(kind.length + 1)}` : label;

@@ -1,29 +1,29 @@
 // A domain's people.
 
 import { get } from "../api.js";
+import { attention, ownAttention } from "../attention.js";
 import { h, joined } from "../dom.js";
-import { grantButton, removeButton } from "../edits.js";
+import { grantButton, rowButtons } from "../edits.js";
 import { card, line, lines, profile, tiles, toolbar } from "../layout.js";
 import { t } from "../messages.js";
 import { avatar, domainAvatar, domainName, subjectName, trail } from "../names.js";
-import { nothing, sampled, state } from "../notices.js";
+import { nothing, sampled, state, supersNote } from "../notices.js";
 import { getPage, pager } from "../pager.js";
 import { domainPicker } from "../pickers.js";
 import { region } from "../region.js";
 import { go, href } from "../router.js";
-import { rowGift, rowSource } from "../sentences.js";
+import { authorText, outsiderNote, rowGift, rowNotes } from "../sentences.js";
 import { comesWithSignIn, domainWord } from "../session.js";
-import { model } from "../shapes.js";
-import { audienceText, capital, isEverywhere, number, spaced, thingText } from "../words.js";
+import { audienceText, capital, dateText, isEverywhere, kindText, thingText } from "../words.js";
 
 export default {
   name: "domains", section: t("section.access"), symbol: "domain", followsRoles: true, topic: "domain",
-  title: () => `By ${domainWord()}`,
-  about: () => "See who has a role there, and add or remove people.",
+  title: () => t("places.title", { place: domainWord() }),
+  about: () => t("places.about"),
   open() {
     const results = region();
     const picker = domainPicker({
-      label: `Find a ${domainWord()}`,
+      label: t("places.find", { place: domainWord() }),
       onchange(domain) {
         picker.set(null);
         if (domain) go("domains", { domain: domain.name });
@@ -37,52 +37,71 @@ export default {
 };
 
 async function directory(signal) {
-  const { items, more } = await get("pick/domains", { limit: 24 }, signal);
-  if (!items.length) return state("domain", "Nothing to show yet", `You may not see the policy of any ${domainWord()} that exists.`);
-  return tiles(items.map((domain) => ({
-    link: href("domains", { domain: domain.name }), picture: domainAvatar(domain), title: thingText(domain), about: kindText(domain),
-  })), more);
+  const [{ items, more }, notes] = await Promise.all([get("pick/domains", { limit: 24 }, signal), ownAttention(signal)]);
+  if (!items.length) return state("domain", t("places.none"), t("places.none.advice", { place: domainWord() }));
+  return [notes, tiles(items.map((domain) => ({
+    link: href("domains", { domain: domain.name }), picture: domainAvatar(domain), title: thingText(domain), about: sortOf(domain),
+  })), more)];
 }
 
-function kindText(domain) {
-  if (domain.name === "*") return domain.alone ? "Only what is asked of *, such as editing the whole policy" : "All, present and future";
-  return domain.pattern ? "Pattern" : capital(spaced(domain.kind ?? "domain"));
+function sortOf(domain) {
+  if (domain.name === "*") return domain.alone ? t("places.starAlone") : t("places.star");
+  return domain.pattern ? t("places.pattern") : h("bdi", {}, capital(domain.kind ? kindText(domain.kind) : domainWord()));
 }
 
 async function holders(parameters, signal) {
-  const people = await getPage("people", { domain: parameters.domain }, parameters.page, signal);
+  // Everything lies within "*", and the review is the place to read all that.
+  const within = parameters.domain !== "*";
+  const people = await getPage("people", { domain: parameters.domain, within }, parameters.page, signal);
   const { domain, chain } = people;
+  const notes = within && people.page === 1 && (await attention(domain.name, signal));
   const groups = Map.groupBy(people.items, (item) => item.row.domain.name);
   const unheld = people.page === 1 && !groups.has(domain.name);
-  const cards = [...groups.values()].map((items, i) => card(
-    items[0].inherited ? inherited(items[0].row.domain) : { title: "Granted here" },
-    lines(items.map(holder)), i === groups.size - 1 && pager(people)));
+  const cards = [...groups.values()].map((items, i) => card(heading(items[0], domain), lines(items.map(holder)), i === groups.size - 1 && pager(people)));
+  const link = (text, view, query) => h("a", { class: "button", href: href(view, query) }, text);
   return [
     profile({
       picture: domainAvatar(domain), title: thingText(domain),
-      about: [kindText(domain), chain.length > 1 && [" · ", trail(chain.slice(1))]],
-      actions: [h("a", { class: "button", href: href("history", { domain: domain.name }) }, "History"), people.editable && grantButton("Add a person", { domain })],
+      about: [sortOf(domain), chain.length > 1 && [" · ", trail(chain.slice(1))]],
+      actions: [
+        link(t("places.who"), "who", { target: domain.name }), link(t("places.review"), "access", { domain: domain.name }),
+        link(t("people.history"), "history", within ? { domain: domain.name } : {}), people.editable && grantButton(t("places.add"), { domain }),
+      ],
     }),
     sampled(people),
-    unheld && card({ title: "Granted here" }, nothing("Nobody has been granted a role here yet.")),
+    notes,
+    unheld && card({ title: t("places.here") }, nothing(t("places.here.nobody"))),
     cards,
-    model().supers.length > 0 && h("p", { class: "footnote" }, "The application's model also makes a super-administrator of ",
-      joined(model().supers.map((name) => subjectName({ name, label: name, person: true })), " and "), "."),
-    people.partial && h("p", { class: "footnote" }, "People with a role in a wider domain than yours are not listed."),
+    supersNote(),
+    people.partial && h("p", { class: "footnote" }, t("places.partial")),
   ];
 }
 
-function inherited(domain) {
-  return { title: isEverywhere(domain) ? "Granted everywhere" : ["Granted in ", domainName(domain)], about: "These hold here too." };
+function heading({ row: { domain }, inherited }, opened) {
+  if (domain.name === opened.name && !inherited) return { title: t("places.here") };
+  if (!inherited) return { title: domainName(domain), about: sortOf(domain) };
+  return { title: isEverywhere(domain) ? t("places.everywhere") : t("places.above", { place: domainName(domain) }), about: t("places.above.about") };
 }
 
-// Removing an inherited row would reach further than this view shows, so that is done where it was granted.
-function holder({ row, inherited: fromAbove, members = [], member_count: total = 0 }) {
-  const others = total > members.length && ` and ${number(total - members.length)} more`;
-  const known = total > 0 && [joined(members.map((member) => subjectName(member)), ", "), others];
-  const listed = comesWithSignIn(row.subject) ? ["Whoever signs in with this group", known && [", and ", known]] : known || "No members here";
-  const group = !row.subject.person && h("small", {}, row.subject.held_by ? capital(audienceText(row.subject.held_by)) : listed);
+function membersOf({ row: { subject }, members = [], member_count: total = 0 }) {
+  if (subject.held_by) return capital(audienceText(subject.held_by));
+  const names = joined(members.map((member) => subjectName(member)), t("words.comma"));
+  const known = total > members.length ? t("places.members.more", { names, count: total - members.length }) : names;
+  if (comesWithSignIn(subject)) return total ? t("places.members.signIn", { known }) : t("people.signInGroup");
+  return total ? known : t("places.members.none");
+}
+
+// Changing an inherited row would reach further than this view shows, so that is done where it was granted.
+function holder(item) {
+  const { row, inherited, granted } = item;
+  const gift = rowGift(row);
   return line(
-    h("div", { class: "holder" }, avatar(row.subject), h("div", { class: "grow" }, subjectName(row.subject), " ", group), " ", h("div", { class: "sentence" }, row.role && "has the role ", rowGift(row), rowSource(row))),
-    !fromAbove && removeButton(row));
+    h("div", { class: "holder" },
+      avatar(row.subject),
+      h("div", { class: "grow" }, subjectName(row.subject), " ", !row.subject.person && h("small", {}, membersOf(item))), " ",
+      h("div", { class: "sentence" },
+        row.membership ? t("sentence.memberOf", { gift }) : row.role ? t("places.hasRole", { gift }) : gift, rowNotes(row),
+        granted && [" ", h("small", {}, t("places.granted", { author: h("bdi", {}, authorText(granted.by, granted.outside)), date: dateText(granted.at) }))],
+        outsiderNote(granted))),
+    !inherited && rowButtons(row));
 }

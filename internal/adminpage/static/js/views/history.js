@@ -2,6 +2,7 @@
 
 import { get } from "../api.js";
 import { button, h, icon } from "../dom.js";
+import { field } from "../fields.js";
 import { toolbar } from "../layout.js";
 import { t } from "../messages.js";
 import { avatar } from "../names.js";
@@ -10,49 +11,73 @@ import { domainPicker, subjectPicker } from "../pickers.js";
 import { region } from "../region.js";
 import { reviewUndo } from "../review.js";
 import { amend, href } from "../router.js";
-import { difference } from "../sentences.js";
-import { count, timeText } from "../words.js";
+import { authorText, difference, timeOf } from "../sentences.js";
 
 const fewRows = 5;
 
 export default {
   name: "history", section: t("section.changes"), symbol: "history",
-  title: () => "History",
-  about: () => "Every change, with who made it and why. Undoing one makes a new change.",
+  title: () => t("history.title"),
+  about: () => t("history.about"),
   open() {
     const results = region();
     const filter = (parameter) => (chosen) => amend({ [parameter]: chosen?.name, before: "" });
-    const pickers = {
-      subject: subjectPicker({ label: "About", placeholder: "Anyone", onchange: filter("subject") }),
-      domain: domainPicker({ label: "Where", placeholder: "Anywhere", onchange: filter("domain") }),
-      author: subjectPicker({ label: "Made by", placeholder: "Anyone", otherwise: "an author of this name", onchange: filter("author") }),
+    const controls = {
+      subject: subjectPicker({ label: t("history.subject"), placeholder: t("history.anyone"), onchange: filter("subject") }),
+      domain: domainPicker({ label: t("history.place"), placeholder: t("history.anywhere"), onchange: filter("domain") }),
+      author: subjectPicker({ label: t("history.author"), placeholder: t("history.anyone"), otherwise: t("history.author.named"), onchange: filter("author") }),
+      from: dayField(t("history.from"), "from"),
+      to: dayField(t("history.to"), "to"),
     };
+    const { subject, domain, author, from, to } = controls;
     return {
-      content: [toolbar(Object.values(pickers).map((picker) => picker.element)), results.element],
+      content: [toolbar(subject.element, domain.element, author.element, h("div", { class: "period" }, from.element, to.element)), results.element],
       update(parameters) {
-        for (const [name, picker] of Object.entries(pickers)) picker.show(parameters[name]);
+        for (const [name, control] of Object.entries(controls)) control.show(parameters[name]);
         results.load((signal) => entries(parameters, signal));
       },
     };
   },
 };
 
-async function entries({ subject, domain, author, before }, signal) {
-  const { items, next } = await get("history", { subject, domain, author, before, limit: 20 }, signal);
-  const filtered = Boolean(subject || domain || author);
-  const showAll = h("a", { class: "button small", href: href("history") }, "Show all changes");
+function dayField(label, parameter) {
+  // While a year is being typed, it is one in antiquity.
+  const input = h("input", {
+    type: "date", min: "2000-01-01", max: "2999-12-31",
+    onchange: () => input.validity.valid && amend({ [parameter]: input.value, before: "" }, { replace: true }),
+  });
+  return {
+    element: field(label, input),
+    show(day = "") {
+      if (input.value !== day && input !== document.activeElement) input.value = day;
+    },
+  };
+}
+
+/** The start of a day, or of one so many days later, in the reader's time zone. The server refuses what is no day. */
+function startOf(day, later = 0) {
+  const [, year, month, date] = day?.match(/^(\d{4})-(\d\d)-(\d\d)$/)?.map(Number) ?? [];
+  return year ? new Date(year, month - 1, date + later).toISOString() : day;
+}
+
+async function entries({ subject, domain, author, from, to, before }, signal) {
+  const query = { subject, domain, within: domain && domain !== "*", author, from: startOf(from), to: startOf(to, 1), before, limit: 20 };
+  const { items, next } = await get("history", query, signal);
+  const showAll = h("a", { class: "button small", href: href("history") }, t("history.showAll"));
   if (!items.length) {
-    return filtered || before ? state("history", "No changes match", "Try fewer filters.", showAll) : state("history", "No changes yet", "Each change will be listed here.");
+    return subject || domain || author || from || to || before
+      ? state("history", t("history.noMatch"), t("history.noMatch.advice"), showAll)
+      : state("history", t("history.none"), t("history.none.advice"));
   }
-  const turn = (text, to, disabled) => button(text, () => {
+  const turn = (text, revision, disabled) => button(text, () => {
     scrollTo(0, 0);
-    amend({ before: to });
+    amend({ before: revision });
   }, { look: "small", disabled });
   return [
-    filtered && h("p", { class: "filtered" }, "Only the matching rows are shown. Undo reverses a whole change. ", showAll),
+    Boolean(subject || domain || author || from || to) && h("p", { class: "filtered" }, t("history.filtered"), " ", showAll),
     h("div", { class: "card" },
       h("ol", { class: "lines" }, items.map(entry)),
-      Boolean(next || before) && h("div", { class: "pager" }, turn("Newest", "", !before), turn("Older", next, !next))),
+      Boolean(next || before) && h("div", { class: "pager" }, turn(t("history.newest"), "", !before), turn(t("history.older"), next, !next))),
   ];
 }
 
@@ -63,7 +88,7 @@ function changedRows({ removed, added, omitted }) {
   const firstAdded = Math.max(0, fewRows - removed.length);
   return [
     list({ removed: removed.slice(0, fewRows), added: added.slice(0, firstAdded) }),
-    h("details", {}, h("summary", {}, count(total - fewRows, "more row")), list({ removed: removed.slice(fewRows), added: added.slice(firstAdded), omitted })),
+    h("details", {}, h("summary", {}, t("history.more", { count: total - fewRows })), list({ removed: removed.slice(fewRows), added: added.slice(firstAdded), omitted })),
   ];
 }
 
@@ -75,9 +100,9 @@ function entry(change) {
     author.person ? avatar(author) : h("span", { class: "avatar square" }, icon("rows")),
     h("div", { class: "grow" },
       h("p", {},
-        h("bdi", { class: "name" }, outside ? "Another program" : author.label || "Unnamed author"), " ",
-        h("small", {}, h("time", { datetime: time }, timeText(time)), ` · revision ${revision}`)),
+        h("bdi", { class: "name" }, authorText(author, outside)), " ",
+        h("small", {}, timeOf(time), " · ", t("history.number", { revision: String(revision) }))),
       reason && h("p", { class: "reason" }, h("bdi", {}, reason)),
       changedRows(change)),
-    undoable && button("Undo", () => reviewUndo(revision), { look: "small", symbol: "undo", label: `Undo revision ${revision}` }));
+    undoable && button(t("history.undo"), () => reviewUndo(revision), { look: "small", symbol: "undo", label: t("history.undo.label", { revision: String(revision) }) }));
 }

@@ -1,29 +1,29 @@
 // A person's or a group's rights.
 
-import { get, post } from "../api.js";
-import { button, h, joined } from "../dom.js";
-import { grantButton, permissionButton, removeButton } from "../edits.js";
+import { get } from "../api.js";
+import { ownAttention } from "../attention.js";
+import { h, joined } from "../dom.js";
+import { grantButton, permissionButton, personButtons, rowButtons } from "../edits.js";
 import { card, line, lines, profile, tiles, toolbar } from "../layout.js";
-import { t } from "../messages.js";
+import { list, t } from "../messages.js";
 import { avatar, domainName, exceptions, subjectName, where } from "../names.js";
 import { nothing, sampled, state, superNotice } from "../notices.js";
 import { getPage, pager } from "../pager.js";
 import { subjectPicker } from "../pickers.js";
 import { region } from "../region.js";
-import { review } from "../review.js";
 import { go, href } from "../router.js";
-import { rowGift, rowProblem, rowSource } from "../sentences.js";
+import { definesRole, ending, rowGiftWhere, rowNotes, rowProblem, rowSource } from "../sentences.js";
 import { comesWithSignIn, mayBringGroups, mayEdit, session } from "../session.js";
-import { audienceText, capital, objectText, permissionText, spaced } from "../words.js";
+import { actionText, audienceText, capital, kindText, objectText, permissionText, roleText } from "../words.js";
 
 export default {
   name: "people", section: t("section.access"), symbol: "person", followsRoles: true, topic: "subject",
-  title: () => "By person",
-  about: () => "See what someone may do, and grant or remove their roles.",
+  title: () => t("people.title"),
+  about: () => t("people.about"),
   open() {
     const results = region();
     const picker = subjectPicker({
-      label: "Find a person or group",
+      label: t("people.find"),
       onchange(subject) {
         picker.set(null);
         if (subject) go("people", { subject: subject.name });
@@ -37,14 +37,14 @@ export default {
 };
 
 async function directory(signal) {
-  const { items, more } = await get("pick/subjects", { limit: 24 }, signal);
+  const [{ items, more }, notes] = await Promise.all([get("pick/subjects", { limit: 24 }, signal), ownAttention(signal)]);
   const people = items.filter((item) => item.person);
-  if (!people.length) return state("person", "Nobody to show yet", "Search for someone by their name or their ID.");
+  if (!people.length) return [notes, state("person", t("people.none"), t("people.none.advice"))];
   const tile = (subject) => ({
     link: href("people", { subject: subject.name }), picture: avatar(subject),
     title: subject.label, about: subject.label !== subject.name && subject.name,
   });
-  return tiles(people.map(tile), more && items.at(-1).person);
+  return [notes, tiles(people.map(tile), more && items.at(-1).person)];
 }
 
 async function person(parameters, signal) {
@@ -58,85 +58,65 @@ async function person(parameters, signal) {
   return [
     profile({
       picture: avatar(subject), title: subject.label,
-      about: subject.person ? subject.label !== name && name : "Role or group",
-      actions: [h("a", { class: "button", href: href("history", { subject: name }) }, "History"), mayEdit() && [permissionButton(subject), grantButton("Grant a role", { subject })]],
+      about: subject.person ? subject.label !== name && name : t("people.roleOrGroup"),
+      actions: [h("a", { class: "button", href: href("history", { subject: name }) }, t("people.history")), mayEdit() && [permissionButton(subject), grantButton(t("people.grant"), { subject })]],
     }),
     sampled(rights, rows, members),
     superNotice(subject),
     h("div", { class: "columns" }, h("div", { class: "stack" }, grants(subject, rows), members && holders(subject, members)), permissions(rights)),
-    mayBringGroups(subject) && h("p", { class: "footnote" }, "The groups of their sign-in are not known here, and may give them more."),
-    !session.me.watch_everywhere && h("p", { class: "footnote" }, "You see only what lies within your own domains."),
+    mayBringGroups(subject) && h("p", { class: "footnote" }, t("people.groups")),
+    !session.me.watch_everywhere && h("p", { class: "footnote" }, t("people.partial")),
   ];
 }
 
+function rawRow(row) {
+  return [h("code", {}, row.fields.join(", ")), rowProblem(row)];
+}
+
 function grants(subject, rows) {
-  const item = (row) => line(
-    row.subject ? [rowGift(row), " ", where(row.domain, { link: !row.problem }), rowProblem(row), rowSource(row)] : [h("code", {}, row.fields.join(", ")), rowProblem(row)],
-    removeButton(row));
-  const stored = rows.items.filter((row) => !row.source && !row.deny);
-  const removable = stored.length > 0 && rows.total > 1 && stored.every((row) => row.editable);
+  const item = (row) => line(row.subject ? h("span", { class: "sentence" }, rowGiftWhere(row), rowNotes(row)) : rawRow(row), rowButtons(row));
   const items = [...rows.items.map(item), ...(subject.person && rows.page === 1 ? commonRoles() : [])];
-  return card({ title: session.me.standard_model ? "Roles" : "Roles and permissions", actions: removable && button("Remove all", () => removeAll(subject), { look: "small quiet" }) },
-    items.length ? lines(items) : nothing("No roles yet."), pager(rows));
+  return card({ title: session.me.standard_model ? t("people.roles") : t("people.rolesAndPermissions"), actions: rows.total > 0 && personButtons(subject) },
+    items.length ? lines(items) : nothing(t("people.roles.none")), pager(rows));
 }
 
 function commonRoles() {
   const { everyone, signed_in: signedIn } = session.vocabulary;
   return [[signedIn, "signed in"], [everyone, "everyone"]].filter(([role]) => role).map(([role, name]) =>
-    line([subjectName({ name: role, label: role }), " ", where({ name: "*" }), rowSource({ source: { name } })]));
-}
-
-// Each preview reads the rows afresh, so one granted meanwhile is not left behind.
-function removeAll(subject) {
-  let rows;
-  return review("Remove all roles", async (options, signal) => {
-    if (options.dry_run) rows = await allRows(subject, signal);
-    const remove = rows.filter((row) => row.editable && !row.deny).map((row) => row.key);
-    const outcome = remove.length ? await post("changes", { remove, ...options }, signal) : { changed: false, warnings: [], warning_count: 0 };
-    const left = [...new Set(rows.filter((row) => row.source).map((row) => row.source.table))]
-      .map((table) => `They keep the roles that the table ${table} gives them. Remove those in the application.`);
-    if (rows.some((row) => row.deny)) left.push("The rows that deny them something stay. Remove those one by one.");
-    // These come first, since a long list of warnings scrolls.
-    return { ...outcome, warnings: [...left, ...outcome.warnings], warning_count: outcome.warning_count + left.length };
-  });
-}
-
-async function allRows(subject, signal) {
-  const rows = [];
-  for (;;) {
-    const { items, total } = await get("rows", { subject: subject.name, offset: rows.length, limit: 1000 }, signal);
-    rows.push(...items);
-    if (rows.length >= total) return rows;
-  }
+    line([subjectName({ name: role, label: roleText(role) }), rowSource({ source: { name } })]));
 }
 
 function holders(role, rows) {
-  const item = (row) => line(row.subject ? [subjectName(row.subject), " ", where(row.domain), rowProblem(row), rowSource(row)] : row.fields.join(", "), removeButton(row));
-  const unlisted = role.held_by ? `${capital(audienceText(role.held_by))}.` : comesWithSignIn(role) && "Whoever signs in with this group.";
-  if (role.held_by && !rows.total) return card({ title: "Held by" }, nothing(unlisted));
-  return card({ title: "Held by", about: rows.total > 0 && unlisted, actions: mayEdit() && grantButton("Add someone", { role }, "small") },
-    rows.total ? lines(rows.items.map(item)) : nothing(unlisted || "Nobody holds it yet."), pager(rows, "members"));
+  const placed = (row) => (row.membership || definesRole(row) ? subjectName(row.subject) : t("people.holder", { who: subjectName(row.subject), where: where(row.domain) }));
+  const item = (row) => line(row.subject ? [placed(row), rowNotes(row)] : rawRow(row), rowButtons(row));
+  const unlisted = role.held_by ? capital(audienceText(role.held_by)) : comesWithSignIn(role) && t("people.signInGroup");
+  if (role.held_by && !rows.total) return card({ title: t("people.heldBy") }, nothing(unlisted));
+  return card({ title: t("people.heldBy"), about: rows.total > 0 && unlisted, actions: mayEdit() && grantButton(t("people.addHolder"), { role }, "small") },
+    rows.total ? lines(rows.items.map(item)) : nothing(unlisted || t("people.heldBy.nobody")), pager(rows, "members"));
 }
 
 function permissions(rights) {
+  const { subject } = rights;
   // Nobody asks for a pattern, so there is no answer to link to.
   const why = (domain, permission, look) => (permission.pattern
-    ? h("span", { class: `chip ${look}` }, `${permission.object} (pattern)`)
+    ? h("span", { class: `chip ${look}` }, t("people.pattern", { object: permission.object }))
     : h("a", {
-      class: `chip ${look}`, "aria-label": `${permissionText(permission)}: why${look && " not"}?`,
-      href: href("check", { subject: rights.subject.name, object: permission.object, action: permission.action, target: domain.name }),
-    }, objectText(permission.object)));
-  const byAction = (domain, list, look) => list.length > 0 && [
-    h("dl", { class: "holdings" }, [...Map.groupBy(list, (p) => p.action)].sort(([a], [b]) => a.localeCompare(b)).map(([action, group]) =>
-      [h("dt", {}, action), h("dd", { class: "chips" }, joined(group.map((p) => why(domain, p, look)), " "))])),
-    list.map((p) => exceptions(p, `${permissionText(p)}: except in `)),
+      class: `chip ${look}`, "aria-label": t("people.why", { permission: permissionText(permission), denied: Boolean(look) }),
+      href: href("check", { subject: subject.name, object: permission.object, action: permission.action, target: domain.name }),
+    }, h("bdi", {}, objectText(permission.object))));
+  const byAction = (domain, shifts, look) => shifts.length > 0 && [
+    h("dl", { class: "holdings" }, [...Map.groupBy(shifts, (p) => p.action)].sort(([a], [b]) => a.localeCompare(b)).map(([action, group]) =>
+      [h("dt", {}, actionText(action)), h("dd", { class: "chips" }, joined(group.map((p) => why(domain, p, look)), " "))])),
+    shifts.map((p) => exceptions(p, t("people.except", { permission: permissionText(p) }))),
   ];
-  const item = ({ domain, permissions: held, denied = [] }) => line([
-    h("p", {}, domainName(domain), " ", domain.kind && h("small", {}, spaced(domain.kind))),
+  const item = ({ domain, permissions: held, denied = [], ends = [] }) => line([
+    h("p", {}, definesRole({ subject, domain }) ? h("strong", {}, t("people.whereGiven")) : domainName(domain), " ", domain.kind && h("small", {}, h("bdi", {}, kindText(domain.kind)))),
     byAction(domain, held, ""),
-    denied.length > 0 && h("p", { class: "denied" }, "Denied, whatever else they hold:"),
+    [...Map.groupBy(ends, (end) => end.until)].map(([until, some]) =>
+      h("p", { class: "hint" }, some.length === held.length ? t("people.allOfThem") : h("bdi", {}, list(some.map(permissionText))), ending({ until }))),
+    denied.length > 0 && h("p", { class: "denied" }, t("people.denied")),
     byAction(domain, denied, "loss"),
   ]);
-  return card({ title: "What they may do", about: rights.total > 0 && "Through all their roles and groups. Choose one to see why." },
-    rights.total ? lines(rights.items.map(item)) : nothing("Nothing yet."), pager(rights, "rights"));
+  return card({ title: t("people.may"), about: rights.total > 0 && t("people.may.about") },
+    rights.total ? lines(rights.items.map(item)) : nothing(t("people.may.nothing")), pager(rights, "rights"));
 }
