@@ -124,13 +124,13 @@ func (a *auditor) follow(way []step) {
 	for ruled, ok := last.handler.(*guarded); ok; ruled, ok = last.handler.(*guarded) {
 		last.chain, last.handler = append(slices.Clip(last.chain), ruled.rule), ruled.next
 	}
-	steps, isRouter, err := a.stepsOf(last.handler)
+	steps, _, err := a.stepsOf(last.handler)
 	switch {
 	case err != nil:
 		a.Add(last.method, last.path, err)
 	case len(way) > maxNesting:
 		a.Add(last.method, last.path, errors.New("its routers nest without end"))
-	case !isRouter:
+	case len(steps) == 0: // a router that lists nothing may still answer
 		a.judge(way)
 	default:
 		for _, next := range steps {

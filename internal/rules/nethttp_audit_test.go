@@ -83,6 +83,14 @@ func TestAnOuterRuleIsAuditedOnTheRoutesBehindIt(t *testing.T) {
 	)
 }
 
+// walkAnything takes every handler for a router.
+func walkAnything(handler http.Handler, visit chi.WalkFunc) error {
+	if routes, ok := handler.(chi.Routes); ok {
+		return chi.Walk(routes, visit)
+	}
+	return nil
+}
+
 func TestTheAuditFailsWhereItCanSeeNothing(t *testing.T) {
 	w, loop, router := newHTTPWorld(t), http.NewServeMux(), chi.NewRouter()
 	loop.Handle("/", loop)
@@ -99,6 +107,7 @@ func TestTheAuditFailsWhereItCanSeeNothing(t *testing.T) {
 		{httpguard.Audit(w.guard.NewMux()), "no routes"},
 		{httpguard.AuditWalk(chi.NewRouter(), chi.Walk), "no routes"},
 		{httpguard.AuditWalk(router, func(chi.Routes, chi.WalkFunc) error { return errors.New("broke off") }), "broke off"},
+		{httpguard.AuditWalk(router, walkAnything), "GET /: it has no rule"},
 		{httpguard.Audit(loop), "without end"},
 	} {
 		if !errors.Is(test.err, sekisho.ErrMisuse) || !strings.Contains(test.err.Error(), test.want) {
