@@ -43,8 +43,11 @@ type Config struct {
 	Labels map[string]Labels
 }
 
-// Person is someone in the host's directory: a Subject, and the Name to show for it.
-type Person = httpadmin.Person
+// Person is someone in the host's directory.
+type Person struct {
+	Subject sekisho.Subject
+	Name    string
+}
 
 // Labels are the page's words for the application's names, in one language. Its fields
 // Kinds, Roles, Operations, Objects and Actions each map a name to its [Label].
@@ -59,10 +62,25 @@ func Mount(group *gin.RouterGroup, guard *middleware.Guard, config Config) error
 	if group == nil || guard == nil {
 		return fault.Misuse("admin.Mount needs a router group, and a guard with an authorizer")
 	}
-	handler, err := httpadmin.Handler("", rules.Lend[httpguard.Guard](guard), httpadmin.Config(config))
+	handler, err := httpadmin.Handler("", rules.Lend[httpguard.Guard](guard), config.plain())
 	if err != nil {
 		return err
 	}
 	rules.Add(guard.Routes(group), "", rules.Added(handler.(*httpguard.Mux))...)
 	return nil
+}
+
+func (c Config) plain() httpadmin.Config {
+	plain := httpadmin.Config{LookupNames: c.LookupNames, TrustedOrigins: c.TrustedOrigins, DomainEditors: c.DomainEditors, Labels: c.Labels}
+	if c.SearchPeople != nil {
+		plain.SearchPeople = func(ctx context.Context, caller sekisho.Subject, text string, limit int) ([]httpadmin.Person, error) {
+			found, err := c.SearchPeople(ctx, caller, text, limit)
+			people := make([]httpadmin.Person, len(found))
+			for i, person := range found {
+				people[i] = httpadmin.Person(person)
+			}
+			return people, err
+		}
+	}
+	return plain
 }

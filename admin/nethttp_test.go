@@ -5,12 +5,14 @@ import (
 	"fmt"
 	"net/http"
 	"net/http/httptest"
+	"reflect"
 	"strings"
 	"testing"
 
 	"github.com/go-chi/chi/v5"
 
 	"github.com/sekisho-go/sekisho"
+	"github.com/sekisho-go/sekisho/admin"
 	"github.com/sekisho-go/sekisho/admin/httpadmin"
 	"github.com/sekisho-go/sekisho/httpguard"
 )
@@ -20,6 +22,16 @@ func answerOf(handler http.Handler, user, method, target, body string) string {
 	request.Header.Set("X-User", user)
 	handler.ServeHTTP(got, request)
 	return fmt.Sprint(got.Code, " ", got.Header(), " ", got.Body)
+}
+
+func TestBothConfigsHaveTheSameFields(t *testing.T) {
+	names := func(config reflect.Type) (names []string) {
+		for field := range config.Fields() {
+			names = append(names, field.Name)
+		}
+		return names
+	}
+	same(t, "the fields", names(reflect.TypeFor[httpadmin.Config]()), names(reflect.TypeFor[admin.Config]()))
 }
 
 func TestThePlainHandlerAnswersAsGinDoesUnderAnyPrefix(t *testing.T) {

@@ -15,7 +15,6 @@ import (
 
 	"github.com/sekisho-go/sekisho"
 	"github.com/sekisho-go/sekisho/internal/rules"
-	"github.com/sekisho-go/sekisho/refusal"
 )
 
 // Config tunes a [Guard]. Its zero value is the safe default.
@@ -47,11 +46,24 @@ type Identify func(*http.Request) (userID string, err error)
 
 // Problem is a refusal as the caller sees it. As an error it lets a handler,
 // a validator or an [Identify] function choose the status and the message.
-//
-//	&httpguard.Problem{Status: http.StatusConflict, Detail: "the title is taken"}
-//
-// Status is from 400 to 599. Detail is sent to the caller as it is.
-type Problem = refusal.Problem
+type Problem struct {
+	Status int    // 400 to 599
+	Detail string // sent to the caller as it is
+}
+
+// Error returns the detail, or else the status's name.
+func (p *Problem) Error() string { return (*rules.Problem)(p).Error() }
+
+// As is for errors.As. By it, a guard of package middleware knows this problem too.
+func (p *Problem) As(target any) bool { return (*rules.Problem)(p).Into(target) }
+
+// public gives the rules' own problem the type that a host can match.
+func public(err error) error {
+	if problem, ok := err.(*rules.Problem); ok { //nolint:errorlint // one that is wrapped came from the host
+		return (*Problem)(problem)
+	}
+	return err
+}
 
 // core gives the embedded field an unexported name.
 type core = rules.Handle
@@ -72,9 +84,9 @@ func New(authz *sekisho.Authorizer, identify Identify, config Config) *Guard {
 		settings.Groups = func(x rules.Exchange, userID string) ([]string, error) { return config.Groups(x.Request(), userID) }
 	}
 	if config.Render != nil {
-		settings.Render = func(x rules.Exchange, problem *Problem) {
+		settings.Render = func(x rules.Exchange, problem *rules.Problem) {
 			w := &writer{outlet: outlet{ResponseWriter: x.Response()}, implied: problem.Status}
-			config.Render(w, x.Request(), problem)
+			config.Render(w, x.Request(), (*Problem)(problem))
 			w.begin() // silence would be a 200
 		}
 	}
@@ -89,7 +101,8 @@ func (g *Guard) Authorizer() *sekisho.Authorizer { return rules.Of(g).Authorizer
 //
 // Unless a rule has done so, it also changes r's context to one with the caller's Config.Groups.
 func (g *Guard) Subject(r *http.Request) (sekisho.Subject, error) {
-	return rules.Of(g).Subject(exchangeOf(nil, r))
+	subject, err := rules.Of(g).Subject(exchangeOf(nil, r))
+	return subject, public(err)
 }
 
 // SubjectOf returns the subject that a user's ID stands for: "user:7" for "7".

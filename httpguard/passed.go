@@ -42,5 +42,5 @@ func Row[M any, T matcher.ID](r *http.Request, op *sekisho.Operation[T]) M {
 // the caller is now. Pass the authorizer that Authorizer.Transaction gives, and nothing that
 // was checked can move before the transaction ends. A rule from [Load] reads its rows again.
 func Recheck(r *http.Request, authz *sekisho.Authorizer) error {
-	return rules.Recheck(exchangeOf(nil, r), authz)
+	return public(rules.Recheck(exchangeOf(nil, r), authz))
 }

@@ -74,9 +74,9 @@ func New(authz *sekisho.Authorizer, identify Identify, config Config) *Guard {
 		settings.Groups = func(x rules.Exchange, userID string) ([]string, error) { return config.Groups(contextOf(x), userID) }
 	}
 	if config.Render != nil {
-		settings.Render = func(x rules.Exchange, problem *Problem) {
+		settings.Render = func(x rules.Exchange, problem *rules.Problem) {
 			contextOf(x).Status(problem.Status)
-			config.Render(contextOf(x), problem)
+			config.Render(contextOf(x), (*Problem)(problem))
 		}
 	}
 	return &Guard{core: rules.New(authz, settings), registered: map[endpoint]gin.HandlersChain{}}

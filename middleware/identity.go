@@ -17,7 +17,8 @@ type Identify func(*gin.Context) (userID string, err error)
 //
 // It also puts the caller's Config.Groups in the request's context, unless a rule has done so.
 func (g *Guard) Subject(c *gin.Context) (sekisho.Subject, error) {
-	return rules.Of(g).Subject(exchange{c})
+	subject, err := rules.Of(g).Subject(exchange{c})
+	return subject, public(err)
 }
 
 // SubjectOf returns the subject that a user's ID stands for: "user:7" for "7".

@@ -49,5 +49,5 @@ func Row[M any, T matcher.ID](c *gin.Context, op *sekisho.Operation[T]) M {
 // gives, and nothing that was checked can move before the transaction ends.
 // A rule from [Load] reads its rows again, so [Rows] then has them as they are under the locks.
 func Recheck(c *gin.Context, authz *sekisho.Authorizer) error {
-	return rules.Recheck(exchange{c}, authz)
+	return public(rules.Recheck(exchange{c}, authz))
 }

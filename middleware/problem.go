@@ -4,16 +4,28 @@ import (
 	"github.com/gin-gonic/gin"
 
 	"github.com/sekisho-go/sekisho/internal/rules"
-	"github.com/sekisho-go/sekisho/refusal"
 )
 
 // Problem is a refusal as the caller sees it. As an error it lets a handler,
 // a validator or an [Identify] function choose the status and the message.
-//
-//	&middleware.Problem{Status: http.StatusConflict, Detail: "the title is taken"}
-//
-// Status is from 400 to 599. Detail is sent to the caller as it is.
-type Problem = refusal.Problem
+type Problem struct {
+	Status int    // 400 to 599
+	Detail string // sent to the caller as it is
+}
+
+// Error returns the detail, or else the status's name.
+func (p *Problem) Error() string { return (*rules.Problem)(p).Error() }
+
+// As is for errors.As. By it, a guard of package httpguard knows this problem too.
+func (p *Problem) As(target any) bool { return (*rules.Problem)(p).Into(target) }
+
+// public gives the rules' own problem the type that a host can match.
+func public(err error) error {
+	if problem, ok := err.(*rules.Problem); ok { //nolint:errorlint // one that is wrapped came from the host
+		return (*Problem)(problem)
+	}
+	return err
+}
 
 // Refuse aborts the request and answers by err's class:
 //

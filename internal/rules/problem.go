@@ -1,6 +1,7 @@
 package rules
 
 import (
+	"cmp"
 	"context"
 	"encoding/json"
 	"errors"
@@ -11,11 +12,24 @@ import (
 	"github.com/sekisho-go/sekisho/internal/fault"
 	"github.com/sekisho-go/sekisho/internal/phrase"
 	"github.com/sekisho-go/sekisho/internal/sqltx"
-	"github.com/sekisho-go/sekisho/refusal"
 )
 
-// Problem is a refusal as the caller sees it.
-type Problem = refusal.Problem
+// Problem is a refusal as the caller sees it. Each binding has a type with these fields, whose As gives this one.
+type Problem struct {
+	Status int
+	Detail string
+}
+
+func (p *Problem) Error() string { return cmp.Or(p.Detail, http.StatusText(p.Status)) }
+
+// Into sets the target of an errors.As, if that asks for a Problem.
+func (p *Problem) Into(target any) bool {
+	wanted, ok := target.(**Problem)
+	if ok {
+		*wanted = p
+	}
+	return ok
+}
 
 type rewordKey struct{}
 

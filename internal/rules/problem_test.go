@@ -10,7 +10,9 @@ import (
 
 	"github.com/sekisho-go/sekisho"
 	"github.com/sekisho-go/sekisho/adapter"
+	"github.com/sekisho-go/sekisho/httpguard"
 	"github.com/sekisho-go/sekisho/internal/rules/both"
+	"github.com/sekisho-go/sekisho/middleware"
 )
 
 func TestRefusalsFollowTheErrorsClassAndHideInternals(t *testing.T) {
@@ -27,6 +29,7 @@ func TestRefusalsFollowTheErrorsClassAndHideInternals(t *testing.T) {
 			{fmt.Errorf("%w: the cause", sekisho.ErrInvalid), 400, "the cause"},
 			{secret(sekisho.ErrDenied), 403, ""},
 			{secret(&both.Problem{Status: 409, Detail: "<b>edited</b>"}), 409, "<b>edited</b>"},
+			{secret(&httpguard.Problem{Status: 410, Detail: "gone"}), 410, "gone"},
 			{secret(sekisho.ErrUnavailable), 503, ""},
 			{secret(context.DeadlineExceeded), 503, ""},
 			{secret(adapter.ErrCommitUnknown), 503, "may or may not"},
@@ -62,6 +65,25 @@ func TestARefusalAfterTheAnswerHasBegunIsOnlyLogged(t *testing.T) {
 		if w.expect(t, "7", get("/", 200, "half")); !strings.Contains(w.log.String(), "too late") {
 			t.Errorf("the log holds %q", w.log)
 		}
+	})
+}
+
+func TestNoIdentityIsAProblemOfTheHostsOwnPackage(t *testing.T) {
+	eachRouter(t, func(t *testing.T, on both.Router) {
+		w := newWorld(t, on, both.Config{})
+		w.routes.GET("/:id", both.Require(editEpisode, both.Path("id")), answer(w, func(c *both.Context) (statuses []int) {
+			c.Request().Header.Del("X-User")
+			_, err := w.guard.Subject(c)
+			for _, err := range []error{err, both.Recheck(c, w.authz)} {
+				if problem, ok := errors.AsType[*middleware.Problem](err); ok && on == both.Gin {
+					statuses = append(statuses, problem.Status)
+				} else if problem, ok := errors.AsType[*httpguard.Problem](err); ok && on != both.Gin {
+					statuses = append(statuses, problem.Status)
+				}
+			}
+			return statuses
+		}))
+		w.expect(t, "7", get("/11", 200, "[401,401]"))
 	})
 }
 

@@ -45,7 +45,9 @@ func New(authz *sekisho.Authorizer, identify func(*Context) (string, error), con
 	}
 	if config.Render != nil {
 		onGin.Render = func(c *gin.Context, p *Problem) { config.Render(&Context{gin: c}, p) }
-		onHTTP.Render = func(w http.ResponseWriter, r *http.Request, p *Problem) { config.Render(&Context{w: w, r: r}, p) }
+		onHTTP.Render = func(w http.ResponseWriter, r *http.Request, p *httpguard.Problem) {
+			config.Render(&Context{w: w, r: r}, (*Problem)(p))
+		}
 	}
 	return &Guard{
 		middleware.New(authz, func(c *gin.Context) (string, error) { return identify(&Context{gin: c}) }, onGin),
