@@ -48,7 +48,7 @@ export function endField({ keep, from, endless = true, chosen } = {}) {
   if (chosen) choice.value = chosen;
   show();
   return {
-    element: h("div", { class: "ending" }, field(t("ending.label"), choice), timeField),
+    element: h("div", { class: "end-fields" }, field(t("ending.label"), choice), timeField),
     value: () => (time.required ? new Date(time.value).toISOString() : { never: null }[choice.value]),
   };
 }
