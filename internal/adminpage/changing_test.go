@@ -17,9 +17,12 @@ import (
 // TestAChiefsChanges does each everyday change in both languages, at both sizes.
 func TestAChiefsChanges(t *testing.T) {
 	startChromium(t).everyWay(t, func(t *testing.T, browser chromium) {
-		comic := matcher.Domain[int64]("comic", "comics").In(matcher.Domain[int64]("department", "departments").Label("name"), "department_id").Label("title")
+		department := matcher.Domain[int64]("department", "departments").Label("name")
+		comic := matcher.Domain[int64]("comic", "comics").In(department, "department_id").Label("title")
+		episode := matcher.Resource[int64]("episode", "episodes").In(comic, "comic_id")
 		s := newSiteWith(t, prefix, sekisho.Config{Operations: []sekisho.AnyOperation{
 			sekisho.Define("comic.view", comic).Needs("comic", "Watch"), sekisho.Define("comic.delete", comic).Needs("comic", "Edit"),
+			sekisho.Define("episode.update", episode).Needs("episode", "Edit"),
 		}}, mangaPolicy+"\np 校正 * episode Watch")
 		p := browser.open(s, kenji, "people?subject=user:4")
 		zone := p.moveTo(p.in("America/Los_Angeles", "Asia/Tokyo"))
@@ -155,7 +158,7 @@ func giveOnManyComics(p *tab, _ *time.Location) {
 	p.pick(p.say("edits.role"), "pub", p.in("publisher", "公開担当"))
 	p.lookAsChief("give-many")
 	p.preview()
-	p.see(p.say("outcome.added", "count", 30))
+	p.see(p.say("outcome.added", "count", 30), p.in("Each gives the role publisher, with no end", "無期限です"))
 	p.until(`all(".effects > li").length === 1`)
 	p.lookAsChief("give-many-preview")
 
@@ -192,6 +195,7 @@ func handOver(p *tab, _ *time.Location) {
 	p.click(p.say("transfer.copy"))
 	p.pick(p.say("transfer.to"), "Ren", "Ren Kobayashi")
 	p.choose(p.say("ending.label"), p.in("1 month", "1か月"))
+	p.see(p.say("transfer.copy.about", "who", "Haruto Suzuki"))
 	p.lookAsChief("copy")
 	p.preview()
 	p.site.inOneChange(p.apply)

@@ -23,7 +23,7 @@ func TestEditing(t *testing.T) {
 		p.pick("Who", "花子", "山田 花子")
 		p.pick("Role", "edi", "editor")
 		p.click("Preview")
-		p.see("1 person affected 5 permissions gained 0 permissions lost", "山田 花子 in comic からくり飛脚 Gains Edit comic Edit episode update episode")
+		p.see("1 person affected 5 permissions gained 0 permissions lost", "山田 花子 in comic からくり飛脚 Gains Edit comic Edit episode Covers: update episode")
 		s.wantNotStored(grant)
 
 		p.write("Reason", "春号の応援")
@@ -44,7 +44,7 @@ func TestEditing(t *testing.T) {
 		s := newSite(t)
 		p := browser.open(s, aoi, "people?subject=user:7")
 		p.click("Remove: Haruto Suzuki has the role publisher")
-		p.see("1 permission lost", "Loses Publish free viewing term create free viewing term What they keep")
+		p.see("1 permission lost", "Loses Publish free viewing term Covers: create free viewing term What they keep")
 		p.click("Cancel")
 		s.wantStored("g user:7 publisher comic:1")
 

@@ -103,6 +103,7 @@ export class Combobox {
       if (signal.aborted) return;
       const found = items.some((item) => !item.novel);
       this.#offer(items, more ? t("picker.more") : found ? "" : this.#settings.unmatched?.(text) || t("picker.nothing"));
+      if (this.#popup.closest("dialog")) this.#popup.scrollIntoView({ block: "nearest" }); // whose body may cut it off
       if (text && found) this.#activate(0);
     } catch (error) {
       if (!signal.aborted) this.#offer([], describe(error).title + t("words.fullStop"));

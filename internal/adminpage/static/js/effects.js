@@ -2,13 +2,15 @@
 
 import { h, icon, joined } from "./dom.js";
 import { list, t } from "./messages.js";
-import { avatar, exceptions, subjectName, where } from "./names.js";
+import { avatar, domainName, exceptions, subjectName, where } from "./names.js";
 import { permissionName, rowSentence } from "./sentences.js";
 import { mayBringGroups, session } from "./session.js";
-import { audienceText, capital, description, operationText, timeText } from "./words.js";
+import { audienceText, capital, description, operationText, permissionText, timeText } from "./words.js";
 
 // A link would leave the dialog.
 export const unlinked = { link: false };
+
+const fewPlaces = 3;
 
 export function effectsView(preview) {
   if (!preview) return null;
@@ -46,8 +48,12 @@ function groups(items, key) {
 }
 
 function entry(subject, who, domains, ...content) {
-  const places = joined(domains.map((domain) => where(domain, unlinked)), t("words.comma"));
-  return h("li", {}, avatar(subject), h("div", { class: "grow" }, h("p", {}, t("effects.whoWhere", { who: list(who), where: places })), content));
+  const many = domains.length > fewPlaces;
+  const places = many ? t("effects.places", { count: domains.length }) : joined(domains.map((domain) => where(domain, unlinked)), t("words.comma"));
+  return h("li", {}, avatar(subject), h("div", { class: "grow" },
+    h("p", {}, t("effects.whoWhere", { who: list(who), where: places })),
+    many && h("p", { class: "hint" }, joined(domains.map((domain) => domainName(domain, unlinked)), t("words.comma"))),
+    content));
 }
 
 function shifts(look, symbol, verb, all, operations = []) {
@@ -70,7 +76,8 @@ function neededFor(shift, beside, names) {
     return needsOf(operation).every((need) => beside.some(same(need))) ? text : t("effects.needsMore", { operation: text });
   };
   const found = session.vocabulary.operations.filter((operation) => names.includes(operation.name) && needsOf(operation).some(same(shift)));
-  return found.length > 0 && h("span", { class: "operations" }, joined(found.map(named), t("words.comma")));
+  const addsNothing = found.every(({ name, also }) => !also?.length && operationText(name).toLowerCase() === permissionText(shift).toLowerCase());
+  return !addsNothing && h("span", { class: "operations" }, t("effects.operations", { operations: joined(found.map(named), t("words.comma")) }));
 }
 
 /** What the people who lose roles may still do. */

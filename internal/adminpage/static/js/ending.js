@@ -1,8 +1,9 @@
 // The field that asks when a grant ends, in the viewer's time zone.
 
-import { h } from "./dom.js";
+import { fill, h } from "./dom.js";
 import { field, select } from "./fields.js";
 import { t } from "./messages.js";
+import { timeText } from "./words.js";
 
 /** Adds an end to a grant's fields, as the API spells it. */
 export function withEnd(fields, until) {
@@ -30,8 +31,16 @@ export function endField({ keep, from, endless = true, chosen } = {}) {
   const extending = Boolean(from) && new Date(from) > new Date();
   const start = extending ? new Date(from) : new Date();
   const spanText = ({ days, months }) => (days ? t("ending.weeks", { count: days / 7, extending }) : t("ending.months", { count: months, extending }));
-  const time = h("input", { type: "datetime-local", max: "8999-12-31T23:59", oninput: () => (choice.value = "other") });
-  const timeField = field(t("ending.time"), time, { hint: t("ending.zone", { zone: h("bdi", {}, Intl.DateTimeFormat().resolvedOptions().timeZone) }) });
+  const time = h("input", {
+    type: "datetime-local", max: "8999-12-31T23:59",
+    oninput() {
+      choice.value = "other";
+      spell();
+    },
+  });
+  // The input follows the browser's own settings, in which 01/07 may be either of two days.
+  const spelled = h("span");
+  const timeField = field(t("ending.time"), time, { hint: spelled });
   const choice = select([
     keep && ["keep", keep], endless && ["never", t("ending.never")],
     ...[...spans].map(([name, span]) => [name, spanText(span)]), ["other", t("ending.other")],
@@ -43,6 +52,12 @@ export function endField({ keep, from, endless = true, chosen } = {}) {
     time.min = wallClock(new Date());
     if (spans.has(choice.value)) time.value = wallClock(endOfDayAfter(start, spans.get(choice.value)));
     else time.value ||= wallClock(extending ? start : endOfDayAfter(start, {}));
+    spell();
+  }
+
+  function spell() {
+    const zone = h("bdi", {}, Intl.DateTimeFormat().resolvedOptions().timeZone);
+    fill(spelled, time.value && time.validity.valid && t("ending.zone", { time: timeText(time.value), zone }));
   }
 
   if (chosen) choice.value = chosen;

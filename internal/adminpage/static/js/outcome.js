@@ -3,7 +3,7 @@
 import { h, icon } from "./dom.js";
 import { effectsView, keepsView, unlinked } from "./effects.js";
 import { list, t } from "./messages.js";
-import { where } from "./names.js";
+import { subjectName, where } from "./names.js";
 import { notice } from "./notices.js";
 import { difference, permissionName, rowSentence } from "./sentences.js";
 import { session } from "./session.js";
@@ -103,7 +103,16 @@ function rows(outcome) {
       h("ul", { class: "difference" }, moved.map((row) => movedEnd(before.get(row.key), row)))),
     side("removed", (count) => t("outcome.removed", { count }), true),
     side("added", (count) => t("outcome.added", { count })),
+    moved.length === 0 && alike(outcome),
   ];
+}
+
+/** Says what a folded list would hide, if it is all one role with one end. */
+function alike({ added, added_count: total }) {
+  if (total <= fewRows || total > added.length) return null;
+  const [{ role, until }] = added;
+  return role && added.every((row) => row.role?.name === role.name && row.until === until)
+    && h("p", {}, t("outcome.alike", { role: subjectName(role, unlinked), ends: Boolean(until), time: until ? timeText(until) : "" }));
 }
 
 function movedEnd(was, row) {
