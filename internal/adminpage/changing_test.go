@@ -208,8 +208,13 @@ func handOver(p *tab, _ *time.Location) {
 	p.preview()
 	p.see(p.say("outcome.leftOut", "count", 1), p.say("transfer.onlyYours"))
 	p.lookAsChief("hand-over-preview")
+	p.tolerate("status of 409")
+	p.site.add("user:1", "", "g user:7 editor comic:100")
+	p.click(p.say("review.apply"))
+	p.see(p.say("review.differs"), "短編集 第1巻")
+	p.lookAsChief("preview-differs")
 	p.site.inOneChange(p.apply)
-	p.site.wantStored("g user:5 editor comic:1\ng user:5 publisher comic:1\ng user:7 校正 comic:3\ng user:7 viewer comic:2")
+	p.site.wantStored("g user:5 editor comic:1\ng user:5 editor comic:100\ng user:7 校正 comic:3\ng user:7 viewer comic:2")
 	p.site.wantNotStored("g user:7 editor comic:1\ng user:5 viewer comic:2")
 }
 
