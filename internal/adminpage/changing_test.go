@@ -27,7 +27,7 @@ func TestAChiefsChanges(t *testing.T) {
 		p := browser.open(s, kenji, "people?subject=user:4")
 		zone := p.moveTo(p.in("America/Los_Angeles", "Asia/Tokyo"))
 		for _, task := range []func(*tab, *time.Location){
-			hireForTwoWeeks, changeInPlace, giveOnManyComics, giveToNobody, handOver, removeAllRoles, outlastOneself,
+			hireForTwoWeeks, changeInPlace, giveOnManyComics, changeSeveral, giveToNobody, handOver, removeAllRoles, outlastOneself,
 		} {
 			task(p, zone)
 		}
@@ -166,6 +166,20 @@ func giveOnManyComics(p *tab, _ *time.Location) {
 	p.site.inOneChange(p.apply)
 	p.site.wantStored("g user:4 publisher comic:100\ng user:5 publisher comic:114")
 	p.site.wantNotStored("g user:4 publisher comic:1\ng user:4 publisher comic:3")
+}
+
+func changeSeveral(p *tab, _ *time.Location) {
+	p.visit("rows?q=comic:114")
+	for _, name := range value[[]string](p, `all(".lines .selector input").map(nameOf)`) {
+		p.click(name)
+	}
+	p.click(p.say("selection.change"))
+	p.pick(p.say("edits.role"), "vie", p.in("viewer", "閲覧者"))
+	p.lookAsChief("change-several")
+	p.preview()
+	p.site.inOneChange(p.apply)
+	p.site.wantStored("g user:4 viewer comic:114\ng user:5 viewer comic:114")
+	p.site.wantNotStored("g user:4 publisher comic:114\ng user:5 publisher comic:114")
 }
 
 func giveToNobody(p *tab, _ *time.Location) {
