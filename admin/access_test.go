@@ -179,3 +179,19 @@ func TestAReviewIsExportedAsTextForASpreadsheet(t *testing.T) {
 		s.get("chief", "access/export?zone="+zone).is(http.StatusBadRequest, "zone")
 	}
 }
+
+func TestARowThatOnlyChangesItsPlaceKeepsItsAuthor(t *testing.T) {
+	s := newSite(t, setup{})
+	s.change("chief", change{add: "g, user:8, viewer, comic:1\ng, user:9, viewer, comic:1"}).is(http.StatusOK)
+	s.sql("UPDATE casbin_rule SET id = id + 100 WHERE v0 = 'user:8'")
+	_, err := s.authz.Adapter().Compare(t.Context())
+	must(t, err)
+	same(t, "after a new ID", s.review("chief", "q=user:8"), []string{"user:8 viewer comic:1 by user:chief"})
+
+	s.post("root", "import?replace=true", samplePolicy+"\ng, user:8, viewer, comic:1\ng, user:9, viewer, comic:1").is(http.StatusOK)
+	same(t, "after a new order", s.review("chief", "q=viewer"), []string{"user:8 viewer comic:1 by user:chief", "user:9 viewer comic:1 by user:chief"})
+
+	s.change("root", change{remove: "g, user:8, viewer, comic:1"}).is(http.StatusOK)
+	s.change("root", change{add: "g, user:8, viewer, comic:1"}).is(http.StatusOK)
+	same(t, "granted anew", s.review("chief", "q=user:8"), []string{"user:8 viewer comic:1 by user:root"})
+}
