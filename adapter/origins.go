@@ -42,22 +42,16 @@ func (a *Adapter) Origins(ctx context.Context, rows []Row) (map[Row]Entry, error
 	return origins, nil
 }
 
-// lastAdded passes over a revision that has a row on both sides, and so only changed its place.
 func (c conn) lastAdded(rows []Row) (map[Row]int64, error) {
 	wanted, subjects := make(map[Row]bool, len(rows)), make([]int64, len(rows))
 	for i, row := range rows {
 		wanted[row], subjects[i] = true, keyOf(row.Values[0])
 	}
-	added, removed := make(map[Row]int64, len(rows)), map[Row]int64{}
+	added := make(map[Row]int64, len(rows))
 	return added, c.among(subjects, func(in string, args []any) error {
-		// Within a revision the removals come first.
-		return c.changesWhere("subject_key "+in+" ORDER BY subject_key, seq", args, func(change changed) {
-			switch {
-			case !wanted[change.Row]:
-			case !change.added:
-				removed[change.Row] = change.revision
-			case removed[change.Row] != change.revision:
-				added[change.Row] = change.revision
+		return c.changesWhere("subject_key "+in, args, func(change changed) {
+			if change.added && wanted[change.Row] {
+				added[change.Row] = max(added[change.Row], change.revision)
 			}
 		})
 	})

@@ -108,8 +108,8 @@ func TestSearchesPassOverKanaWidthAndCase(t *testing.T) {
 		s := newSite(t, setup{db: db, admin: admin.Config{
 			Labels: map[string]admin.Labels{"ja": {Roles: map[string]admin.Label{"editor": {Name: "エディター"}}}},
 			SearchPeople: func(_ context.Context, _ sekisho.Subject, text string, _ int) ([]admin.Person, error) {
-				if strings.Contains("サトウ", text) {
-					return []admin.Person{{Subject: "user:7", Name: "サトウ"}}, nil
+				if sato := (admin.Person{Subject: "user:7", Name: "サトウ"}); strings.Contains(sato.Name, text) {
+					return []admin.Person{sato}, nil
 				}
 				return nil, nil
 			},
