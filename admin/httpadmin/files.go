@@ -16,7 +16,7 @@ import (
 func (s *server) importFile(r request) (editor.Outcome, error) {
 	in := editor.Import{
 		Options: editor.Options{Reason: r.text("reason"), DryRun: r.flag("dry_run"), ExpectedPreview: r.text("expected_preview")},
-		File:    upload{r.Request().Body}, Encoding: r.text("encoding"), Replace: r.flag("replace"),
+		File:    upload{r.Request().Body}, Encoding: r.text("encoding"), Replace: r.flag("replace"), Zone: r.zone(),
 	}
 	if r.text("expected_revision") != "" {
 		in.ExpectedRevision = new(r.number("expected_revision", 0, 0, math.MaxInt64))

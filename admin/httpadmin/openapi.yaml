@@ -252,6 +252,7 @@ paths:
         - {name: dry_run, in: query, schema: {type: boolean}}
         - {name: replace, in: query, description: "Also remove every row that the file lacks. Takes `policy, Edit` in `*`.", schema: {type: boolean}}
         - {name: encoding, in: query, description: "Such as `utf-8`, `utf-16le`, `utf-16be` or `shift_jis`. Detected by default.", schema: {type: string}}
+        - {name: zone, in: query, description: "The time zone of an end with no offset, such as a date.", schema: {type: string, default: UTC, example: Asia/Tokyo}}
         - {name: reason, in: query, schema: {type: string, maxLength: 1000}}
         - {name: expected_revision, in: query, schema: {type: integer, format: int64, minimum: 0}}
         - {name: expected_preview, in: query, schema: {$ref: "#/components/schemas/PreviewKey"}}

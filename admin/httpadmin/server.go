@@ -44,7 +44,7 @@ func (s *server) routes() (routes []rules.Route) {
 	post("changes", serveJSON(s, s.change))
 	post("transfers", serveJSON(s, s.transfer))
 	post("history/{revision}/undo", serveJSON(s, s.undo))
-	post("import", serveJSON(s, s.importFile, "dry_run", "replace", "encoding", "reason", "expected_revision", "expected_preview"))
+	post("import", serveJSON(s, s.importFile, "dry_run", "replace", "encoding", "zone", "reason", "expected_revision", "expected_preview"))
 	get("export", serve(s, s.export, s.sendFile, "format"))
 
 	get("me", serveJSON(s, s.me))

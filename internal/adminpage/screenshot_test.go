@@ -59,7 +59,7 @@ func TestLayout(t *testing.T) {
 				Features: []*emulation.MediaFeature{{Name: "prefers-color-scheme", Value: screen.scheme}},
 			})
 			must(t, err)
-			tour(p, func(scene string) { p.wantTidy(scene) })
+			tour(p, func(scene string) { p.look("tour-" + screen.name + "-" + scene) })
 		})
 	}
 }

@@ -28,13 +28,7 @@ func newTableSite(t *testing.T) *site {
 func TestTableGrants(t *testing.T) {
 	p := startChromium(t).open(newTableSite(t), aoi, "people?subject=user:4")
 	p.site.exec("INSERT INTO staff VALUES (3, 4, 1); INSERT INTO credits VALUES (4, 11)")
-	look := func(scene string) {
-		t.Helper()
-		p.wantTidy(scene)
-		if *gallery != "" {
-			p.photograph(filepath.Join(*gallery, "tables-"+scene+".png"))
-		}
-	}
+	look := func(scene string) { t.Helper(); p.look("tables-" + scene) }
 
 	p.visit("domains?domain=comic:1")
 	p.see("Everyone, signed in or not", "has the role visitor Kept in the table comics", "has the role editor Kept in the table staff, with id = 3")

@@ -3,6 +3,7 @@ package editor
 import (
 	"context"
 	"io"
+	"time"
 
 	"github.com/sekisho-go/sekisho/adapter"
 	"github.com/sekisho-go/sekisho/internal/fault"
@@ -13,8 +14,9 @@ import (
 type Import struct {
 	Options
 	File     io.Reader
-	Encoding string // "" detects it
-	Replace  bool   // also remove every row that the file lacks
+	Encoding string         // "" detects it
+	Replace  bool           // also remove every row that the file lacks
+	Zone     *time.Location // of an end with no offset; nil is UTC
 }
 
 // File is how an imported file was read.
@@ -36,7 +38,7 @@ func (e *Editor) Import(ctx context.Context, caller string, in Import) (Outcome,
 	if in.Replace && !v.edit.everywhere() {
 		return Outcome{}, errReplace()
 	}
-	file, err := policyfile.Read(in.File, policyfile.Options{Encoding: in.Encoding, Check: v.importable, Model: v.model})
+	file, err := policyfile.Read(in.File, policyfile.Options{Encoding: in.Encoding, Check: v.importable, Model: v.model, Zone: in.Zone})
 	if err != nil {
 		return Outcome{}, err
 	}

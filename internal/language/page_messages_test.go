@@ -145,9 +145,6 @@ func TestThePagesCodeHasNoWordsOfItsOwn(t *testing.T) {
 	unshown := regexp.MustCompile(`(\bt\(|\bfrom |\b(class|look|key|dataset\.key)( =|:) |"data-key": |(querySelector(All)?|closest|matches)\()$`)
 
 	for name, source := range scripts(t) {
-		if unconverted(t, name) {
-			continue
-		}
 		for _, l := range literals(source) {
 			onlyClasses := !slices.ContainsFunc(strings.Fields(l.text), func(word string) bool { return !classes[word] })
 			worded := capitalOrJapanese.MatchString(l.text) || spacedWords.MatchString(l.text) && !onlyClasses

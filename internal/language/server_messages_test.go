@@ -141,7 +141,7 @@ func TestEveryMessageOfTheServerIsInItsCatalogue(t *testing.T) {
 			shown := pageCode.MatchString(file) && aSentence.MatchString(u.text) ||
 				(pageCode.MatchString(file) || coreCode.MatchString(file)) && phrased && u.argument == 0 && !wordless.MatchString(u.text)
 			switch {
-			case !shown || u.unseen || known && texts == nil || unconverted(t, file):
+			case !shown || u.unseen || known && texts == nil:
 			case strings.HasPrefix(u.call, "fmt.") || phrased && u.argument > 0:
 				t.Errorf("%s: %q cannot be translated there; make it a phrase", u.place, u.text)
 			case !known:
@@ -150,9 +150,7 @@ func TestEveryMessageOfTheServerIsInItsCatalogue(t *testing.T) {
 		}
 	}
 	for format := range unused {
-		if format != "%v, %v" && format != "%s (%s)" {
-			t.Errorf("no code uses %q", format)
-		}
+					t.Errorf("no code uses %q", format)
 	}
 }
 
@@ -212,15 +210,4 @@ func TestNoMessageIsInTwoFiles(t *testing.T) {
 			}
 		}
 	}
-}
-
-// unconverted reports whether a list in testdata excuses a file.
-func unconverted(t *testing.T, file string) bool {
-	lists, err := fs.Glob(module, "internal/language/testdata/unconverted-*.txt")
-	must(t, err)
-	return slices.ContainsFunc(lists, func(list string) bool {
-		content, err := fs.ReadFile(module, list)
-		must(t, err)
-		return slices.Contains(strings.Fields(string(content)), file)
-	})
 }

@@ -7,6 +7,7 @@ import { failure, loading, state } from "./notices.js";
 import { currentRoute, href } from "./router.js";
 import { loadSession, mayWatch, session } from "./session.js";
 import { clearToast } from "./toast.js";
+import { rewordComplaints } from "./validity.js";
 import access from "./views/access.js";
 import check from "./views/check.js";
 import domains from "./views/domains.js";
@@ -85,4 +86,5 @@ async function refresh() {
   main.removeAttribute("aria-busy");
 }
 
+rewordComplaints();
 start();

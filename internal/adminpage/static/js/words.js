@@ -32,6 +32,7 @@ export function number(n) {
 
 /** Makes a sentence of a server's message, with its times in the reader's zone. One that opens with a name keeps the name's case. */
 export function sentence(message) {
+  if (message.includes("\n")) return message.split("\n").map(sentence).join("\n");
   const local = message.replace(/\u2068(\d{4}-[\d-]+T[\d:Z+-]+)\u2069/g, (_, time) => timeText(time));
   const text = /^[a-z]+ [a-z\d“]/i.test(local) ? capital(local) : local;
   return /[.?!。？！][)）]?$/.test(text) ? text : text + t("words.fullStop");
@@ -91,6 +92,9 @@ export function audienceText(heldBy) {
 
 const timeFormat = new Intl.DateTimeFormat(locale, { year: "numeric", month: "short", day: "numeric", hour: "numeric", minute: "2-digit" });
 const dateFormat = new Intl.DateTimeFormat(locale, { year: "numeric", month: "short", day: "numeric" });
+
+/** The reader's time zone. A browser that does not know it says so by a name that no server has, and then this is undefined. */
+export const zone = timeFormat.resolvedOptions().timeZone?.match(/^(?!.*\/[Uu]nknown)[A-Z].*/)?.[0];
 
 /** A moment, in the reader's time zone. */
 export function timeText(time) {

@@ -15,10 +15,7 @@ import { amend, href } from "../router.js";
 import { newSelection } from "../selection.js";
 import { authorText, ending, outsiderNote, permissionName, rowGift, rowProblem, rowSource, soonDays, timeOf } from "../sentences.js";
 import { comesWithSignIn, domainWord, mayEdit, session } from "../session.js";
-import { audienceText, capital, kindText, number } from "../words.js";
-
-// A browser that does not know its zone says so by a name that no server has.
-const zone = Intl.DateTimeFormat().resolvedOptions().timeZone?.match(/^(?!.*\/[Uu]nknown)[A-Z].*/)?.[0];
+import { audienceText, capital, kindText, number, zone } from "../words.js";
 
 export default {
   name: "access", section: t("section.access"), symbol: "yes", followsRoles: true, topic: "domain",

@@ -8,6 +8,7 @@ import { t } from "../messages.js";
 import { nothing, notice } from "../notices.js";
 import { review } from "../review.js";
 import { mayEdit, session } from "../session.js";
+import { zone } from "../words.js";
 
 const maxBytes = Number(document.body.dataset.maxFileBytes);
 
@@ -46,20 +47,29 @@ function askForEncoding(settings, retry) {
 
 function importCard() {
   if (!mayEdit()) return card({ title: t("files.import") }, nothing(t("files.import.closed")));
-  const chooser = h("input", { type: "file", required: true, onchange: () => fill(trouble) });
+  const chooser = h("input", { type: "file", required: true, onchange: () => showChosen(chooser.files[0]) });
+  const chosenName = h("bdi", {}, t("files.unchosen"));
+  // The browser words its own control in its own language, so that lies unseen over this.
+  const wrapper = h("div", { class: "chooser" }, h("p", { "aria-hidden": "true" }, h("span", { class: "button small" }, t("files.choose")), chosenName), chooser);
   const encoding = select(encodings);
   const replace = h("input", { type: "checkbox" });
   const trouble = h("div", { class: "trouble" });
 
+  function showChosen(file) {
+    fill(chosenName, file?.name ?? t("files.unchosen"));
+    fill(trouble);
+  }
+
   async function submit(event) {
     event.preventDefault();
     const [chosen] = chooser.files;
-    const settings = { encoding: encoding.value, replace: replace.checked };
+    const settings = { encoding: encoding.value, replace: replace.checked, zone };
     if (chosen.size > maxBytes) return fill(trouble, notice("error", t("files.tooLarge", { size: chosen.size, limit: maxBytes })));
     // A copy, so that what is applied is what was previewed even if the file is saved again in between.
     const file = await chosen.arrayBuffer().then((bytes) => new Blob([bytes]), () => null);
     if (!file) {
       chooser.value = "";
+      showChosen();
       return fill(trouble, notice("error", t("files.moved")));
     }
     if (document.querySelector("dialog")) return; // submitted twice while the file was being read
@@ -68,8 +78,8 @@ function importCard() {
     if (await review(title, send, (error, retry) => speaksOfEncoding(error) && askForEncoding(settings, retry))) form.reset();
   }
 
-  const form = h("form", { class: "stack padded", onsubmit: submit },
-    field(t("files.file"), chooser, { hint: t("files.file.hint") }),
+  const form = h("form", { class: "stack padded", onsubmit: submit, onreset: () => showChosen() },
+    field(t("files.file"), chooser, { hint: t("files.file.hint"), wrapper }),
     trouble,
     field(t("files.encoding"), encoding, { hint: t("files.encoding.hint") }),
     session.me.edit_everywhere && h("label", { class: "tick" }, replace,
