@@ -1,7 +1,6 @@
 package adminpage_test
 
 import (
-	"path/filepath"
 	"testing"
 
 	"github.com/sekisho-go/sekisho"

@@ -10,4 +10,6 @@ func ServerCatalogue() (Catalogue, error) {
 var AsWritten = asWritten
 
 // ReplacePlural leaves only the "other" form of a server's message.
-func ReplacePlural(text string) string { return pluralForms.ReplaceAllString(text, "${1}{${2}}${4}${5}") }
+func ReplacePlural(text string) string {
+	return pluralForms.ReplaceAllString(text, "${1}{${2}}${4}${5}")
+}

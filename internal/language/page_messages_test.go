@@ -40,7 +40,9 @@ func pageFiles(t *testing.T, patterns ...string) map[string]string {
 	return contents
 }
 
-func scripts(t *testing.T) map[string]string { return pageFiles(t, "static/js/*.js", "static/js/*/*.js") }
+func scripts(t *testing.T) map[string]string {
+	return pageFiles(t, "static/js/*.js", "static/js/*/*.js")
+}
 
 // readMessage returns an ICU message's arguments and own tags, and its words. The browser's tests parse it with the real library.
 func readMessage(message string) (arguments []string, words string) {

@@ -150,7 +150,7 @@ func TestEveryMessageOfTheServerIsInItsCatalogue(t *testing.T) {
 		}
 	}
 	for format := range unused {
-					t.Errorf("no code uses %q", format)
+		t.Errorf("no code uses %q", format)
 	}
 }
 
