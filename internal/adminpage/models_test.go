@@ -78,7 +78,7 @@ func TestOrdinaryModels(t *testing.T) {
 		p.see("Kenji Sato has the role chief")
 		p.seeNo("Misaki", "Everywhere")
 		p.visit("people?subject=user:8")
-		p.see("viewer in * itself", "Nothing yet")
+		p.see("viewer in the top level alone", "Nothing yet")
 		p.visit("people?subject=user:1")
 		p.look("domains-person")
 		everyView(p)

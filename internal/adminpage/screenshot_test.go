@@ -7,6 +7,9 @@ import (
 
 	"github.com/chromedp/cdproto/emulation"
 	"github.com/chromedp/chromedp"
+
+	"github.com/sekisho-go/sekisho"
+	"github.com/sekisho-go/sekisho/matcher"
 )
 
 var (
@@ -18,13 +21,20 @@ func TestScreenshot(t *testing.T) {
 	if *readmePicture == "" {
 		t.Skip("pass -screenshot FILE to retake the README's picture")
 	}
-	s := newSite(t)
+	department := matcher.Domain[int64]("department", "departments").Label("name")
+	comic := matcher.Domain[int64]("comic", "comics").In(department, "department_id").Label("title")
+	episode := matcher.Resource[int64]("episode", "episodes").In(comic, "comic_id").Label("title")
+	s := newSiteWith(t, prefix, sekisho.Config{Operations: []sekisho.AnyOperation{
+		sekisho.Define("comic.update", comic).Needs("comic", "Edit"), sekisho.Define("comic.delete", comic).Needs("comic", "Edit"),
+		sekisho.Define("episode.update", episode).Needs("episode", "Edit"), sekisho.Define("episode.delete", episode).Needs("episode", "Edit"),
+	}}, mangaPolicy)
 	s.add("user:8", "", "g user:4 team:night *\ng user:4 viewer department:2")
 	p := startChromium(t).open(s, aoi, "domains?domain=comic:2")
 	p.do(chromedp.EmulateViewport(1280, 760, chromedp.EmulateScale(1.5)))
 	p.click("Add a person")
 	p.pick("Who", "night", "team:night")
 	p.pick("Role", "edi", "editor")
+	p.choose("For how long", "2 weeks")
 	p.click("Preview")
 	p.write("Reason", "Covering the New Year issue")
 	p.photograph(*readmePicture)

@@ -79,7 +79,7 @@ export function isEverywhere({ name, alone }) {
 /** What to call a domain or a thing. One with no label goes by its kind and ID, and one that is no domain follows that which it lies in. */
 export function thingText({ name, label, kind, alone, pattern, in: around }) {
   if (around) return `${thingText(around)} › ${thingText({ name, label, kind, alone })}`;
-  if (name === "*") return alone ? t("words.itself", { name }) : t("words.everywhere");
+  if (name === "*") return alone ? t("words.top") : t("words.everywhere");
   if (pattern) return t("words.matching", { pattern: name });
   const text = kind && label === name ? `${kindText(kind)} ${name.slice(kind.length + 1)}` : label;
   return alone ? t("words.itself", { name: text }) : text;
