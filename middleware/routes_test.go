@@ -1,12 +1,18 @@
 package middleware
 
 import (
+	"os"
 	"reflect"
 	"strings"
 	"testing"
 
 	"github.com/gin-gonic/gin"
 )
+
+func TestMain(m *testing.M) {
+	gin.SetMode(gin.TestMode)
+	os.Exit(m.Run())
+}
 
 // These stand for engines of a later Gin.
 func unreadableEngines() map[string]any {

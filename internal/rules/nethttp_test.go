@@ -104,6 +104,12 @@ func TestAPathValueHasOneReadingOrIsRefused(t *testing.T) {
 	must(t, httpguard.AuditWalk(router, chi.Walk))
 	w.engine = router
 	w.expect(t, "7", append(common, get("/one/%73tars", 400, "still holds an escape"), get("/one/a%2Fb", 400, "still holds an escape"))...)
+
+	w.engine = http.HandlerFunc(func(answer http.ResponseWriter, r *http.Request) {
+		r.URL.RawPath = "" // chi then matches the decoded path
+		router.ServeHTTP(answer, r)
+	})
+	w.expect(t, "7", append(common, get("/one/%73tars", 403, ""), get("/one/ninj%61", 200, "ninja"))...)
 }
 
 func TestARouterNeedOnlySetPathValues(t *testing.T) {
@@ -213,7 +219,7 @@ func TestEarlyHintsWaitForTheCheck(t *testing.T) {
 }
 
 func TestARenderedBodyHasTheProblemsStatus(t *testing.T) {
-	w := sourceWorld(t, both.ServeMux, both.Config{Render: func(c *both.Context, p *both.Problem) { _, _ = io.WriteString(c.Writer(), "no") }})
+	w := sourceWorld(t, both.ServeMux, both.Config{Render: func(c *both.Context, _ *both.Problem) { _, _ = io.WriteString(c.Writer(), "no") }})
 	if got := w.send(get("/path/21", 0, "").request("7")); got.Code != http.StatusForbidden || got.Body.String() != "no" {
 		t.Errorf("got %d %s", got.Code, got.Body)
 	}
