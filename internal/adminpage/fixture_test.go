@@ -105,6 +105,9 @@ func mangaLabels(checker *check.Checker) map[string]admin.Labels {
 			labels.Kinds[kind.Name] = admin.Label{Name: name}
 		}
 	}
+	if _, declared := labels.Kinds["comic"]; declared {
+		labels.Kinds["comic"] = admin.Label{Name: names["comic"], Description: "すべてのエピソードを含みます。"}
+	}
 	for _, op := range checker.Operations() {
 		if name := names[op.Name]; name != "" {
 			labels.Operations[op.Name] = admin.Label{Name: name}

@@ -55,6 +55,9 @@ func TestTheLanguageSwitch(t *testing.T) {
 	p.see("作品とエピソードを編集できます。")
 	p.until(`document.documentElement.lang === "ja" && location.search === "" && location.hash === "#/roles?role=editor"`)
 
+	p.visit("domains?domain=comic:1")
+	p.see("すべてのエピソードを含みます。")
+
 	t.Log("another tab remembers it, though the browser asks for English")
 	p = browser.open(s, aoi, "lint")
 	p.see("問題は見つかりませんでした")

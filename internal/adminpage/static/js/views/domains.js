@@ -14,7 +14,7 @@ import { region } from "../region.js";
 import { go, href } from "../router.js";
 import { authorText, outsiderNote, rowGift, rowNotes } from "../sentences.js";
 import { comesWithSignIn, domainWord } from "../session.js";
-import { audienceText, capital, dateText, isEverywhere, kindText, thingText } from "../words.js";
+import { audienceText, capital, dateText, description, isEverywhere, kindText, thingText } from "../words.js";
 
 export default {
   name: "domains", section: t("section.access"), symbol: "domain", followsRoles: true, topic: "domain",
@@ -58,11 +58,12 @@ async function holders(parameters, signal) {
   const groups = Map.groupBy(people.items, (item) => item.row.domain.name);
   const unheld = people.page === 1 && !groups.has(domain.name);
   const cards = [...groups.values()].map((items, i) => card(heading(items[0], domain), lines(items.map(holder)), i === groups.size - 1 && pager(people)));
+  const kindNote = description("kinds", domain.kind);
   const link = (text, view, query) => h("a", { class: "button", href: href(view, query) }, text);
   return [
     profile({
       picture: domainAvatar(domain), title: thingText(domain),
-      about: [sortOf(domain), chain.length > 1 && [" · ", trail(chain.slice(1))]],
+      about: [sortOf(domain), chain.length > 1 && [" · ", trail(chain.slice(1))], kindNote && [h("br"), h("bdi", {}, kindNote)]],
       actions: [
         link(t("places.who"), "who", { target: domain.name }), link(t("places.review"), "access", { domain: domain.name }),
         link(t("people.history"), "history", within ? { domain: domain.name } : {}), people.editable && grantButton(t("places.add"), { domain }),
