@@ -122,9 +122,10 @@ func TestEveryMessageOfThePageIsInItsCatalogue(t *testing.T) {
 func restOfCall(source string) string {
 	depth := 0
 	for i, r := range source {
-		if r == '(' {
+		switch r {
+		case '(':
 			depth++
-		} else if r == ')' {
+		case ')':
 			if depth--; depth < 0 {
 				return source[:i]
 			}
@@ -178,9 +179,10 @@ func literals(source string) (found []literal) {
 	)
 	for i := 0; i < len(source); {
 		rest, start := source[i:], i
-		if rest[0] == '{' {
+		switch rest[0] {
+		case '{':
 			open = append(open, -1)
-		} else if rest[0] == '}' {
+		case '}':
 			start, open = open[len(open)-1], open[:len(open)-1]
 		}
 		if match := skipped.FindString(rest); match != "" {

@@ -66,7 +66,7 @@ func (t Time) String() string { return time.Time(t).Format(time.RFC3339) }
 
 // Find returns the phrase in err's tree that has the given text, or nil.
 func Find(err error, text string) *Phrase {
-	if teller, ok := err.(Teller); ok && teller.Phrase().Error() == text { //nolint:errorlint // this is the walk
+	if teller, ok := err.(Teller); ok && teller.Phrase().Error() == text {
 		return teller.Phrase()
 	}
 	switch err := err.(type) { //nolint:errorlint // this is the walk
