@@ -147,6 +147,31 @@ func TestForeignKeysBecomeParentsAndTheRestQuestions(t *testing.T) {
 	})
 }
 
+func TestASuggestedMembershipLeavesOutFormerMembers(t *testing.T) {
+	testdb.Each(t, func(t *testing.T, db *gorm.DB) {
+		const past, future = "'2020-01-01 00:00:00'", "'2037-01-01 00:00:00'"
+		create(t, db, tracker[0], tracker[1],
+			`CREATE TABLE project_members (project_id bigint, user_id bigint, "invitedBy" bigint, status varchar(9), starts_at timestamp NULL,
+				"validUntil" timestamp NULL, revoked_at timestamp NULL, accepted_at timestamp NULL, trial_expiry bigint, created_at timestamp NULL,
+				FOREIGN KEY (project_id) REFERENCES projects (id), FOREIGN KEY (user_id) REFERENCES users (id), FOREIGN KEY ("invitedBy") REFERENCES users (id))`,
+			`INSERT INTO users (id, email) VALUES (1, 'a'), (2, 'b'), (3, 'c'), (4, 'd'), (5, 'e'), (6, 'f')`, `INSERT INTO projects (id, code) VALUES (1, 'p')`,
+			`INSERT INTO project_members (project_id, user_id, "invitedBy", status, starts_at, "validUntil", revoked_at) VALUES
+				(1, 1, 6, 'active', `+past+`, `+future+`, NULL), (1, 2, 6, 'invited', NULL, NULL, NULL), (1, 3, 6, 'active', `+future+`, NULL, NULL),
+				(1, 4, 6, 'active', NULL, `+past+`, NULL), (1, 5, 6, 'active', NULL, NULL, `+past+`)`)
+		text, _ := drafted(t, db)
+		mustSay(t, text, "does not look at accepted_at", "does not look at trial_expiry", "times have no zone")
+
+		before, suggested, _ := strings.Cut(text, "\ngrants:\n")
+		checker := load(t, db, before+"\ngrants:\n"+strings.NewReplacer("\n  # ", "\n  ", "status: VALUE", "status: active").Replace(suggested))
+		row := sekisho.Permission("project_member", "*", "project", "read")
+		checker.Assume(checker.Model().NewIndex().Apply(nil, []adapter.StoredRow{{Row: row}}))
+		op, _ := checker.Operation("project.read")
+		if got, err := checker.WhoCan(t.Context(), op, "1", nil); err != nil || !slices.Equal(got, []string{"project_member", "user:1"}) {
+			t.Errorf("the readers are %q: %v\n%s", got, err, suggested)
+		}
+	})
+}
+
 func TestEachTypeOfKeyFindsItsRow(t *testing.T) {
 	const id = "0b9f6f0e-6d0c-4b1a-9d6e-3c2f4a5b6c7d"
 	const quoted, digits = "'" + id + "'", "0b9f6f0e6d0c4b1a9d6e3c2f4a5b6c7d"
