@@ -54,6 +54,16 @@ func TestAGrantIsGivenAnEndExtendedAndMadePermanent(t *testing.T) {
 	})
 }
 
+func TestUndoingAChangeOfEndDoesNotReviveARevokedGrant(t *testing.T) {
+	s := newSite(t, setup{})
+	const grant = "g, user:8, editor, comic:1"
+	s.change("chief", change{add: grant}).is(http.StatusOK)
+	shortened := read[editor.Outcome](s.change("chief", change{add: grant + inAWeek}))
+	s.change("chief", change{remove: grant}).is(http.StatusOK)
+	s.post("chief", fmt.Sprintf("history/%d/undo", shortened.Revision), "").is(http.StatusOK, `"changed":false`, "changed or revoked since")
+	same(t, "rows", s.rows("chief", "subject=user:8"), nil)
+}
+
 func TestABadEndIsRefused(t *testing.T) {
 	s := newSite(t, setup{})
 	const grant = "g, user:8, editor, comic:1"

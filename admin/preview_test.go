@@ -73,7 +73,7 @@ func TestARowForSomebodyUnknownDrawsAWarning(t *testing.T) {
 			"user:７":       `who is "user:7"?`,
 			"user：7":       `"user:7"?`,
 			"user:user：7":  `who is "user:7"?`,
-			"Yui Nakamura": `has no members; did you mean the person user:5`,
+			"Yui Nakamura": `has no members; did you mean the person Yui Nakamura, who is "user:5"?`,
 			"user:7":       "",
 			"team:night":   "",
 		} {

@@ -2,12 +2,17 @@ package main
 
 import (
 	"cmp"
+	"context"
+	"errors"
 	"fmt"
+	"slices"
 	"strconv"
+	"time"
 
 	"github.com/spf13/cobra"
 
 	"github.com/sekisho-go/sekisho/adapter"
+	"github.com/sekisho-go/sekisho/internal/engine"
 	"github.com/sekisho-go/sekisho/internal/policyfile"
 )
 
@@ -50,9 +55,16 @@ func (a *app) undoCommand() *cobra.Command {
 				number, count(len(back.Bad), "row"), back.Bad[0].Row, back.Bad[0].Problem)
 		}
 		change := adapter.Change{Add: back.Rows, Remove: bare(entry.Added), Reason: fmt.Sprintf("undo of revision %d", number)}
+		spared, err := a.spareOvertaken(cmd.Context(), m, &change)
+		if err != nil {
+			return err
+		}
 		done, err := a.apply(cmd.Context(), adopt, flags.fill(change))
 		if err != nil {
 			return err
+		}
+		if spared > 0 && !done.Changed {
+			return errors.New(`nothing was undone; use "sekisho grant" or "sekisho revoke"`)
 		}
 		if !m.CanSkipBadRows() && (entry.Reordered || len(done.Added) > 0) {
 			a.notef("undo does not restore the order of rows; if order decides under this model, set it with import --replace")
@@ -60,4 +72,31 @@ func (a *app) undoCommand() *cobra.Command {
 		return a.print(done)
 	}
 	return cmd
+}
+
+// spareOvertaken takes the grants that later revisions have changed out of an undo, tells of them, and counts them.
+func (a *app) spareOvertaken(ctx context.Context, m *engine.Model, undo *adapter.Change) (int, error) {
+	touched, batch := map[adapter.Row]bool{}, m.NewIndex().Batch()
+	for _, row := range slices.Concat(undo.Add, undo.Remove) {
+		touched[row.WithoutEnd()] = true
+	}
+	err := a.scan(ctx, -1, func(stored adapter.StoredRow) {
+		if touched[stored.Row.WithoutEnd()] {
+			batch.Add(stored)
+		}
+	})
+	if err != nil {
+		return 0, err
+	}
+	overtaken := batch.Index().At(time.Now()).Overtaken(undo.Remove, undo.Add)
+	for _, grant := range overtaken[:min(len(overtaken), listedRows)] {
+		a.notef("%s has been changed or revoked since, so the undo leaves it as it is now", grant)
+	}
+	if more := len(overtaken) - listedRows; more > 0 {
+		a.notef("and %s like those", count(more, "more grant"))
+	}
+	spared := setOf(overtaken)
+	isSpared := func(row adapter.Row) bool { return spared[row.WithoutEnd()] }
+	undo.Add, undo.Remove = slices.DeleteFunc(undo.Add, isSpared), slices.DeleteFunc(undo.Remove, isSpared)
+	return len(overtaken), nil
 }

@@ -39,6 +39,41 @@ func TestAGrantsEndIsKeptByEveryCommand(t *testing.T) {
 	})
 }
 
+func TestUndoLeavesAGrantThatWasChangedSince(t *testing.T) {
+	const grant, revoke = "user:8 editor comic:1", "revoke user:8 editor comic:1"
+	const forGood, until = "grant " + grant, "grant " + grant + " --until "
+	const early, late, ended = "9000-01-01T00:00:00Z", "9001-01-01T00:00:00Z", "2020-01-01T00:00:00Z"
+	const row, importEnded = "g, user:8, editor, comic:1\n", "import -"
+	ending := func(end string) string { return "#sekisho:until=" + end + ", " + row }
+	for name, c := range map[string]struct {
+		steps []string // the first makes revision 2
+		undo  string
+		code  int
+		left  string
+	}{
+		"a shortening, after a revoke":        {[]string{forGood, until + early, revoke}, "3", exitRefused, ""},
+		"a shortening, after another":         {[]string{forGood, until + late, until + early}, "3", exitRefused, ending(early)},
+		"a grant, after its extension":        {[]string{until + early, until + late}, "2", exitRefused, ending(late)},
+		"a revoke, after a shorter grant":     {[]string{forGood, revoke, until + early}, "3", exitRefused, ending(early)},
+		"a clearing, after a new grant":       {[]string{importEnded, "revoke --ended", forGood}, "3", exitRefused, row},
+		"a lasting grant, after a shortening": {[]string{forGood, until + early}, "2", exitOK, ""},
+		"a revoke, after a grant that ended":  {[]string{forGood, revoke, importEnded}, "3", exitOK, row},
+		"an extension, twice":                 {[]string{until + early, until + late, "undo 3"}, "3", exitOK, ending(early)},
+	} {
+		t.Run(name, func(t *testing.T) {
+			sh := newShell(t)
+			sh.load(sample)
+			for _, step := range c.steps {
+				sh.piping(ending(ended)).want(exitOK, "Revision", strings.Fields(step)...)
+			}
+			if out := sh.want(c.code, "", "undo", c.undo); strings.Contains(out.stderr, "changed or revoked since") != (c.code != exitOK) {
+				t.Errorf("it says %q", out.stderr)
+			}
+			sh.holds(sample + c.left)
+		})
+	}
+}
+
 func TestGrantRefusesAnEndThatCannotHold(t *testing.T) {
 	sh := newShell(t)
 	sh.load(sample)

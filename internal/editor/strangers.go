@@ -48,7 +48,7 @@ func (v *view) warnOfStrangers(ctx context.Context, p *proposal) error {
 			doubt = phrase.New("the directory knows nobody as %q", name)
 		}
 		if meant := v.meantPerson(ctx, name, n < maxGuesses); meant != "" {
-			doubt = phrase.New("%s; did you mean the person %s, who is %q?", doubt, phrase.Subject(meant), meant)
+			doubt = v.suggestPerson(ctx, doubt, meant)
 		}
 		if p.source == byImport {
 			doubt = phrase.New("%s: %s", p.place(firstRow[name]), doubt)
@@ -56,6 +56,16 @@ func (v *view) warnOfStrangers(ctx context.Context, p *proposal) error {
 		p.warn("%s", doubt)
 	}
 	return nil
+}
+
+// suggestPerson gives the person's name too, if the directory has one and answers.
+func (v *view) suggestPerson(ctx context.Context, doubt *phrase.Phrase, subject string) *phrase.Phrase {
+	if v.editor.Lookup != nil {
+		if names, err := v.editor.Lookup(ctx, v.caller, []string{subject}); err == nil && names[subject] != "" && names[subject] != subject {
+			return phrase.New("%s; did you mean the person %s, who is %q?", doubt, names[subject], subject)
+		}
+	}
+	return phrase.New("%s; did you mean the person %q?", doubt, subject)
 }
 
 // rolesFilledBy returns the names to which some rows give a member or a permission.

@@ -38,6 +38,13 @@ func (e *Editor) Undo(ctx context.Context, caller string, revision int64, option
 	}
 	p := &proposal{Options: options, source: byUndo}
 	added, removed := rowsOf(entries[0].Added), rowsOf(entries[0].Removed)
+	overtaken := v.index.Overtaken(added, removed)
+	for _, grant := range overtaken {
+		p.warn("the grant [%s] has been changed or revoked since, so the undo leaves it as it is now", grant)
+	}
+	spared := setOf(overtaken)
+	undoable := func(row adapter.Row) bool { return !spared[row.WithoutEnd()] }
+	added, removed = kept(added, undoable), kept(removed, undoable)
 	// A row on both sides only changed its place.
 	wasAdded, wasRemoved := setOf(added), setOf(removed)
 	for _, row := range added {

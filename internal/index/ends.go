@@ -4,6 +4,7 @@ import (
 	"encoding/binary"
 	"iter"
 	"math"
+	"slices"
 	"strings"
 	"time"
 
@@ -145,6 +146,35 @@ func (x *Index) Holds(row adapter.Row) bool {
 		}
 	}
 	return false
+}
+
+// Overtaken returns the grants that an undo of a revision must leave alone, without their ends, in the revision's order.
+// Since then each has got another end, or has been revoked after the revision changed its end.
+// Adding the old row back would revive a revoked grant, or replace a newer one.
+func (x *Index) Overtaken(added, removed []adapter.Row) []adapter.Row {
+	type sides struct{ added, removed []adapter.Row }
+	changes, order := map[adapter.Row]*sides{}, []adapter.Row{}
+	for i, row := range slices.Concat(added, removed) {
+		grant := row.WithoutEnd()
+		if changes[grant] == nil {
+			changes[grant], order = &sides{}, append(order, grant)
+		}
+		if c := changes[grant]; i < len(added) {
+			c.added = append(c.added, row)
+		} else {
+			c.removed = append(c.removed, row)
+		}
+	}
+	return slices.DeleteFunc(order, func(grant adapter.Row) bool {
+		switch c := changes[grant]; {
+		case slices.ContainsFunc(c.added, x.Has) || slices.ContainsFunc(c.removed, x.Has): // it is as on one side
+			return true
+		case len(c.added) > 0 && len(c.removed) > 0:
+			return slices.Equal(c.added, c.removed) // it only changed its place
+		default: // removing a grant without an end takes every copy
+			return !x.Holds(grant) || slices.Contains(c.added, grant)
+		}
+	})
 }
 
 // Span is a stretch of time in which none of some grants ends.
