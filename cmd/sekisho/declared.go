@@ -56,6 +56,15 @@ func (a *app) modelConfig() (config sekisho.Config, err error) {
 
 // declared holds the declarations against the database. The checker has no policy rows yet.
 func (a *app) declared(ctx context.Context) (*check.Checker, error) {
+	authz, err := a.trialAuthorizer(ctx)
+	if err != nil {
+		return nil, err
+	}
+	return check.Of(authz), nil
+}
+
+// trialAuthorizer has an empty policy, and writes nothing to the database.
+func (a *app) trialAuthorizer(ctx context.Context) (*sekisho.Authorizer, error) {
 	file, err := a.readDeclarations()
 	if err != nil {
 		return nil, err
@@ -91,7 +100,7 @@ func (a *app) declared(ctx context.Context) (*check.Checker, error) {
 	} else if a.people != nil {
 		a.closeLater(a.people)
 	}
-	return check.Of(authz), nil
+	return authz, nil
 }
 
 // ask prints the answer to a question about an operation, under the rows that the policy table has now.

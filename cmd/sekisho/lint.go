@@ -110,7 +110,11 @@ func (a *app) lintDeclarations(ctx context.Context) (sources []lint.Source, find
 		return nil, nil, err
 	}
 	checker := e.Checker
-	for _, advice := range checker.Advice() {
+	all := checker.Advice()
+	if a.people != nil {
+		all = slices.Concat(all, a.people.Advice())
+	}
+	for _, advice := range all {
 		finding := lint.Finding{Code: missingIndex, Severity: lint.Warning, Message: advice.Text, Rows: []adapter.Row{}}
 		if advice.CreateIndex == "" {
 			finding.Code, finding.Message = softDeletes, advice.Kind.Table+": "+declarations.Reworded(advice.Text)

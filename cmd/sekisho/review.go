@@ -44,6 +44,9 @@ func (a *app) editor(ctx context.Context) (*editor.Editor, error) {
 			return directory.Names(ctx, subjects)
 		}
 		a.editing.Search = func(ctx context.Context, _, text string, limit int) (found []editor.Person, err error) {
+			if person, ok := directory.WithLogin(ctx, text); ok { // an operator may know no other name
+				return []editor.Person{editor.Person(person)}, nil
+			}
 			people, err := directory.Search(ctx, text, limit)
 			for _, person := range people {
 				found = append(found, editor.Person(person))

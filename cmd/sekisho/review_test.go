@@ -90,3 +90,17 @@ func TestChangesAndLintKnowTheKinds(t *testing.T) {
 	}
 	sh.want(exitOK, "0 findings", "lint", config, "--ignore", "unknown-kind,missing-domain,unknown-person")
 }
+
+func TestLintAndGrantKnowOfLogins(t *testing.T) {
+	sh := newShell(t)
+	sh.sql("CREATE TABLE staff (id bigint PRIMARY KEY, name varchar(20), email varchar(40), deleted_at timestamp)")
+	sh.sql("INSERT INTO staff VALUES (2, 'Ben', 'b@example.com', NULL)")
+	config := "--config=" + tempFile(t, "people: {table: staff, label: name, login: email}")
+	out := sh.want(exitRefused, "no index keeps the login staff.email unique", "lint", config).stdout
+	if strings.Contains(out, `kind "`) || strings.Count(out, "[soft-deletes]") != 1 {
+		t.Errorf("lint says:\n%s", out)
+	}
+	for _, typed := range []string{"Ben", "user:b@example.com"} {
+		sh.want(exitOK, `did you mean the person Ben, who is "user:2"?`, "grant", config, "--dry-run", typed, "reader", "*")
+	}
+}

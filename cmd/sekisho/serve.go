@@ -6,6 +6,7 @@ import (
 	"log/slog"
 	"net"
 	"net/http"
+	"strings"
 	"time"
 
 	"github.com/spf13/cobra"
@@ -48,11 +49,10 @@ func (a *app) serve(ctx context.Context, flags *serveFlags) error {
 	if err != nil {
 		return usageError{err}
 	}
-	// A trial first, so that neither a wrong file nor a busy port leaves tables behind.
-	if _, err := a.declared(ctx); err != nil {
+	// A trial first, so that no wrong file or flag, and no busy port, leaves tables behind.
+	if err := a.tryServing(ctx, config); err != nil {
 		return err
 	}
-	a.release()
 	listener, err := new(net.ListenConfig).Listen(ctx, "tcp", flags.listen)
 	if err != nil {
 		return err
@@ -73,6 +73,23 @@ func (a *app) serve(ctx context.Context, flags *serveFlags) error {
 		return err
 	}
 	logger.Info("sekisho: stopped")
+	return nil
+}
+
+// tryServing makes all the routes over an empty policy, and throws them away.
+func (a *app) tryServing(ctx context.Context, config serve.Config) (err error) {
+	defer a.release()
+	if config.Authorizer, err = a.trialAuthorizer(ctx); err != nil {
+		return err
+	}
+	pool, err := a.db.DB()
+	if err != nil {
+		return err
+	}
+	config.Metrics, config.People, config.Labels, config.BareSubjects = serve.NewMetrics(pool), a.people, a.declarations.Labels(), a.bare
+	if _, err := serve.Handler(config); err != nil {
+		return usagef("%s", strings.NewReplacer("authzen.Config.BaseURL", "--base-url", "admin.Config.DomainEditors", "--domain-editors").Replace(err.Error()))
+	}
 	return nil
 }
 

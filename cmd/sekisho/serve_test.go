@@ -206,10 +206,13 @@ func TestServeStopsAtAMistakeAndLeavesNothing(t *testing.T) {
 		"missing [tls-key]":                                     {"--tls-cert", "a.pem"},
 		"--tls-cert and --tls-key: a file cannot be read":       {"--tls-cert", "", "--tls-key", ""},
 		"must be more than 0":                                   {"--timeout", "0"},
+		"--base-url must be an https or http URL":               {"--base-url", "https://ann:" + secret + "@authz.example"},
+		"postgres://ann:xxxxx@":                                 {"--config", "postgres://ann:" + secret + "@127.0.0.1/desk"},
+		"mysql://ann:xxxxx@":                                    {"--db", "mysql://ann:" + secret + "%zz@127.0.0.1/desk"},
 		"at least 2":                                            {"--max-connections", "0"},
 	} {
 		if out := sh.want(exitUsage, says, slices.Concat(start, args)...); strings.Contains(out.stdout+out.stderr, "sesame") {
-			t.Errorf("a token is shown: %s", out.stderr)
+			t.Errorf("a secret is shown: %s", out.stderr)
 		}
 	}
 	t.Setenv(tokensVariable, " ")

@@ -5,6 +5,7 @@ import (
 	"context"
 	"database/sql"
 	"errors"
+	"fmt"
 	"log/slog"
 	"strings"
 	"time"
@@ -77,7 +78,7 @@ func Open(ctx context.Context, db *gorm.DB, table Table, config Config) (_ *Dire
 			_ = d.scratch.Close() // it is in memory
 		}
 	}()
-	own := sekisho.Config{Operations: []sekisho.AnyOperation{table.ByID}, Timeout: config.Timeout, Logger: config.Logger, CompareEvery: -1, NoPreparedStatements: true}
+	own := sekisho.Config{Operations: []sekisho.AnyOperation{table.ByID}, Timeout: config.Timeout, Logger: slog.New(slog.DiscardHandler), CompareEvery: -1, NoPreparedStatements: true}
 	if table.ByLogin != nil {
 		own.Kinds = []matcher.AnyKind{table.ByLogin}
 	}
@@ -91,7 +92,27 @@ func Open(ctx context.Context, db *gorm.DB, table Table, config Config) (_ *Dire
 	d.checker = check.Of(authz)
 	d.find, _ = d.checker.Operation(ByID)
 	d.logins, _ = d.checker.Kind(ByLogin)
+	for _, advice := range d.Advice() {
+		config.Logger.WarnContext(ctx, "sekisho: "+advice.Text, "table", advice.Kind.Table)
+	}
 	return d, nil
+}
+
+// Advice returns what looks wrong in the table. It does not speak of the two kinds, which nobody has declared.
+func (d *Directory) Advice() (all []schema.Advice) {
+	for _, advice := range d.checker.Advice() {
+		switch {
+		case advice.Kind.Name == ByID:
+			advice.Text = "people: " + strings.Replace(advice.Text, fmt.Sprintf("kind %q", ByID), "a person", 1)
+		case advice.CreateIndex != "":
+			advice.Text = fmt.Sprintf("people: no index keeps the login %s.%s unique, and people who share one are refused; run: %s",
+				advice.Kind.Table, advice.Kind.Key.Name, advice.CreateIndex)
+		default: // said of the other kind already
+			continue
+		}
+		all = append(all, advice)
+	}
+	return all
 }
 
 // Close leaves the application's database open.
@@ -145,6 +166,15 @@ func (d *Directory) Search(ctx context.Context, text string, limit int) ([]Perso
 		people[i] = Person{strings.TrimPrefix(named.Ref, d.unsaid()), named.Label}
 	}
 	return people, err
+}
+
+// WithLogin returns the person who has a login, without their name. It is for a hint, so a failure finds nobody.
+func (d *Directory) WithLogin(ctx context.Context, login string) (Person, bool) {
+	if d.logins == nil {
+		return Person{}, false
+	}
+	id, err := d.IDOf(ctx, login)
+	return Person{Subject: strings.TrimPrefix(ByID+":"+id, d.unsaid())}, err == nil
 }
 
 // IDOf returns the ID of the person with a login, which must match letter for letter. Without a column of logins, a login is the ID.
