@@ -211,6 +211,39 @@ func TestAnotherPolicyTableAndLoadingNeedNoGORMHandle(t *testing.T) {
 	})
 }
 
+type taggedTask struct {
+	Number   int64  `db:"id"`
+	Title    string `db:"line_1,omitempty"` // not the column of its own name
+	Heading  string `db:"title"`
+	Sealed   bool   `db:"is_sealed"`
+	Line2    string // as sqlc names it
+	IsSealed bool   // yields to the tag
+	Secret   string `db:"-"`
+}
+
+func (taggedTask) TableName() string { return "tasks" }
+
+func TestLoadingReadsTheStructsOfSqlxAndSqlc(t *testing.T) {
+	eachDriver(t, func(s service) {
+		for _, column := range []string{"line_1 varchar(9)", "line_2 varchar(9)", "is_sealed boolean", "secret varchar(9)"} {
+			s.exec(s.db, "ALTER TABLE tasks ADD "+column)
+		}
+		s.exec(s.db, "UPDATE tasks SET line_1 = 'one', line_2 = 'two', is_sealed = TRUE, secret = 'key'")
+		authz, want := s.open(sekisho.Config{}, editing, inFirst), taggedTask{12, "one", "build", true, "two", false, ""}
+		var task taggedTask
+		if err := EditTask.Into(&task).Authorize(s.Context(), authz, user, 12); err != nil || task != want {
+			s.Errorf("loaded %+v, %v", task, err)
+		}
+		var tasks []taggedTask
+		err := plainsql.Transaction(s.Context(), authz, func(_ *sql.Tx, authz *sekisho.Authorizer) error {
+			return EditTask.Into(&tasks).Authorize(s.Context(), authz, user, 12)
+		})
+		if err != nil || !slices.Equal(tasks, []taggedTask{want}) {
+			s.Errorf("in a transaction, loaded %+v, %v", tasks, err)
+		}
+	})
+}
+
 func TestQuestionMarksCanBeLeftForAQueryBuilder(t *testing.T) {
 	eachDriver(t, func(s service) {
 		allowed, args, err := EditTask.SQL(s.Context(), s.open(sekisho.Config{}, editing, inFirst), user, sekisho.Query{QuestionMarks: true})

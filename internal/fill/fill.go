@@ -14,6 +14,12 @@ import (
 	"github.com/sekisho-go/sekisho/internal/fault"
 )
 
+// Renamer is a dialector whose models do not follow GORM's names.
+type Renamer interface {
+	// Rename returns, for each column, the name under which GORM knows its field.
+	Rename(model *schema.Schema, columns []string) []string
+}
+
 // Destination is a pointer to a model, or to a slice of them.
 type Destination struct{ db *gorm.DB }
 
@@ -67,6 +73,9 @@ func (d *Destination) Fill(through *Replayer, columns []string, rows [][]any) er
 }
 
 func (d *Destination) scan(through *Replayer, columns []string, rows [][]any) error {
+	if renamer, ok := d.db.Dialector.(Renamer); ok {
+		columns = renamer.Rename(d.Model(), columns)
+	}
 	replayed, err := through.replay(columns, rows)
 	if err != nil {
 		return err
