@@ -76,7 +76,9 @@ func TestThePlainHandlerAnswersAsGinDoesUnderAnyPrefix(t *testing.T) {
 	if got := answerOf(router, "root", "GET", "/staff/policy/", ""); !strings.Contains(got, "Content-Security-Policy") {
 		t.Errorf("the page came as %.300s", got)
 	}
-	if _, err := httpadmin.Handler("admin", guard, httpadmin.Config{}); !errors.Is(err, sekisho.ErrMisuse) {
-		t.Errorf("with no slash: got %v", err)
+	for _, prefix := range []string{"admin", "/{revision}"} {
+		if _, err := httpadmin.Handler(prefix, guard, httpadmin.Config{}); !errors.Is(err, sekisho.ErrMisuse) {
+			t.Errorf("%q: got %v", prefix, err)
+		}
 	}
 }

@@ -44,10 +44,6 @@ func Handler(prefix string, guard *httpguard.Guard, config Config) (http.Handler
 	if guard == nil || guard.Authorizer() == nil {
 		return nil, fault.Misuse("the policy editor needs a guard with an authorizer")
 	}
-	prefix, err := rules.CleanPrefix(prefix)
-	if err != nil {
-		return nil, err
-	}
 	s, err := newServer(rules.Of(guard), config)
 	if err != nil {
 		return nil, err
@@ -57,7 +53,10 @@ func Handler(prefix string, guard *httpguard.Guard, config Config) (http.Handler
 		return nil, err
 	}
 	mux := guard.NewMux()
-	rules.Add(mux, prefix, append(s.routes(), page...)...)
+	routes := append(s.routes(), page...)
+	if err := rules.UnderPrefix(prefix, func(prefix string) { rules.Add(mux, prefix, routes...) }); err != nil {
+		return nil, err
+	}
 	return mux, nil
 }
 

@@ -65,11 +65,8 @@ func Handler(prefix string, guard *httpguard.Guard, config Config) (http.Handler
 	if guard == nil || guard.Authorizer() == nil {
 		return nil, fault.Misuse("the AuthZEN API needs a guard with an authorizer")
 	}
-	prefix, err := rules.CleanPrefix(prefix)
+	config, err := config.withDefaults()
 	if err != nil {
-		return nil, err
-	}
-	if config, err = config.withDefaults(); err != nil {
 		return nil, err
 	}
 	s := &server{guard: rules.Of(guard), checker: check.Of(guard.Authorizer()), config: config}
@@ -83,17 +80,22 @@ func Handler(prefix string, guard *httpguard.Guard, config Config) (http.Handler
 	}
 	discovery := rules.Route{Method: http.MethodGet, Path: discoveryPath, Before: echoRequestID, Rule: rules.Public(), Serve: s.discover}
 	mux := guard.NewMux()
-	rules.Add(mux, prefix,
-		post(evaluationPath, serve(s, s.evaluation)),
-		post(evaluationsPath, serve(s, s.evaluations)),
-		post(subjectSearchPath, serve(s, s.searchSubjects)),
-		post(resourceSearchPath, serve(s, s.searchResources)),
-		post(actionSearchPath, serve(s, s.searchActions)),
-		discovery,
-	)
-	if prefix != "" {
-		discovery.Path += prefix
-		rules.Add(mux, "", discovery)
+	err = rules.UnderPrefix(prefix, func(prefix string) {
+		rules.Add(mux, prefix,
+			post(evaluationPath, serve(s, s.evaluation)),
+			post(evaluationsPath, serve(s, s.evaluations)),
+			post(subjectSearchPath, serve(s, s.searchSubjects)),
+			post(resourceSearchPath, serve(s, s.searchResources)),
+			post(actionSearchPath, serve(s, s.searchActions)),
+			discovery,
+		)
+		if prefix != "" {
+			discovery.Path += prefix
+			rules.Add(mux, "", discovery)
+		}
+	})
+	if err != nil {
+		return nil, err
 	}
 	return mux, nil
 }

@@ -155,7 +155,7 @@ func TestTheAPIWorksUnderAnyPrefix(t *testing.T) {
 			t.Errorf("%q: got %d %s", prefix, got.Code, got.Body)
 		}
 	}
-	for _, prefix := range []string{"pdp", "/a/../b", "/{open", "/{rest...}"} {
+	for _, prefix := range []string{"pdp", "/a/../b", "/{open", "/{rest...}", "/{org}/{stage}"} {
 		if _, err := httpauthzen.Handler(prefix, guard, httpauthzen.Config{}); !errors.Is(err, sekisho.ErrMisuse) {
 			t.Errorf("%q: got %v", prefix, err)
 		}

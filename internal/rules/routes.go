@@ -1,7 +1,6 @@
 package rules
 
 import (
-	"net/http"
 	"strings"
 
 	"github.com/sekisho-go/sekisho/internal/fault"
@@ -47,17 +46,16 @@ func Add(to Registrar, prefix string, routes ...Route) {
 // Added returns the routes that [Add] has registered.
 func Added(to Registrar) []Route { return to.table().added }
 
-// CleanPrefix returns a host's prefix with no final slash, if a ServeMux takes it as the start of a path.
-func CleanPrefix(prefix string) (clean string, err error) {
-	clean = strings.TrimSuffix(prefix, "/")
-	if clean != "" && !strings.HasPrefix(clean, "/") {
-		return "", fault.Misuse("the prefix %q must be empty or start with a slash", prefix)
+// UnderPrefix calls add with a host's prefix, less any final slash. It returns a ServeMux's panic at a route as an error.
+func UnderPrefix(prefix string, add func(prefix string)) (err error) {
+	if prefix != "" && !strings.HasPrefix(prefix, "/") {
+		return fault.Misuse("the prefix %q must be empty or start with a slash", prefix)
 	}
 	defer func() {
 		if cause := recover(); cause != nil { // ServeMux has no other way to tell
-			clean, err = "", fault.Misuse("the prefix %q is no path: %v", prefix, cause)
+			err = fault.Misuse("the prefix %q cannot be used: %v", prefix, cause)
 		}
 	}()
-	http.NewServeMux().Handle("GET "+clean+"/x", http.NotFoundHandler())
-	return clean, nil
+	add(strings.TrimSuffix(prefix, "/"))
+	return nil
 }
