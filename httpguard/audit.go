@@ -7,7 +7,6 @@ import (
 	"net/http"
 	"reflect"
 	"slices"
-	"strings"
 
 	"github.com/sekisho-go/sekisho/internal/fault"
 	"github.com/sekisho-go/sekisho/internal/rules"
@@ -24,7 +23,7 @@ func Audit(mux http.Handler) error { return (&auditor{}).run(mux) }
 //
 //	httpguard.AuditWalk(router, chi.Walk)
 //
-// It sees only what walk shows it. [Guard.DemandRule] covers the rest.
+// It sees no NotFound handler, and no middleware that answers by itself. [Guard.DemandRule] covers those.
 func AuditWalk[Router any, Visit ~func(method, pattern string, handler http.Handler, middleware ...func(http.Handler) http.Handler) error](
 	router http.Handler, walk func(Router, Visit) error,
 ) error {
@@ -37,7 +36,7 @@ func AuditWalk[Router any, Visit ~func(method, pattern string, handler http.Hand
 			return nil, false, nil
 		}
 		err = walk(router, func(method, pattern string, handler http.Handler, middleware ...func(http.Handler) http.Handler) error {
-			next := step{method: method, path: pattern, handler: handler}
+			next := step{method: method, path: pattern, handler: handler, walked: len(middleware)}
 			for _, wrap := range middleware {
 				next.chain = append(next.chain, ruleIn(wrap))
 			}
@@ -61,6 +60,7 @@ func ruleIn(wrap func(http.Handler) http.Handler) *rules.Bound {
 type step struct {
 	method, path string
 	chain        []*rules.Bound // its middleware, with nil for each that is no rule
+	walked       int            // how many of those the walk showed, and so may run before this router has matched
 	handler      http.Handler
 }
 
@@ -109,7 +109,10 @@ func (a *auditor) stepsOf(handler http.Handler) (steps []step, ok bool, err erro
 		if a.walk == nil {
 			return nil, false, nil
 		}
-		return a.walk(handler)
+		if steps, ok, err = a.walk(handler); ok {
+			a.besideWalk(reflect.ValueOf(handler), "")
+		}
+		return steps, ok, err
 	}
 	for _, route := range routes {
 		method, path := splitPattern(route.pattern)
@@ -150,10 +153,10 @@ func (a *auditor) judge(way []step) {
 	for _, s := range way {
 		for _, rule := range s.chain {
 			chain, params = append(chain, rule), append(params, paramsOf(s.path))
-			if name, moved := movedParam(rule, s.path, last.path); moved {
-				a.Add(last.method, last.path, fmt.Errorf("the rule on %s checks another %q than this route's", s.path, name))
-			}
 		}
+	}
+	if err := movedParam(way); err != nil {
+		a.Add(last.method, last.path, err)
 	}
 	if function, ok := last.handler.(http.HandlerFunc); last.handler != nil && (!ok || function != nil) {
 		chain = append(chain, nil)
@@ -170,18 +173,23 @@ func (a *auditor) judge(way []step) {
 	})
 }
 
-// movedParam finds a parameter that the rule reads, and that an inner router takes from another part of the path.
-func movedParam(rule *rules.Bound, outer, inner string) (name string, moved bool) {
-	if rule == nil {
-		return "", false
-	}
-	place := func(path, name string) int {
-		return slices.IndexFunc(strings.Split(path, "/"), func(segment string) bool { return slices.Contains(paramsOf(segment), name) })
-	}
-	for _, name := range rule.PathParams() {
-		if at := place(inner, name); at >= 0 && at != place(outer, name) {
-			return name, true
+// movedParam finds a parameter that a rule reads, and that another router on the way takes from another part of the path.
+// The handler reads an inner router's value, and a rule in chi's Use reads an outer one's.
+func movedParam(way []step) error {
+	for i, s := range way {
+		for at, rule := range s.chain {
+			if rule == nil {
+				continue
+			}
+			for _, name := range rule.PathParams() {
+				own, has := placeOf(s.path, name)
+				for j, other := range way {
+					if place, found := placeOf(other.path, name); found && place != own && (j > i || has && at < s.walked) {
+						return fmt.Errorf("the rule on %s reads %q, which is another part of the path in %s", s.path, name, other.path)
+					}
+				}
+			}
 		}
 	}
-	return "", false
+	return nil
 }

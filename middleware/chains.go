@@ -13,13 +13,13 @@ import (
 // nil for a version of Gin that lays them out otherwise.
 func chainsOf(engine reflect.Value) map[endpoint]gin.HandlersChain {
 	chains := map[endpoint]gin.HandlersChain{}
-	trees := fieldOf(engine, "trees")
+	trees := rules.FieldOf(engine, "trees")
 	if trees.Kind() != reflect.Slice {
 		return nil
 	}
 	for _, tree := range trees.Seq2() {
-		method := fieldOf(tree, "method")
-		if method.Kind() != reflect.String || !collect(fieldOf(tree, "root"), endpoint{method: method.String()}, chains) {
+		method := rules.FieldOf(tree, "method")
+		if method.Kind() != reflect.String || !collect(rules.FieldOf(tree, "root"), endpoint{method: method.String()}, chains) {
 			return nil
 		}
 	}
@@ -27,7 +27,7 @@ func chainsOf(engine reflect.Value) map[endpoint]gin.HandlersChain {
 }
 
 func collect(node reflect.Value, at endpoint, chains map[endpoint]gin.HandlersChain) bool {
-	path, handlers, children := fieldOf(node, "path"), fieldOf(node, "handlers"), fieldOf(node, "children")
+	path, handlers, children := rules.FieldOf(node, "path"), rules.FieldOf(node, "handlers"), rules.FieldOf(node, "children")
 	if path.Kind() != reflect.String || children.Kind() != reflect.Slice ||
 		!handlers.CanAddr() || handlers.Type() != reflect.TypeFor[gin.HandlersChain]() {
 		return false
@@ -42,14 +42,6 @@ func collect(node reflect.Value, at endpoint, chains map[endpoint]gin.HandlersCh
 		}
 	}
 	return true
-}
-
-// fieldOf returns the zero Value unless v is, or points to, a struct with that field.
-func fieldOf(v reflect.Value, name string) reflect.Value {
-	if v = reflect.Indirect(v); v.Kind() != reflect.Struct {
-		return reflect.Value{}
-	}
-	return v.FieldByName(name)
 }
 
 type probeKey struct{}

@@ -3,6 +3,7 @@ package rules
 import (
 	"errors"
 	"fmt"
+	"reflect"
 	"slices"
 	"strings"
 
@@ -63,4 +64,12 @@ func auditRoute(method string, chain []*Bound, paramsAt func(int) []string) (fin
 		return []error{errors.New("it has no rule, or was registered before the middleware that holds one")}
 	}
 	return findings
+}
+
+// FieldOf is for reading a router's insides. It returns the zero Value unless v is, or points to, a struct with that field.
+func FieldOf(v reflect.Value, name string) reflect.Value {
+	if v = reflect.Indirect(v); v.Kind() != reflect.Struct {
+		return reflect.Value{}
+	}
+	return v.FieldByName(name)
 }

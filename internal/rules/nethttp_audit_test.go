@@ -56,7 +56,7 @@ func TestTheAuditFindsEveryRouteOfAServeMux(t *testing.T) {
 		"/: it has no rule",
 		`/own/any/json: its rule reads the JSON field "id", so the route must name a method`,
 		"/stripped/: it has no rule",
-		`GET /covered/{first}/next/{id}: the rule on /covered/{id}/ checks another "id"`,
+		`GET /covered/{first}/next/{id}: the rule on /covered/{id}/ reads "id", which is another part`,
 		"GET /many/20/{$}: it has no rule",
 		"GET /own/nil: its rule comes last",
 		"GET /wrapped/{id}: it has no rule",
@@ -79,8 +79,59 @@ func TestAnOuterRuleIsAuditedOnTheRoutesBehindIt(t *testing.T) {
 	wantFindings(t, httpguard.Audit(mux),
 		`PATCH /comics/{id}/{official}: the path parameter "official" could set a column`,
 		`PATCH /early/{id}: its rule reads the path parameter "id", which the route lacks`,
-		"PATCH /early/{id}: the rule on /early/ checks another",
+		"PATCH /early/{id}: the rule on /early/ reads",
 	)
+}
+
+func TestTheAuditNamesAnIDThatAnotherRouterReadsDifferently(t *testing.T) {
+	w := newHTTPWorld(t)
+	byID := w.guard.Middleware(httpguard.Require(editEpisode, httpguard.Path("id")))
+	mux, rest, split, used := http.NewServeMux(), http.NewServeMux(), chi.NewRouter(), chi.NewRouter()
+	split.Get("/split/{id:[0-9]{1,9}}/same", w.ok())
+	mux.Handle("/split/{id}/", byID(split))
+	own := w.guard.NewMux() // its rule reads its own id, as the handler does
+	own.Handle("GET /own/{first}/next/{id}", httpguard.Require(editEpisode, httpguard.Path("id")), w.ok())
+	mux.Handle("/own/{id}/", own)
+	must(t, httpguard.AuditWalk(mux, chi.Walk))
+
+	rest.Handle("GET /rest/{id...}", w.ok())
+	mux.Handle("/rest/{id}/", byID(rest))
+	split.Get("/split/1{id}/part", w.ok())
+	used.Use(byID) // runs before chi has matched, and so gets the ServeMux's id
+	used.Get("/used/{first}/next/{id}", w.ok())
+	mux.Handle("/used/{id}/", used)
+	wantFindings(t, httpguard.AuditWalk(mux, chi.Walk),
+		`GET /rest/{id...}: the rule on /rest/{id}/ reads "id", which is another part of the path in /rest/{id...}`,
+		`GET /split/1{id}/part: the rule on /split/{id}/ reads "id"`,
+		`GET /used/{first}/next/{id}: the rule on /used/{first}/next/{id} reads "id", which is another part of the path in /used/{id}/`,
+	)
+}
+
+func TestTheAuditNamesTheOpenRoutesThatChisWalkHides(t *testing.T) {
+	w := newHTTPWorld(t)
+	signedIn := w.guard.Middleware(httpguard.SignedIn())
+	sub := func() chi.Router {
+		router := chi.NewRouter()
+		router.With(signedIn).Get("/ruled", w.ok())
+		return router
+	}
+	router, grouped := chi.NewRouter(), sub()
+	nested := router.Route("/a", func(a chi.Router) { a.With(chimiddleware.NoCache).Mount("/b", sub()) })
+	router.Mount("/c", sub().Group(func(group chi.Router) { group.With(signedIn).Get("/", w.ok()) }))
+	must(t, httpguard.AuditWalk(router, chi.Walk))
+
+	nested.Put("/b/*", w.ok())
+	grouped.Get("/open", w.ok())
+	group := grouped.With(signedIn)
+	group.Get("/inside", w.ok())
+	router.Mount("/group", group)
+	w.engine = router
+	w.expect(t, "", call{line: "PUT /a/b/x", status: 200, want: "ok"}, get("/group/open", 200, "ok"))
+	wantFindings(t, httpguard.AuditWalk(router, chi.Walk),
+		"/group/*: its router comes from With or Group",
+		"PUT /a/b/*: it lies over a sub-router",
+	)
+	wantFindings(t, httpguard.AuditWalk(group, chi.Walk), "/*: its router comes from With or Group")
 }
 
 // walkAnything takes every handler for a router.
@@ -173,7 +224,6 @@ func TestDemandRuleCatchesWhatTheAuditCannotSee(t *testing.T) {
 		sub.With(w.guard.Middleware(httpguard.Require(editEpisode, httpguard.Path("id")))).Get("/{id}", w.ok())
 		sub.NotFound(secret)
 	})
-	router.Put("/sub/*", secret) // chi.Walk passes over it
 	own.Handle("GET /own/page/", httpguard.Public(), w.ok())
 	router.Handle("/own/*", own)
 	must(t, httpguard.AuditWalk(router, chi.Walk))
@@ -181,7 +231,7 @@ func TestDemandRuleCatchesWhatTheAuditCannotSee(t *testing.T) {
 
 	w.engine = router
 	w.expect(t, "7", get("/sub/11", 200, "ok"), get("/sub/21", 403, ""),
-		get("/sub/no/such", 500, ""), call{line: "PUT /sub/11", status: 500}, get("/late", 500, ""))
+		get("/sub/no/such", 500, ""), get("/late", 500, ""))
 	if !strings.Contains(w.log.String(), "GET /late has no rule, but answered 200") {
 		t.Errorf("the log holds %q", w.log)
 	}
