@@ -95,6 +95,7 @@ type proposal struct {
 	replace        bool
 	acceptNewNames bool
 	omitted        []omission
+	sampled        bool // omitted has only a sample of some table
 	warnings       []*phrase.Phrase
 	warningCount   int
 }
@@ -253,37 +254,57 @@ func (v *view) submit(ctx context.Context, p *proposal) (Outcome, error) {
 	if err := v.warnOfStrangers(ctx, p); err != nil {
 		return Outcome{}, err
 	}
+	rehearsed, err := v.rehearse(ctx, p)
+	if err != nil {
+		return Outcome{}, err
+	}
+	done, err := v.apply(ctx, p, p.DryRun, func(ctx context.Context, a applied) error { return a.keepToPreview(ctx, p, rehearsed) })
+	if err != nil {
+		return Outcome{}, err
+	}
+	return done.outcome(ctx, p)
+}
+
+// applied is the policy before a change as it was under the lock, the change's effect, and the policy after it.
+type applied struct {
+	*view
+	effect adapter.Entry
+	after  *index.Index
+}
+
+// apply judges a change under the revision's lock, where a further check may still refuse it.
+func (v *view) apply(ctx context.Context, p *proposal, dryRun bool, further func(context.Context, applied) error) (a applied, err error) {
 	rows := len(p.add) + len(p.remove)
 	if p.replace {
 		rows += v.index.Len()
 	}
-	bounded, cancel := context.WithTimeout(ctx, patience+time.Duration(rows)*timePerRow)
+	ctx, cancel := context.WithTimeout(ctx, patience+time.Duration(rows)*timePerRow)
 	defer cancel()
 
-	var judged *view
-	var after *index.Index
-	entry, err := v.checker.Apply(bounded, adapter.Change{
+	entry, err := v.checker.Apply(ctx, adapter.Change{
 		Add: p.add, Remove: p.remove, Replace: p.replace,
-		Author: v.caller, Reason: p.Reason, IfRevision: p.ExpectedRevision, DryRun: p.DryRun,
-	}, func(ctx context.Context, locked *check.Checker, before, next *index.Index, effect adapter.Entry) (err error) {
+		Author: v.caller, Reason: p.Reason, IfRevision: p.ExpectedRevision, DryRun: dryRun,
+	}, func(ctx context.Context, locked *check.Checker, before, after *index.Index, effect adapter.Entry) error {
 		// Nothing that v has read counts here: the caller's rights may have changed since.
-		if judged, err = v.editor.viewOf(ctx, locked, before, next, effect.Previous.Number, v.caller); err != nil {
+		judged, err := v.editor.viewOf(ctx, locked, before, after, effect.Previous.Number, v.caller)
+		if err != nil {
 			return err
 		}
-		after = next
-		if err := judged.judge(ctx, p, effect, after); err != nil {
+		a = applied{judged, effect, after}
+		if err := judged.judge(ctx, p, effect, after); err != nil || further == nil {
 			return err
 		}
-		return judged.keepToPreview(ctx, p, effect, after)
+		return further(ctx, a)
 	})
 	if err != nil {
-		return Outcome{}, err
+		return applied{}, err
 	}
-	judged.checker = v.checker // the transaction is over
-	return judged.outcome(ctx, p, entry, after)
+	a.checker, a.effect = v.checker, entry // the transaction is over
+	return a, nil
 }
 
-func (v *view) outcome(ctx context.Context, p *proposal, entry adapter.Entry, after *index.Index) (Outcome, error) {
+func (a applied) outcome(ctx context.Context, p *proposal) (Outcome, error) {
+	v, entry := a.view, a.effect
 	outcome := Outcome{
 		Revision: entry.Revision.Number, DryRun: p.DryRun,
 		Changed:    len(entry.Added)+len(entry.Removed) > 0 || entry.Reordered,
@@ -296,7 +317,7 @@ func (v *view) outcome(ctx context.Context, p *proposal, entry adapter.Entry, af
 	}
 	v.warnOfEnds(p, entry)
 	if p.DryRun {
-		f, err := v.forecast(ctx, entry, after)
+		f, err := a.forecast(ctx, p)
 		if err != nil {
 			return Outcome{}, err
 		}
@@ -305,7 +326,7 @@ func (v *view) outcome(ctx context.Context, p *proposal, entry adapter.Entry, af
 		if err := v.unfollowable(); err != nil {
 			v.tell(&outcome.NoPreview, err)
 		}
-		if err := v.warnOfFinalRemovals(ctx, p, entry, after); err != nil {
+		if err := v.warnOfFinalRemovals(ctx, p, entry, a.after); err != nil {
 			return Outcome{}, err
 		}
 	}

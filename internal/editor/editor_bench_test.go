@@ -24,9 +24,28 @@ func BenchmarkViews(b *testing.B) {
 		g, chief, editor, *
 		g, user:chief, chief, department:1`)
 	for i := range grants {
-		policy = append(policy, []string{"g", fmt.Sprint("user:", i/3), "editor", fmt.Sprint("comic:", 1+i*7919%comics)})
+		row := []string{"g", fmt.Sprint("user:", i/3), "editor", fmt.Sprint("comic:", 1+i*7919%comics)}
+		if i%10 == 0 {
+			row = append(row, endField+day(1+i%300).Format(time.RFC3339))
+		}
+		policy = append(policy, row)
+	}
+	// A leaver and the chief have 200 comics of department 1, each until another day. Ten people are to get 15 of them.
+	var several [][]string
+	for i := range 200 {
+		comic := fmt.Sprint("comic:", departments*(i+1))
+		for _, holder := range []string{"user:leaver", "user:chief"} {
+			policy = append(policy, []string{"g", holder, "editor", comic, endField + day(1+i).Format(time.RFC3339)})
+		}
+		for person := 0; i < 15 && person < 10; person++ {
+			several = append(several, []string{"g", fmt.Sprint("user:", person), "editor", comic, endField + day(14).Format(time.RFC3339)})
+		}
 	}
 	w.reset(policy)
+	var crowd []string
+	for i := range maxRecipients {
+		crowd = append(crowd, fmt.Sprint("user:", i))
+	}
 
 	ctx, page := b.Context(), Page{Limit: 50}
 	preview := func(caller, row string) error {
@@ -63,6 +82,15 @@ func BenchmarkViews(b *testing.B) {
 		{"lint", func(c string) error { return failure(w.Lint(ctx, c, page)) }},
 		{"preview-grant", func(c string) error { return preview(c, "g, user:7, editor, comic:1") }},
 		{"preview-role", func(c string) error { return preview(c, "g, editor, chief, department:1") }},
+		{"preview-several", func(c string) error {
+			return failure(w.Change(ctx, c, Change{Options: Options{DryRun: true}, Add: several}))
+		}},
+		{"preview-hand-over", func(c string) error {
+			return failure(w.Transfer(ctx, c, Transfer{Options: Options{DryRun: true}, From: "user:leaver", To: []string{"user:1", "user:2"}, Remove: true}))
+		}},
+		{"preview-copy-to-many", func(c string) error {
+			return failure(w.Transfer(ctx, c, Transfer{Options: Options{DryRun: true}, From: "user:leaver", To: crowd}))
+		}},
 		{"export", func(c string) error {
 			write, err := w.Export(ctx, c, false)
 			must(b, err)
@@ -79,6 +107,11 @@ func BenchmarkViews(b *testing.B) {
 			})
 		}
 	}
+	b.Run(root+"/preview-everywhere", func(b *testing.B) {
+		for b.Loop() {
+			must(b, preview(root, "p, editor, *, comic, Watch"))
+		}
+	})
 }
 
 // BenchmarkImport previews files of growing size, each row on a comic of its own that does not exist.

@@ -102,9 +102,15 @@ func errPast(end time.Time) error {
 }
 
 // warnOfEnds speaks of the rows to add that give nothing, or less than there is, because of their ends.
+// It also speaks of an end that a file lifts, since an old copy or a lost column does that unasked.
 func (v *view) warnOfEnds(p *proposal, effect adapter.Entry) {
 	for _, row := range rowsOf(effect.Added) {
-		switch {
+		was, hadEnd := v.index.EndOf(row)
+		switch _, ends := row.End(); {
+		case p.source == byImport && hadEnd && !ends:
+			p.warn("%s: this has the end %s, and the file makes it permanent", theRow(row), phrase.Time(was))
+		case v.index.Ended(row) && v.index.Holds(row):
+			p.warn("%s: this is in force now, and would stop at once, since its end would be %s", theRow(row), phrase.Time(endOf(row)))
 		case v.index.Ended(row):
 			p.warn("%s: this ended at %s, so it gives nothing", theRow(row), phrase.Time(endOf(row)))
 		case v.shortens(row) && lasts(v.index, row).Equal(never()):

@@ -9,7 +9,6 @@ import (
 	"slices"
 
 	"github.com/sekisho-go/sekisho/adapter"
-	"github.com/sekisho-go/sekisho/internal/index"
 	"github.com/sekisho-go/sekisho/internal/phrase"
 )
 
@@ -26,9 +25,9 @@ type forecast struct {
 }
 
 // forecast must come before finish, so that a new title or name does not make another key.
-func (v *view) forecast(ctx context.Context, effect adapter.Entry, after *index.Index) (f forecast, err error) {
-	if v.ordinary() {
-		if f.preview, f.notes, err = v.preview(ctx, effect, after); err != nil {
+func (a applied) forecast(ctx context.Context, p *proposal) (f forecast, err error) {
+	if a.ordinary() {
+		if f.preview, f.notes, err = a.preview(ctx, a.effect, a.after); err != nil {
 			return forecast{}, err
 		}
 	}
@@ -36,28 +35,64 @@ func (v *view) forecast(ctx context.Context, effect adapter.Entry, after *index.
 		return slices.Sorted(slices.Values(mapped(rowsOf(rows), keyOf)))
 	}
 	told := struct {
-		Added, Removed []string
-		Reordered      bool
-		Preview        *Preview
-		Revision       int64
-	}{keys(effect.Added), keys(effect.Removed), effect.Reordered, f.preview, 0}
-	if f.preview != nil && f.preview.sampled() {
-		told.Preview, told.Revision = nil, v.revision // the next sample may differ by chance
+		Added, Removed, LeftOut []string
+		Reordered               bool
+		Preview                 *Preview
+		Revision                int64
+	}{Added: keys(a.effect.Added), Removed: keys(a.effect.Removed), Reordered: a.effect.Reordered}
+	if p.sampled || f.preview != nil && f.preview.Sampled {
+		told.Revision = a.revision // the next sample may differ by chance
+	} else {
+		told.Preview, told.LeftOut = f.preview, mapped(p.omitted, func(o omission) string { return keyOf(o.row) + o.why.Error() })
 	}
+	defer a.hideLabels()()
 	sum := sha256.New()
 	err = json.NewEncoder(sum).Encode(told)
 	f.key = base64.RawURLEncoding.EncodeToString(sum.Sum(nil)[:18])
 	return f, err
 }
 
-// keepToPreview runs under the revision's lock, so nothing can come between it and the change.
-func (v *view) keepToPreview(ctx context.Context, p *proposal, effect adapter.Entry, after *index.Index) error {
+// hideLabels takes the words of the caller's language off the roles that have been named, until restore is called.
+func (v *view) hideLabels() (restore func()) {
+	was := map[*Name]Name{}
+	for _, name := range v.pending.subjects {
+		if !name.Person {
+			was[name] = *name
+			name.Label, name.Description = "", ""
+		}
+	}
+	return func() {
+		for name, labelled := range was {
+			*name = labelled
+		}
+	}
+}
+
+// rehearse holds a change to its preview outside the lock, since a wide one takes seconds. It returns the effect that passed, if any is expected.
+func (v *view) rehearse(ctx context.Context, p *proposal) (*adapter.Entry, error) {
 	if p.ExpectedPreview == "" {
+		return nil, nil
+	}
+	dry, err := v.apply(ctx, p, true, nil)
+	if err != nil {
+		return nil, err
+	}
+	return &dry.effect, dry.keepToPreview(ctx, p, nil)
+}
+
+// keepToPreview works the preview out, unless this very effect has passed on this very revision.
+func (a applied) keepToPreview(ctx context.Context, p *proposal, passed *adapter.Entry) error {
+	if p.ExpectedPreview == "" || passed != nil && sameEffect(*passed, a.effect) {
 		return nil
 	}
-	f, err := v.forecast(ctx, effect, after)
+	f, err := a.forecast(ctx, p)
 	if err == nil && f.key != p.ExpectedPreview {
 		return ErrPreviewChanged
 	}
 	return err
+}
+
+func sameEffect(a, b adapter.Entry) bool {
+	return a.Previous == b.Previous && a.Reordered == b.Reordered &&
+		slices.Equal(rowsOf(a.Added), rowsOf(b.Added)) && slices.Equal(rowsOf(a.Removed), rowsOf(b.Removed))
 }

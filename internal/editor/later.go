@@ -37,7 +37,7 @@ func (v *view) foresee(ctx context.Context, preview *Preview, changed touched, e
 		if v.pending = then.pending; err != nil {
 			return err
 		}
-		preview.LaterCut = preview.LaterCut || found.Cut && !preview.Cut
+		preview.LaterCut, preview.Sampled = preview.LaterCut || found.Cut && !preview.Cut, preview.Sampled || found.Sampled
 		if effects := told.untold(found.Effects); len(effects) > 0 {
 			preview.Later = append(preview.Later, Later{from, effects})
 		}
@@ -46,7 +46,7 @@ func (v *view) foresee(ctx context.Context, preview *Preview, changed touched, e
 }
 
 // turningTimes returns the ends, earliest first, that the changed rows' subjects have around and within the rows' domains.
-// The end of a new grant is none, since it only takes back what the grant gave.
+// The end of a new grant is none, since it only takes back what the grant gave. Nor is that of a grant removed from someone who can only lose.
 func (v *view) turningTimes(ctx context.Context, named []spot, effect adapter.Entry, after *index.Index) ([]time.Time, error) {
 	var ends []time.Time
 	for _, row := range kept(rowsOf(effect.Added), v.shortens) {
@@ -56,9 +56,14 @@ func (v *view) turningTimes(ctx context.Context, named []spot, effect adapter.En
 	for _, s := range named {
 		places[s.name] = append(places[s.name], s.domain)
 	}
+	given := setOf(mapped(kept(rowsOf(effect.Added), v.readable), v.subjectField))
 	var ending []adapter.Row
 	for subject := range places {
-		for grant := range v.index.GrantsOf(subject) {
+		rows := v.index
+		if v.person(subject) && !given[subject] && !v.model.Denies() {
+			rows = after
+		}
+		for grant := range rows.GrantsOf(subject) {
 			if row := v.withEnd(v.model.GrantRow(grant)); endOf(row).Before(never()) {
 				ending = append(ending, row)
 			}

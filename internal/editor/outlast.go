@@ -97,6 +97,7 @@ type foresight struct {
 	domains  []string
 	ends     []time.Time // of the grants on the caller's paths, earliest first
 	granters map[moment]*granter
+	limits   map[deed]*moment // by deeds without their subjects, which make no difference
 }
 
 // foresight answers for some rows. It is nil if nothing of the caller's ends.
@@ -113,7 +114,8 @@ func (v *view) foresight(ctx context.Context, rows []adapter.Row) (*foresight, e
 	if err := v.resolve(ctx, domains); err != nil {
 		return nil, err
 	}
-	f := &foresight{v: v, granters: map[moment]*granter{}, domains: kept(domains, func(domain string) bool { return v.rowChain(domain) != nil })}
+	f := &foresight{v: v, granters: map[moment]*granter{}, limits: map[deed]*moment{}}
+	f.domains = kept(domains, func(domain string) bool { return v.rowChain(domain) != nil })
 	if v.edit.everywhere() { // so that their table grants there are read
 		f.domains = append(f.domains, everywhere)
 	}
@@ -162,12 +164,22 @@ func (f *foresight) limit(ctx context.Context, d deed) (*moment, error) {
 	if f == nil {
 		return nil, nil
 	}
+	key := d
+	if f.v.readable(d.row) {
+		key.row.Values[f.v.subjectColumn(d.row)] = ""
+	}
+	if limit, known := f.limits[key]; known {
+		return limit, nil
+	}
 	// What passes for good passes for any time, and needs no reading of tables for each end.
 	limit, err := f.firstRefusal(ctx, d, never())
-	if limit == nil || !d.until.Before(never()) {
-		return limit, err
+	if limit != nil && d.until.Before(never()) {
+		limit, err = f.firstRefusal(ctx, d, d.until)
 	}
-	return f.firstRefusal(ctx, d, d.until)
+	if err == nil {
+		f.limits[key] = limit
+	}
+	return limit, err
 }
 
 func (f *foresight) firstRefusal(ctx context.Context, d deed, until time.Time) (*moment, error) {

@@ -35,11 +35,9 @@ type Preview struct {
 	LaterCut bool    `json:"later_cut,omitempty"`
 	// Keeps is what the first people who only lose rows may still do.
 	Keeps []Remainder `json:"keeps,omitempty"`
-}
 
-// sampled reports whether the preview may rest on a part of what there is, so that chance could pick another.
-func (p *Preview) sampled() bool {
-	return len(p.TooMany) > 0 || p.Cut && !p.CountedAll || p.LaterCut || slices.ContainsFunc(p.Keeps, func(r Remainder) bool { return r.Cut })
+	// Sampled says that the preview rests on a part of what there is, so that chance could pick another. A list that is only cut short does not.
+	Sampled bool `json:"-"`
 }
 
 // Effect is what changes for one subject in one domain.
@@ -254,6 +252,7 @@ func (v *view) compare(ctx context.Context, change touched, leads *leads, after 
 		notes = append(notes, phrase.New("the editor cannot read all that lies below these rows in the table %s, so the preview may be wrong about anything there that belongs elsewhere", table))
 	}
 	p.result.CountedAll, p.result.Cut, p.result.TooMany = countedAll && countable, p.result.Cut || !countedAll, x.tooMany
+	p.result.Sampled = !countedAll
 	return p.result, notes, nil
 }
 

@@ -50,6 +50,7 @@ func (v *view) addRemainders(ctx context.Context, preview *Preview, effect adapt
 	if err := x.forward(ctx, people, throughout(places...), nil, after); err != nil {
 		return err
 	}
+	preview.Sampled = preview.Sampled || len(x.tooMany) > 0
 	next := *v
 	next.index = after
 	defer func() { v.pending = next.pending }()

@@ -133,6 +133,7 @@ func (v *view) planTransfer(ctx context.Context, t Transfer, p *proposal) error 
 	for _, grant := range grants {
 		p.omitted = append(p.omitted, omission{grant, phrase.New("this can be changed only in the application")})
 	}
+	p.sampled = len(tooMany) > 0
 	for _, table := range tooMany {
 		p.warn("the table %s has too many grants to list all that are left out", table)
 	}
