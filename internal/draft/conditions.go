@@ -76,7 +76,7 @@ func (c *conditions) declared() []string {
 	}
 	where := "where: {" + strings.Join(c.where, ", ") + "}"
 	if strings.Contains(where, ": VALUE") {
-		where += "  # that of a row that counts"
+		where += "  # replace VALUE by that of a row that counts"
 	}
 	return append(c.lines, where)
 }
