@@ -2,7 +2,9 @@ package editor
 
 import (
 	"context"
+	"slices"
 	"testing"
+	"time"
 )
 
 func TestAPreviewIsWorkedOutUnderTheLockOnlyIfThePolicyHasMoved(t *testing.T) {
@@ -36,4 +38,27 @@ func TestAPreviewIsWorkedOutUnderTheLockOnlyIfThePolicyHasMoved(t *testing.T) {
 			t.Errorf("after %q, worked out under the lock: %v", c.meanwhile, workedOut)
 		}
 	}
+}
+
+func TestAPreviewsKeyNeverDiffersByChance(t *testing.T) {
+	underEachModel(t, ordinary.hasDomains, func(t *testing.T, m ordinary) {
+		w, held := m.world(t), 0
+		for seed := range uint64(4) {
+			d := m.dice(seed)
+			d.ends = []time.Time{day(1), day(2), day(3), day(4), day(5), day(6), day(7)}
+			w.reset(slices.Concat(m.parse(rootRow), d.rows(60)))
+			change := d.change(w.stored())
+			change.DryRun = true
+			dry, err := w.Change(t.Context(), root, change)
+			if err != nil { // the dice have denied root, or drawn two ends for one grant
+				continue
+			}
+			change.DryRun, change.ExpectedPreview = false, dry.PreviewKey
+			must(t, failure(w.Change(t.Context(), root, change)))
+			held++
+		}
+		if held == 0 {
+			t.Error("no change was held to its preview")
+		}
+	})
 }
