@@ -141,14 +141,17 @@ func (p *tab) resize(width, height int64) {
 }
 
 // finders are in scope for every expression. They look only at the topmost dialog, if one is open.
+// What is lazy needs the page laid out, which a wait should not force each time that it asks.
 const finders = `
 const scope = [...document.querySelectorAll("dialog[open]")].at(-1) ?? document.body;
 const all = (selector) => [...scope.querySelectorAll(selector)].filter((e) => e.checkVisibility());
 const squeeze = (text) => text.replace(/\s+/g, " ").trim();
 const nameOf = (e) => squeeze(e.ariaLabel ?? e.labels?.[0]?.innerText ?? e.innerText);
-const controls = all("a, button, summary, input, select, textarea, [role=option]");
-const control = (name) => controls.find((e) => nameOf(e) === name) ?? controls.find((e) => nameOf(e).startsWith(name + " "));
-const text = squeeze(scope.innerText);
+const lazy = {
+	get controls() { return all("a, button, summary, input, select, textarea, [role=option]") },
+	get text() { return squeeze(scope.innerText) },
+};
+const control = (name) => lazy.controls.find((e) => nameOf(e) === name) ?? lazy.controls.find((e) => nameOf(e).startsWith(name + " "));
 const idle = !document.querySelector("[aria-busy=true], .loading") && document.querySelector("h1, [role=alert]");
 `
 
@@ -157,7 +160,7 @@ func evaluate[T any](p *tab, expression string, arguments ...string) (T, error) 
 	encoded, _ := json.Marshal(append([]string{}, arguments...))
 	ctx, cancel := context.WithTimeout(p.ctx, p.patience)
 	defer cancel()
-	script := fmt.Sprintf("(([a, b, c]) => {%s return %s})(%s)", finders, expression, encoded)
+	script := fmt.Sprintf("(([a, b, c]) => {%s with (lazy) return %s})(%s)", finders, expression, encoded)
 	return chromedp.Run(ctx, chromedp.Evaluate[T](script, chromedp.EvalAwaitPromise))
 }
 

@@ -5,6 +5,7 @@ import (
 	"fmt"
 	"os"
 	"path/filepath"
+	"runtime/debug"
 	"slices"
 	"strings"
 	"testing"
@@ -17,6 +18,13 @@ import (
 
 // axeVersion is the one that .ci/setup installs.
 const axeVersion = "4.14.1"
+
+// raced says that the race detector is on. It watches the server, to which neither a screen's size nor axe-core
+// makes a difference, so those are left to the run without it.
+func raced() bool {
+	info, ok := debug.ReadBuildInfo()
+	return ok && slices.Contains(info.Settings, debug.BuildSetting{Key: "-race", Value: "true"})
+}
 
 // way is a language and a screen.
 type way struct {
@@ -32,6 +40,9 @@ func (c chromium) everyWay(t *testing.T, task func(t *testing.T, browser chromiu
 	t.Helper()
 	for _, l := range language.All() {
 		for _, c.way = range []way{{l, "desktop", 1280, 800}, {l, "phone", 360, 740}} {
+			if raced() && (l == language.English) != (c.way.screen == "desktop") {
+				continue
+			}
 			t.Run(c.way.String(), func(t *testing.T) { task(t, c) })
 		}
 	}
@@ -95,6 +106,9 @@ func (p *tab) wantAccessible(scene string) {
 			return
 		}
 		must(p.t, err)
+		if raced() {
+			return
+		}
 		_, err = chromedp.Run(p.ctx, chromedp.Evaluate[bool](string(script)+";true"))
 		must(p.t, err)
 	}
