@@ -74,7 +74,7 @@ func japaneseLabels() admin.Labels {
 			"episode.view":             {Name: "エピソードの閲覧"},
 			"episode.update":           {Name: "エピソードの編集"},
 			"episode.delete":           {Name: "エピソードの削除"},
-			"episode.read":             {Name: "エピソードの購読"},
+			"episode.read":             {Name: "エピソードの本文閲覧"},
 			"free_viewing_term.list":   {Name: "無料公開期間一覧の表示"},
 			"free_viewing_term.view":   {Name: "無料公開期間の閲覧"},
 			"free_viewing_term.create": {Name: "無料公開の設定", Description: "公式作品に限ります。"},
@@ -86,6 +86,6 @@ func japaneseLabels() admin.Labels {
 			"comic.department_id": {Name: "作品の担当編集部"},
 			"decision":            {Name: "権限の判定結果"},
 		},
-		Actions: map[string]admin.Label{"Read": {Name: "購読"}, "Publish": {Name: "設定"}},
+		Actions: map[string]admin.Label{"Read": {Name: "本文閲覧"}, "Publish": {Name: "設定"}},
 	}
 }

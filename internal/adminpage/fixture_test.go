@@ -93,7 +93,7 @@ func mangaLabels(checker *check.Checker) map[string]admin.Labels {
 			"viewer": {Name: "閲覧者"}, "publisher": {Name: "公開担当"}, "chief": {Name: "編集長"}, "auditor": {Name: "監査担当"},
 			"editor": {Name: "編集者", Description: "作品とエピソードを編集できます。"},
 		},
-		Objects: map[string]admin.Label{"free_viewing_term": {Name: "無料公開期間"}, "comic.official": {Name: "作品の公式設定"}},
+		Objects: map[string]admin.Label{"free_viewing_term": {Name: "無料公開期間"}, "comic.official": {Name: "作品の公式設定"}, "decision": {Name: "権限の判定結果"}},
 		Actions: map[string]admin.Label{"Publish": {Name: "公開"}},
 	}
 	names := map[string]string{

@@ -6,7 +6,6 @@ import (
 	"testing"
 	"time"
 
-	"github.com/chromedp/cdproto/emulation"
 	"github.com/chromedp/chromedp"
 
 	"github.com/sekisho-go/sekisho/adapter"
@@ -118,6 +117,14 @@ func TestUpkeepInEachLanguage(t *testing.T) {
 		p.look("import-warning")
 		p.keys("\x1b")
 
+		importFile("g,user:a,viewer,*\ng,user:b,viewer,*\ng,user:c,viewer,*\ng,user:d,viewer,*\ng,user:<i>{2}',viewer,*\ng,user:\u20682027-99T1\u2069,viewer,*\n")
+		p.see(p.in("nobody as “user:<i>{2}'”", "「user:<i>{2}'」というユーザー"))
+		p.until(`all(".warnings").every((e) => e.scrollHeight <= e.clientHeight) && all(".warnings li").length === 5`)
+		p.click(p.say("outcome.moreWarnings", "count", 1))
+		p.until(`all(".warnings li").length === 6`)
+		p.look("import-warnings")
+		p.keys("\x1b")
+
 		const ended = "g user:4 editor comic:1\ng user:5 editor comic:3"
 		s.add("cli", "", "g user:田中 editor comic:1\ng user：7 viewer comic:1\ng Yui editor comic:1\ng user:7 editor comic:99\ng user:4 edtor comic:1\ng user:1 viewer *")
 		rows := s.rows(ended)
@@ -145,12 +152,9 @@ func TestTimesAreInTheReadersLanguageAndZone(t *testing.T) {
 	for _, l := range language.All() {
 		browser.way.language = l
 		p := browser.open(s, aoi, "files")
-		_, err := chromedp.Call(p.ctx, emulation.SetTimezoneOverride, emulation.SetTimezoneOverrideParams{TimezoneID: "Asia/Tokyo"})
-		must(t, err)
-		p.do(chromedp.Reload())
-		p.settle()
+		p.moveTo("Asia/Tokyo")
 		p.attach("type,user,role,domain,until\ng,user:4,viewer,comic:1,2099-01-31\n")
 		p.click(p.say("files.preview"))
-		p.see(p.in("was taken for 1 Feb 2099, 0:00", "2099年2月1日 0:00までとして読み込みました"))
+		p.see(p.in("was taken for 31 Jan 2099 (end of day)", "2099年1月31日 24:00までとして読み込みました"))
 	}
 }

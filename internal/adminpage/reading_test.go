@@ -5,9 +5,6 @@ import (
 	"testing"
 	"time"
 
-	"github.com/chromedp/cdproto/emulation"
-	"github.com/chromedp/chromedp"
-
 	"github.com/sekisho-go/sekisho/adapter"
 )
 
@@ -26,14 +23,6 @@ func newWeekSite(t *testing.T) (s *site, end time.Time) {
 	return s, end
 }
 
-func (p *tab) moveToTokyo() {
-	p.t.Helper()
-	_, err := chromedp.Call(p.ctx, emulation.SetTimezoneOverride, emulation.SetTimezoneOverrideParams{TimezoneID: "Asia/Tokyo"})
-	must(p.t, err)
-	p.do(chromedp.Reload())
-	p.settle()
-}
-
 // tick ticks the box on the review's line that holds some texts.
 func (p *tab) tick(name, place string) {
 	p.t.Helper()
@@ -44,7 +33,7 @@ func TestAChiefReadsTheirDepartment(t *testing.T) {
 	startChromium(t).everyWay(t, func(t *testing.T, browser chromium) {
 		s, end := newWeekSite(t)
 		p := browser.open(s, kenji, "people")
-		p.moveToTokyo()
+		p.moveTo("Asia/Tokyo")
 		endInTokyo := p.in(end.Format("2006, 9:00"), end.Format("2006年1月2日 9:00"))
 		const ramen = "ラーメン王（読み切り）"
 
@@ -92,6 +81,13 @@ func TestAChiefReadsTheirDepartment(t *testing.T) {
 			p.see(map[int]string{0: ramen, 2: p.say("history.noMatch")}[days])
 		}
 
+		s.add("user:1", "", "p user:9 * decision Watch")
+		p.visit("access?q=Ren")
+		p.see(p.in("Watch decision", "権限の判定結果の閲覧"))
+
+		p.visit("people?subject=team:day") // whose members an administrator has named
+		p.see(p.say("people.heldBy.nobodySeen"))
+
 		p.visit("people?subject=user:4")
 		p.see(p.say("people.allOfThem"), endInTokyo)
 		p.look("person-with-end")
@@ -104,7 +100,7 @@ func TestAChiefReadsTheirDepartment(t *testing.T) {
 		p.pick(p.say("who.target"), "ﾗｰﾒﾝ王(読み切り) 1話", ramen+" › 第1話")
 		p.see(p.say("who.count", "count", 2))
 		p.pick(p.say("who.target"), "カラクリ", "からくり飛脚")
-		p.see(p.say("who.nobody"), "comic.official")
+		p.see(p.say("who.nobody"), p.in("“comic (official)” is “yes”", "「作品の公式設定」が「はい」の場合だけ"))
 
 		p.visit("check?subject=user:5&operation=episode.update&target=episode:11")
 		p.see(p.say("check.ended"))

@@ -34,6 +34,10 @@ func TestTableGrants(t *testing.T) {
 	p.wantNoControl("Remove: anyone")
 	look("domain")
 
+	p.click("Add a person")
+	p.click("Role")
+	p.until(`all("[role=option]").map(nameOf).slice(-2).every((name, i) => name.startsWith(["anyone", "users"][i]))`)
+
 	p.visit("people?subject=user:4")
 	p.see("editor in department 少年編集部 Kept in the table staff", "author in episode 関所の剣 › 第1話 通行手形 Kept in the table credits", "Every signed-in user has this role")
 	p.wantNoControl("Remove: 山田 花子 has the role editor", "Remove: 山田 花子 has the role author")

@@ -45,7 +45,7 @@ func TestViewing(t *testing.T) {
 		p.see(path)
 
 		p.visit("check?subject=user:1&operation=free_viewing_term.create&target=episode:31")
-		p.see("Aoi Takahashi may not", "comic.official")
+		p.see("Aoi Takahashi may not", "only where “comic (official)” is “yes”")
 		p.visit("history?subject=user:7&domain=comic:1")
 		p.until(`control("About").value === "Haruto Suzuki" && control("Where").value === "関所の剣"`)
 	})
@@ -59,7 +59,7 @@ func TestViewing(t *testing.T) {
 			p.seeNo("星降る放課後", "少女編集部", "team:night")
 		}
 		p.see("Not permitted")
-		p.write("Find a comic or department", "星")
+		p.write("Search by comic or department", "星")
 		p.see("Nothing matches")
 
 		p.visit("people?subject=user:7")

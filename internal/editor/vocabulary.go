@@ -80,6 +80,8 @@ func (v *view) knownLabels(roles map[string]bool, objects, actions []string) *la
 	labels := v.labels().Over(language.Labels{})
 	if !v.watch.everywhere() {
 		maps.DeleteFunc(labels.Roles, func(role string, _ language.Label) bool { return !roles[role] })
+		// The access review names the right to ask for decisions, whose name is ours and no secret.
+		objects = append(slices.Clip(objects), "decision")
 		maps.DeleteFunc(labels.Objects, func(object string, _ language.Label) bool { return !slices.Contains(objects, object) })
 		maps.DeleteFunc(labels.Actions, func(action string, _ language.Label) bool { return !slices.Contains(actions, action) })
 	}

@@ -61,12 +61,14 @@ export function askForChange(given) {
   const shared = (part) => rows.every((row) => part(row) === part(first));
   const sameRole = shared((row) => row.role.name);
   const what = grantableRole({ required: sameRole, value: sameRole ? first.role : null, domain: () => first.domain, ...(!sameRole && { placeholder: t("edits.asItIs") }) });
+  const running = rows.filter((row) => !row.ended);
   const end = endField({
-    keep: rows.some((row) => row.until) && t("edits.asItIs"), from: shared((row) => row.until) && first.until, chosen: rows.some((row) => row.ended) && "2w",
+    keep: running.length > 0 && rows.some((row) => row.until) && t("edits.asItIs"), from: shared((row) => row.until) && first.until, chosen: !running.length && "2w",
   });
 
   function proceed() {
-    const wanted = rows.map((row) => ({ row, role: what.value?.name ?? row.role.name, until: end.value() === undefined ? row.until : end.value() }));
+    const keeping = end.value() === undefined;
+    const wanted = (keeping ? running : rows).map((row) => ({ row, role: what.value?.name ?? row.role.name, until: keeping ? row.until : end.value() }));
     const differing = wanted.filter(({ row, role, until }) => role !== row.role.name || (until ?? null) !== (row.until ?? null));
     return reviewChange(t("edits.change.title"), {
       add: (differing.length ? differing : wanted).map(({ row, role, until }) => withEnd(grantRow(row.subject.name, role, row.domain.name), until)),
@@ -75,7 +77,8 @@ export function askForChange(given) {
   }
 
   const about = rows.length === 1 ? rowSentence(first, { link: false }) : t("edits.change.several", { count: rows.length });
-  return ask({ title: t("edits.change.title"), fields: [h("p", { class: "muted" }, about), what.element, end.element], proceed });
+  const mixed = running.length > 0 && running.length < rows.length && h("p", { class: "hint" }, t("edits.change.ended"));
+  return ask({ title: t("edits.change.title"), fields: [h("p", { class: "muted" }, about), what.element, end.element, mixed], proceed });
 }
 
 function grantableRole(settings) {

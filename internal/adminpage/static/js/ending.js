@@ -3,7 +3,7 @@
 import { fill, h } from "./dom.js";
 import { field, select } from "./fields.js";
 import { t } from "./messages.js";
-import { timeText } from "./words.js";
+import { endText, lastMoment } from "./words.js";
 
 /** Adds an end to a grant's fields, as the API spells it. */
 export function withEnd(fields, until) {
@@ -29,7 +29,7 @@ function wallClock(time) {
  */
 export function endField({ keep, from, endless = true, chosen } = {}) {
   const extending = Boolean(from) && new Date(from) > new Date();
-  const start = extending ? new Date(from) : new Date();
+  const start = extending ? lastMoment(from) : new Date();
   const spanText = ({ days, months }) => (days ? t("ending.weeks", { count: days / 7, extending }) : t("ending.months", { count: months, extending }));
   const time = h("input", {
     type: "datetime-local", max: "8999-12-31T23:59",
@@ -51,19 +51,24 @@ export function endField({ keep, from, endless = true, chosen } = {}) {
     timeField.hidden = time.disabled = !time.required;
     time.min = wallClock(new Date());
     if (spans.has(choice.value)) time.value = wallClock(endOfDayAfter(start, spans.get(choice.value)));
-    else time.value ||= wallClock(extending ? start : endOfDayAfter(start, {}));
+    else time.value ||= wallClock(extending ? new Date(from) : endOfDayAfter(start, {}));
     spell();
+  }
+
+  // The input has no seconds, and an hour comes twice when the clocks go back. Left alone, it must not move the end.
+  function entered() {
+    return from && time.value === wallClock(new Date(from)) ? from : new Date(time.value).toISOString();
   }
 
   function spell() {
     const zone = h("bdi", {}, Intl.DateTimeFormat().resolvedOptions().timeZone);
-    fill(spelled, time.value && time.validity.valid && t("ending.zone", { time: timeText(time.value), zone }));
+    fill(spelled, time.value && time.validity.valid && t("ending.zone", { time: endText(entered()), zone }));
   }
 
   if (chosen) choice.value = chosen;
   show();
   return {
     element: h("div", { class: "end-fields" }, field(t("ending.label"), choice), timeField),
-    value: () => (time.required ? new Date(time.value).toISOString() : { never: null }[choice.value]),
+    value: () => (time.required ? entered() : { never: null }[choice.value]),
   };
 }

@@ -7,9 +7,10 @@ import { subjectName, where } from "./names.js";
 import { notice } from "./notices.js";
 import { difference, permissionName, rowSentence } from "./sentences.js";
 import { session } from "./session.js";
-import { audienceText, number, sentence, timeText } from "./words.js";
+import { audienceText, endText, number, sentence } from "./words.js";
 
 const fewRows = 8;
+const fewWarnings = 5;
 
 export function outcomeView(outcome) {
   const { preview, footnote } = outcome;
@@ -51,10 +52,13 @@ function summary({ preview, no_preview: obstacle }) {
   }
   if (!preview.people) return null; // a warning says who could not be counted
   const figure = (look, n, text) => h("li", { class: n > 0 && look }, h("strong", {}, number(n), !preview.counted_all && "+"), " ", text);
-  return h("ul", { class: "figures" },
-    figure("", preview.people, t("outcome.people", { count: preview.people })),
-    figure("gain", preview.gains, t("outcome.gained", { count: preview.gains })),
-    figure("loss", preview.losses, t("outcome.lost", { count: preview.losses })));
+  return [
+    h("ul", { class: "figures" },
+      figure("", preview.people, t("outcome.people", { count: preview.people })),
+      figure("gain", preview.gains, t("outcome.gained", { count: preview.gains })),
+      figure("loss", preview.losses, t("outcome.lost", { count: preview.losses }))),
+    preview.later && notice("info", t("outcome.alsoLater")),
+  ];
 }
 
 function ownLoss(preview) {
@@ -71,9 +75,11 @@ function warnings(outcome) {
   // The first ones say what the opening has said.
   const said = outcome.preview?.opens_to?.length ?? 0;
   const [listed, total] = [outcome.warnings.slice(said), outcome.warning_count - said];
-  return total > 0 && notice("warning", h("ul", { class: "warnings", tabindex: 0 },
-    listed.map((warning) => h("li", {}, sentence(warning))),
-    total > listed.length && h("li", {}, t("outcome.moreWarnings", { count: total - listed.length }))));
+  const told = (some, omitted = 0) => h("ul", { class: "warnings" },
+    some.map((warning) => h("li", {}, sentence(warning))), omitted > 0 && h("li", {}, t("outcome.andMore", { count: omitted })));
+  return total > 0 && notice("warning", told(listed.slice(0, fewWarnings)),
+    total > fewWarnings && h("details", {},
+      h("summary", {}, t("outcome.moreWarnings", { count: total - fewWarnings })), told(listed.slice(fewWarnings), total - listed.length)));
 }
 
 function leftOut({ left_out: listed, left_out_count: total }) {
@@ -112,11 +118,11 @@ function alike({ added, added_count: total }) {
   if (total <= fewRows || total > added.length) return null;
   const [{ role, until }] = added;
   return role && added.every((row) => row.role?.name === role.name && row.until === until)
-    && h("p", {}, t("outcome.alike", { role: subjectName(role, unlinked), ends: Boolean(until), time: until ? timeText(until) : "" }));
+    && h("p", {}, t("outcome.alike", { role: subjectName(role, unlinked), ends: Boolean(until), time: until ? endText(until) : "" }));
 }
 
 function movedEnd(was, row) {
-  const end = ({ until }) => (until ? timeText(until) : t("ending.never"));
+  const end = ({ until }) => (until ? endText(until) : t("ending.never"));
   return h("li", { class: "kept" }, icon("history"), " ", h("div", {},
     rowSentence({ ...row, until: undefined, ended: false }, unlinked), " ",
     h("p", {}, t("outcome.moved.ends", { was: end(was), is: end(row) }))));

@@ -66,6 +66,8 @@ export function rolePicker({ domain, ...settings }) {
     unmatched: (name) => !session.me.edit_everywhere && (name ? t("picker.roleNotYours", { name }) : t("picker.noRoleYours")),
     async search(q, signal) {
       const choices = await get("pick/roles", { q, domain: domain()?.name, limit }, signal);
+      // Giving a role that everyone holds adds nothing, so it is no first choice.
+      choices.items.sort((a, b) => Boolean(a.held_by) - Boolean(b.held_by));
       return withNovel(choices, q && session.me.edit_everywhere ? [{ name: q, novel: t("picker.newRole") }] : []);
     },
     ...settings,

@@ -2,12 +2,12 @@
 
 import { h } from "./dom.js";
 import { field } from "./fields.js";
-import { t } from "./messages.js";
+import { list, t } from "./messages.js";
 import { thingPicker } from "./pickers.js";
 import { amend } from "./router.js";
 import { isPattern, session } from "./session.js";
 import { model } from "./shapes.js";
-import { capital, operationText, permissionText } from "./words.js";
+import { capital, description, objectText, operationText, permissionText } from "./words.js";
 
 /** A kind, and those around it of which an operation on it can be asked too. */
 function kindsAround(name) {
@@ -62,6 +62,19 @@ function deedSelect(label, onchange) {
 }
 
 /** Says what stops everyone, at a failing step of 2 or 3. */
-export function obstacleText({ step, unmet }) {
-  return step === 2 ? t("question.missing") : t("question.unmet", { condition: h("code", {}, unmet) });
+export function obstacleText({ step, unmet = "", operation }) {
+  if (step === 2) return t("question.missing");
+  const note = description("operations", operation);
+  return [conditionText(unmet), note && [" ", h("bdi", {}, note)]];
+}
+
+const valueWords = new Map([["true", t("question.value.yes")], ["false", t("question.value.no")], ["null", t("question.value.empty")]]);
+
+/** The API spells a condition as: comic.state is "open" or null. */
+function conditionText(unmet) {
+  const [, column, spelled] = unmet.match(/^(.+?) is (.+)$/s) ?? [];
+  if (!column) return t("question.unmet");
+  const values = spelled.match(/"(?:[^"\\]|\\.)*"|\S+/g).filter((word) => word !== "or");
+  const worded = (value) => t("question.value", { value: valueWords.get(value) ?? h("bdi", {}, value.replace(/^"(.*)"$/s, "$1")) });
+  return t("question.unmet.column", { column: h("bdi", {}, objectText(column)), values: list(values.map(worded), "disjunction") });
 }

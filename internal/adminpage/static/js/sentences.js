@@ -5,7 +5,7 @@ import { t } from "./messages.js";
 import { subjectName, where } from "./names.js";
 import { comesWithSignIn } from "./session.js";
 import { has, model } from "./shapes.js";
-import { isEverywhere, permissionText, sentence, timeText } from "./words.js";
+import { endText, isEverywhere, permissionText, sentence, timeText } from "./words.js";
 
 // As the API's access review has it.
 export const soonDays = 14;
@@ -22,7 +22,7 @@ export function timeOf(time) {
 export function ending({ until, ended }) {
   if (!until) return null;
   const soon = new Date(until) - Date.now() < soonDays * 24 * 3600 * 1000;
-  const time = timeOf(until);
+  const time = h("time", { datetime: until }, endText(until));
   return [" ", h("span", { class: `until ${ended ? "loss" : soon ? "warning" : ""}` }, ended ? t("sentence.ended", { time }) : t("sentence.until", { time }))];
 }
 

@@ -30,10 +30,10 @@ export function number(n) {
   return n.toLocaleString(locale);
 }
 
-/** Makes a sentence of a server's message, with its times in the reader's zone. One that opens with a name keeps the name's case. */
+/** Makes a sentence of a server's message, with the ends that it names in the reader's zone. One that opens with a name keeps the name's case. */
 export function sentence(message) {
   if (message.includes("\n")) return message.split("\n").map(sentence).join("\n");
-  const local = message.replace(/\u2068(\d{4}-[\d-]+T[\d:Z+-]+)\u2069/g, (_, time) => timeText(time));
+  const local = message.replace(/\u2068(\d{4}-[\d-]+T[\d:Z+-]+)\u2069/g, (found, time) => (Date.parse(time) ? endText(time) : found));
   const text = /^[a-z]+ [a-z\d“]/i.test(local) ? capital(local) : local;
   return /[.?!。？！][)）]?$/.test(text) ? text : text + t("words.fullStop");
 }
@@ -99,6 +99,17 @@ export const zone = timeFormat.resolvedOptions().timeZone?.match(/^(?!.*\/[Uu]nk
 /** A moment, in the reader's time zone. */
 export function timeText(time) {
   return timeFormat.format(new Date(time));
+}
+
+/** The last moment before an end. Its day is the last on which a grant holds. */
+export function lastMoment(end) {
+  return new Date(new Date(end) - 1);
+}
+
+/** An end at midnight is told by the day that it closes, since "until 1 Feb, 0:00" reads as a day more. */
+export function endText(end) {
+  const date = dateText(lastMoment(end));
+  return date === dateText(end) ? timeText(end) : t("words.endOfDay", { date });
 }
 
 export function dateText(time) {

@@ -91,8 +91,9 @@ function holders(role, rows) {
   const item = (row) => line(row.subject ? [placed(row), rowNotes(row)] : rawRow(row), rowButtons(row));
   const unlisted = role.held_by ? capital(audienceText(role.held_by)) : comesWithSignIn(role) && t("people.signInGroup");
   if (role.held_by && !rows.total) return card({ title: t("people.heldBy") }, nothing(unlisted));
+  const nobody = session.me.watch_everywhere ? t("people.heldBy.nobody") : t("people.heldBy.nobodySeen");
   return card({ title: t("people.heldBy"), about: rows.total > 0 && unlisted, actions: mayEdit() && grantButton(t("people.addHolder"), { role }, "small") },
-    rows.total ? lines(rows.items.map(item)) : nothing(unlisted || t("people.heldBy.nobody")), pager(rows, "members"));
+    rows.total ? lines(rows.items.map(item)) : nothing(unlisted || nobody), pager(rows, "members"));
 }
 
 function permissions(rights) {
