@@ -99,7 +99,7 @@ func TestAHundredThousandRowsArePagedAndSearched(t *testing.T) {
 	p.visit("domains?domain=comic:1")
 	p.see("1–50 of 50,005")
 	wantSmall()
-	p.pick("Find a comic or department", "星", "星降る放課後")
+	p.pick("Search by comic or department", "星", "星降る放課後")
 	p.see("1–50 of 50,005")
 	p.visit("people")
 	p.write("Find a person or group", "r9")
