@@ -101,6 +101,11 @@ func TestAHundredThousandRowsArePagedAndSearched(t *testing.T) {
 	wantSmall()
 	p.pick("Search by comic or department", "星", "星降る放課後")
 	p.see("1–50 of 50,005")
+	for _, view := range []string{"access?domain=department:1", "who?operation=comic.view&target=comic:1"} {
+		p.visit(view)
+		p.see("1–50 of 50,0")
+		wantSmall()
+	}
 	p.visit("people")
 	p.write("Find a person or group", "r9")
 	p.see("There are more. Type to narrow the list.")
