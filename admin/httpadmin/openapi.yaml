@@ -686,6 +686,7 @@ components:
               permissions: {description: What absent rows give here., allOf: [{$ref: "#/components/schemas/Permissions"}]}
               inherited: {type: boolean, description: The row is in a domain around this one.}
               until: {type: string, format: date-time, description: "The row's end, or that of the holder's membership if it comes sooner."}
+              end_in_table: {type: boolean, description: "There is no `until`, but a table of the application may end the grant or the membership."}
               granted: {$ref: "#/components/schemas/Origin"}
               member_count: {description: Of a group that is too large to list., allOf: [{$ref: "#/components/schemas/Count"}]}
     Who:

@@ -60,8 +60,10 @@ type AccessLine struct {
 	Permissions []Permission `json:"permissions,omitempty"`
 	Inherited   bool         `json:"inherited"`
 	// Until is the row's end, or that of the holder's membership if it comes sooner.
-	Until   *time.Time `json:"until,omitempty"`
-	Granted *Origin    `json:"granted,omitempty"`
+	Until *time.Time `json:"until,omitempty"`
+	// EndInTable says that there is no Until, but a table of the application may end the grant or the membership.
+	EndInTable bool    `json:"end_in_table,omitempty"`
+	Granted    *Origin `json:"granted,omitempty"`
 	// MemberCount is for a group that is listed in place of its members.
 	MemberCount int `json:"member_count,omitempty"`
 }
@@ -233,7 +235,7 @@ func (r *accessReview) show(ctx context.Context, lines []accessLine) ([]AccessLi
 	}
 	holdings := r.holdingsOf(r.policy, tried)
 	return mapped(lines, func(l accessLine) AccessLine {
-		shown := AccessLine{Holder: r.subject(l.holder), Inherited: l.above, Until: shownEnd(l.until), MemberCount: l.memberCount}
+		shown := AccessLine{Holder: r.subject(l.holder), Inherited: l.above, Until: shownEnd(l.until), EndInTable: l.endInTable, MemberCount: l.memberCount}
 		if l.unseen != nil {
 			shown.Permissions = r.givenBy(l, holdings)
 		} else {

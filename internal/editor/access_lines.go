@@ -6,6 +6,7 @@ import (
 	"time"
 
 	"github.com/sekisho-go/sekisho/adapter"
+	"github.com/sekisho-go/sekisho/internal/check"
 	"github.com/sekisho-go/sekisho/internal/index"
 	"github.com/sekisho-go/sekisho/internal/schema"
 )
@@ -15,6 +16,7 @@ type accessReview struct {
 	*view
 	chain, seen []string     // the place and those around it; those that the caller may watch
 	policy      *index.Index // with the table grants that bear on it
+	lasting     *index.Index // without the grants that may end; nil if no table has ends
 	now         time.Time
 	lines       []accessLine
 	tooMany     []string
@@ -32,6 +34,7 @@ type accessLine struct {
 	unseen      []adapter.Row
 	holder      string
 	until       time.Time
+	endInTable  bool
 	memberCount int
 	rank        int
 }
@@ -72,6 +75,9 @@ func (v *view) gatherAccess(ctx context.Context, domain string) (*accessReview, 
 		return nil, err
 	}
 	r.policy, r.tooMany = global.over(v.index), union(local.tooMany, global.tooMany)
+	if sure := kept(global.found, func(extra check.Extra) bool { return !v.mayEnd(extra.Source) }); len(sure) < len(global.found) {
+		r.lasting = v.index.Lasting().With(check.GrantsIn(sure))
+	}
 	rows, err = v.withoutIdle(ctx, append(rows, v.placeExtras(global.found[len(local.found):], r.chain, r.chain)...), r.chain)
 	if err != nil {
 		return nil, err
@@ -83,7 +89,7 @@ func (v *view) gatherAccess(ctx context.Context, domain string) (*accessReview, 
 		switch p, subject := &rows[i], v.subjectField(rows[i].row); {
 		case r.passesOn(p):
 		case v.person(subject):
-			r.add(p, subject, endOf(p.row), 0)
+			r.add(accessLine{placed: p, holder: subject, until: endOf(p.row)})
 		default:
 			ofGroups = append(ofGroups, p)
 		}
@@ -129,33 +135,47 @@ func (r *accessReview) addGroup(p *placed) {
 		members = r.members(r.policy, group, chain)
 	}
 	if len(members) > r.room {
-		r.add(p, group, endOf(p.row), len(members))
+		r.add(accessLine{placed: p, holder: group, until: endOf(p.row), memberCount: len(members)})
 		return
 	}
 	if r.standsForPeople(group) || len(members) == 0 && !defines && !p.above {
-		r.add(p, group, endOf(p.row), 0)
+		r.add(accessLine{placed: p, holder: group, until: endOf(p.row)})
 	}
 	if len(members) > 0 {
 		r.room -= len(members)
 		endFor := r.memberEnds(r.policy, group, chain)
+		var stays map[string]bool
+		if r.lasting != nil {
+			stays = setOf(r.members(r.lasting, group, chain))
+		}
 		for _, member := range members {
-			r.add(p, member, sooner(endOf(p.row), endFor(member)), 0)
+			r.add(accessLine{placed: p, holder: member, until: sooner(endOf(p.row), endFor(member)), endInTable: r.lasting != nil && !stays[member]})
 		}
 	}
 }
 
-func (r *accessReview) add(p *placed, holder string, until time.Time, memberCount int) {
+// mayEnd reports whether a grant is from a table that gives its rows ends. The editor does not read those.
+func (v *view) mayEnd(source check.Source) bool {
+	return slices.ContainsFunc(v.checker.DeclaredGrants(), func(table *schema.TableGrant) bool {
+		return table.Until != "" && table.Name == source.Name && table.Table() == source.Table
+	})
+}
+
+func (r *accessReview) add(line accessLine) {
+	p := line.placed
 	if !p.above || r.watch.everywhere() || slices.Contains(r.seen, r.domainField(p.row)) {
-		r.lines = append(r.lines, accessLine{placed: p, holder: holder, until: until, memberCount: memberCount})
+		line.endInTable = !line.until.Before(never()) && (line.endInTable || r.mayEnd(p.source))
+		r.lines = append(r.lines, line)
 		return
 	}
 	if r.denies(p.row) {
 		return
 	}
-	key := unseenKey{holder, until.Unix()}
+	key := unseenKey{line.holder, line.until.Unix()}
 	i, met := r.unseenLine[key]
 	if !met {
-		i, r.lines = len(r.lines), append(r.lines, accessLine{placed: &placed{above: true}, holder: holder, until: until, memberCount: memberCount})
+		line.placed, line.endInTable = &placed{above: true}, false
+		i, r.lines = len(r.lines), append(r.lines, line)
 		r.unseenLine[key] = i
 	}
 	r.lines[i].unseen = append(r.lines[i].unseen, p.row)

@@ -74,9 +74,12 @@ func (s accessSheet) cells(line AccessLine) []policyfile.Cell {
 			by, granted = origin.By.Label, policyfile.Time(origin.At.In(s.zone))
 		}
 	}
-	if line.Until != nil {
+	switch {
+	case line.Until != nil:
 		until = policyfile.Time(line.Until.In(s.zone))
-	} else if row != nil && row.Source == nil {
+	case line.EndInTable:
+		until = policyfile.Text(s.say(phrase.New("Set in the application")))
+	case row != nil:
 		until = policyfile.Text(s.noEnd)
 	}
 	texts := mapped([]string{line.Holder.Label, line.Holder.Name, kind, place, ref, role, group, by}, policyfile.Text)

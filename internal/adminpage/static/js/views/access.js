@@ -119,8 +119,7 @@ function origin({ row, granted }) {
   return [h("bdi", { class: mine && "muted" }, authorText(granted.by, granted.outside)), " ", h("small", {}, timeOf(granted.at)), outsiderNote(granted)];
 }
 
-function endOf({ row, until }) {
+function endOf({ row, until, end_in_table: inTable }) {
   if (until) return ending({ until, ended: row?.ended });
-  // A table may give its grant an end of its own, which is not known here.
-  return h("small", {}, row && !row.source ? t("access.noEnd") : "—");
+  return h("small", {}, inTable ? t("access.endInTable") : row ? t("access.noEnd") : "—");
 }
