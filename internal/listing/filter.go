@@ -188,10 +188,11 @@ func (w *writer) notOrphaned() Text {
 func (w *writer) aboveParent(narrowed bool) (joins string, sound Text) {
 	tests := []Text{w.alive(1)}
 	for level := 2; level < len(w.Levels); level++ {
-		link, alive, unset := w.Levels[level-1].Link, w.alive(level), w.unset(level-1)
+		link, alive := w.Levels[level-1].Link, w.alive(level)
 		found, noneFound := raw(w.named(level)+" IS NOT NULL"), raw(link.NullOrZero(w.alias(level-1)))
-		if alive.SQL == "" {
-			unset = noneFound
+		unset := noneFound
+		if alive.SQL != "" {
+			unset = w.unset(level - 1)
 		}
 		on := and(w.parentOf(level-1), alive)
 		switch {
