@@ -15,8 +15,8 @@ import (
 // so that a client which knows nothing of ends, and writes them back, cannot make the grant permanent.
 const endField = "until="
 
-// fieldsOf spells a row for the API.
-func fieldsOf(row adapter.Row) []string {
+// Fields spells a row for the API, as Change takes it.
+func Fields(row adapter.Row) []string {
 	fields := row.WithoutEnd().Fields()
 	if end, ends := row.End(); ends {
 		return append(fields, endField+end.Format(time.RFC3339))
@@ -24,10 +24,7 @@ func fieldsOf(row adapter.Row) []string {
 	return fields
 }
 
-// Fields is how Change takes a row.
-func Fields(row adapter.Row) []string { return fieldsOf(row) }
-
-// modelRow undoes fieldsOf. A value of the model's own may look like an end, and is none.
+// modelRow undoes Fields. A value of the model's own may look like an end, and is none.
 func (v *view) modelRow(fields []string) (adapter.Row, error) {
 	row, err := v.plainRow(fields)
 	if err == nil || len(fields) == 0 {

@@ -115,7 +115,7 @@ func (v *view) thing(ref, label string) *Name {
 }
 
 func (v *view) row(row adapter.Row) *Row {
-	shown := &Row{Fields: fieldsOf(row), Key: keyOf(row.WithoutEnd()), Editable: v.edit.everywhere(), row: row}
+	shown := &Row{Fields: Fields(row), Key: keyOf(row.WithoutEnd()), Editable: v.edit.everywhere(), row: row}
 	if end, ends := row.End(); ends {
 		shown.Until, shown.Ended = &end, v.index.Ended(row)
 	}

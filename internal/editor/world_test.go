@@ -109,7 +109,7 @@ func (w *world) rows(rows [][]string) []adapter.Row {
 func (w *world) stored() [][]string {
 	snapshot, err := w.Checker.Current(w.t.Context())
 	must(w.t, err)
-	return mapped(rowsOf(slices.SortedFunc(snapshot.Index.Rows(), byID)), fieldsOf)
+	return mapped(rowsOf(slices.SortedFunc(snapshot.Index.Rows(), byID)), Fields)
 }
 
 type decision struct {
