@@ -11,6 +11,7 @@ import (
 	"os"
 	"slices"
 	"strings"
+	"time"
 
 	"github.com/go-sql-driver/mysql"
 	"github.com/jackc/pgx/v5/pgconn"
@@ -18,7 +19,9 @@ import (
 
 	"github.com/sekisho-go/sekisho/adapter"
 	"github.com/sekisho-go/sekisho/internal/dburl"
+	"github.com/sekisho-go/sekisho/internal/engine"
 	"github.com/sekisho-go/sekisho/internal/fault"
+	"github.com/sekisho-go/sekisho/internal/index"
 )
 
 const defaultTable = "casbin_rule"
@@ -202,4 +205,15 @@ func isMissingTable(err error) bool {
 		return e.Code == "42P01"
 	}
 	return strings.Contains(err.Error(), "no such table") // SQLite has no code for it
+}
+
+// indexOf returns those of the table's rows that keep accepts, as in force now.
+func (a *app) indexOf(ctx context.Context, m *engine.Model, keep func(adapter.StoredRow) bool) (*index.Index, error) {
+	batch := m.NewIndex().Batch()
+	err := a.scan(ctx, -1, func(stored adapter.StoredRow) {
+		if keep(stored) {
+			batch.Add(stored)
+		}
+	})
+	return batch.Index().At(time.Now()), err
 }

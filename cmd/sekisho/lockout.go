@@ -5,7 +5,6 @@ import (
 	"errors"
 	"slices"
 	"strings"
-	"time"
 
 	"github.com/sekisho-go/sekisho/adapter"
 	"github.com/sekisho-go/sekisho/internal/chain"
@@ -26,19 +25,13 @@ func (a *app) warnOfLockout(ctx context.Context, effect adapter.Entry, dryRun bo
 	if !slices.ContainsFunc(effect.Removed, matters) && (m.CanSkipBadRows() || len(effect.Added) == 0) {
 		return
 	}
-	batch := m.NewIndex().Batch()
-	err = a.scan(ctx, -1, func(stored adapter.StoredRow) {
-		if matters(stored) {
-			batch.Add(stored)
-		}
-	})
+	stored, err := a.indexOf(ctx, m, matters) // with the change, or in a dry run without
 	if err != nil {
 		if !errors.Is(err, errNoPolicy) {
 			a.notef("could not tell whether an administrator is left: %v", err)
 		}
 		return
 	}
-	stored := batch.Index().At(time.Now()) // with the change, or in a dry run without
 	before, after := stored.Apply(effect.Added, effect.Removed), stored.Apply(effect.Removed, effect.Added)
 
 	had := administrators(m, before)

@@ -59,11 +59,11 @@ func (a *app) editor(ctx context.Context) (*editor.Editor, error) {
 
 // storedPolicy has no rows if there is no policy table yet.
 func (a *app) storedPolicy(ctx context.Context, e *editor.Editor) (*index.Index, error) {
-	batch := e.Checker.Model().NewIndex().Batch()
-	if err := a.scan(ctx, -1, batch.Add); err != nil && !errors.Is(err, errNoPolicy) {
+	policy, err := a.indexOf(ctx, e.Checker.Model(), func(adapter.StoredRow) bool { return true })
+	if err != nil && !errors.Is(err, errNoPolicy) {
 		return nil, err
 	}
-	return batch.Index().At(e.Checker.Now()), nil
+	return policy, nil
 }
 
 // advise warns of unknown people and misspelled permissions, and returns what is wrong with each row that would grant nothing.

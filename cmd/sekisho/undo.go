@@ -7,7 +7,6 @@ import (
 	"fmt"
 	"slices"
 	"strconv"
-	"time"
 
 	"github.com/spf13/cobra"
 
@@ -76,19 +75,15 @@ func (a *app) undoCommand() *cobra.Command {
 
 // spareOvertaken takes the grants that later revisions have changed out of an undo, tells of them, and counts them.
 func (a *app) spareOvertaken(ctx context.Context, m *engine.Model, undo *adapter.Change) (int, error) {
-	touched, batch := map[adapter.Row]bool{}, m.NewIndex().Batch()
+	touched := map[adapter.Row]bool{}
 	for _, row := range slices.Concat(undo.Add, undo.Remove) {
 		touched[row.WithoutEnd()] = true
 	}
-	err := a.scan(ctx, -1, func(stored adapter.StoredRow) {
-		if touched[stored.Row.WithoutEnd()] {
-			batch.Add(stored)
-		}
-	})
+	policy, err := a.indexOf(ctx, m, func(stored adapter.StoredRow) bool { return touched[stored.Row.WithoutEnd()] })
 	if err != nil {
 		return 0, err
 	}
-	overtaken := batch.Index().At(time.Now()).Overtaken(undo.Remove, undo.Add)
+	overtaken := policy.Overtaken(undo.Remove, undo.Add)
 	for _, grant := range overtaken[:min(len(overtaken), listedRows)] {
 		a.notef("%s has been changed or revoked since, so the undo leaves it as it is now", grant)
 	}
