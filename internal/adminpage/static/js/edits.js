@@ -12,8 +12,6 @@ import { rowSentence, rowText } from "./sentences.js";
 import { domainWord, session } from "./session.js";
 import { grantRow, has, model, permissionRow } from "./shapes.js";
 
-export { askToCopy, askToHandOver, personButtons, reviewRemoveAll } from "./transfers.js";
-
 export function reviewRemoval(rows) {
   const [{ role, deny, subject }] = rows;
   const one = role ? t("edits.remove.role") : deny ? t("edits.remove.deny") : t("edits.remove.permission");

@@ -18,15 +18,15 @@ export function personButtons(subject) {
   ];
 }
 
-export function askToCopy(subject) {
+function askToCopy(subject) {
   askForRecipients(t("transfer.copy"), t("transfer.copy.about", { who: subjectName(subject, { link: false }) }), subject, false);
 }
 
-export function askToHandOver(subject) {
+function askToHandOver(subject) {
   askForRecipients(t("transfer.handOver.title"), t("transfer.handOver.about", { who: subjectName(subject, { link: false }) }), subject, true);
 }
 
-export function reviewRemoveAll(subject) {
+function reviewRemoveAll(subject) {
   return reviewTransfer(t("transfer.removeAll.title"), { from: subject.name, remove: true });
 }
 

@@ -3,7 +3,7 @@
 import { get } from "../api.js";
 import { ownAttention } from "../attention.js";
 import { h, joined } from "../dom.js";
-import { grantButton, permissionButton, personButtons, rowButtons } from "../edits.js";
+import { grantButton, permissionButton, rowButtons } from "../edits.js";
 import { card, line, lines, profile, tiles, toolbar } from "../layout.js";
 import { list, t } from "../messages.js";
 import { avatar, domainName, exceptions, subjectName, where } from "../names.js";
@@ -14,6 +14,7 @@ import { region } from "../region.js";
 import { go, href } from "../router.js";
 import { definesRole, ending, rowGiftWhere, rowNotes, rowProblem, rowSource } from "../sentences.js";
 import { comesWithSignIn, mayBringGroups, mayEdit, session } from "../session.js";
+import { personButtons } from "../transfers.js";
 import { actionText, audienceText, capital, kindText, objectText, permissionText, roleText } from "../words.js";
 
 export default {
