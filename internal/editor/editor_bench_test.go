@@ -7,6 +7,7 @@ import (
 	"testing"
 	"time"
 
+	"github.com/sekisho-go/sekisho/internal/ending"
 	"github.com/sekisho-go/sekisho/internal/testdb"
 )
 
@@ -26,7 +27,7 @@ func BenchmarkViews(b *testing.B) {
 	for i := range grants {
 		row := []string{"g", fmt.Sprint("user:", i/3), "editor", fmt.Sprint("comic:", 1+i*7919%comics)}
 		if i%10 == 0 {
-			row = append(row, endField+day(1+i%300).Format(time.RFC3339))
+			row = append(row, ending.Field+day(1+i%300).Format(time.RFC3339))
 		}
 		policy = append(policy, row)
 	}
@@ -35,10 +36,10 @@ func BenchmarkViews(b *testing.B) {
 	for i := range 200 {
 		comic := fmt.Sprint("comic:", departments*(i+1))
 		for _, holder := range []string{"user:leaver", "user:chief"} {
-			policy = append(policy, []string{"g", holder, "editor", comic, endField + day(1+i).Format(time.RFC3339)})
+			policy = append(policy, []string{"g", holder, "editor", comic, ending.Field + day(1+i).Format(time.RFC3339)})
 		}
 		for person := 0; i < 15 && person < 10; person++ {
-			several = append(several, []string{"g", fmt.Sprint("user:", person), "editor", comic, endField + day(14).Format(time.RFC3339)})
+			several = append(several, []string{"g", fmt.Sprint("user:", person), "editor", comic, ending.Field + day(14).Format(time.RFC3339)})
 		}
 	}
 	w.reset(policy)

@@ -11,15 +11,11 @@ import (
 	"github.com/sekisho-go/sekisho/internal/phrase"
 )
 
-// endField starts the field that follows the values of a grant with an end. It is among the fields,
-// so that a client which knows nothing of ends, and writes them back, cannot make the grant permanent.
-const endField = "until="
-
 // Fields spells a row for the API, as Change takes it.
 func Fields(row adapter.Row) []string {
 	fields := row.WithoutEnd().Fields()
 	if end, ends := row.End(); ends {
-		return append(fields, endField+end.Format(time.RFC3339))
+		return append(fields, ending.Field+end.Format(time.RFC3339))
 	}
 	return fields
 }
@@ -30,7 +26,7 @@ func (v *view) modelRow(fields []string) (adapter.Row, error) {
 	if err == nil || len(fields) == 0 {
 		return row, err
 	}
-	text, ends := strings.CutPrefix(fields[len(fields)-1], endField)
+	text, ends := strings.CutPrefix(fields[len(fields)-1], ending.Field)
 	if !ends {
 		return row, err
 	}

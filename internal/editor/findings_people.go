@@ -12,9 +12,6 @@ import (
 	"github.com/sekisho-go/sekisho/internal/phrase"
 )
 
-// lookupBatch keeps a host's "WHERE id IN (…)" within every database's limit.
-const lookupBatch = 1000
-
 // nobodies reports the rows of people whom the directory does not know, and of groups that nobody is in.
 func (v *view) nobodies(ctx context.Context, rows []adapter.StoredRow) ([]lint.Finding, error) {
 	bySubject, inUse := map[string][]adapter.Row{}, map[string]bool{}
@@ -86,7 +83,7 @@ func (v *view) unlisted(ctx context.Context, people []string) (unknown []string,
 	if v.editor.Lookup == nil {
 		return nil, nil
 	}
-	for some := range slices.Chunk(people, lookupBatch) {
+	for some := range slices.Chunk(people, lookedUpAtOnce) {
 		names, err := v.editor.Lookup(ctx, v.caller, some)
 		if err != nil {
 			return nil, err

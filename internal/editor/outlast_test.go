@@ -13,6 +13,7 @@ import (
 	"gorm.io/gorm"
 
 	"github.com/sekisho-go/sekisho"
+	"github.com/sekisho-go/sekisho/internal/ending"
 	"github.com/sekisho-go/sekisho/internal/fault"
 	"github.com/sekisho-go/sekisho/internal/testdb"
 	"github.com/sekisho-go/sekisho/matcher"
@@ -31,7 +32,7 @@ func dated(rows [][]string) [][]string {
 			return row
 		}
 		n, _ := strconv.Atoi(found[1])
-		return append(row[:last:last], strings.TrimSuffix(row[last], found[0]), endField+day(n).Format(time.RFC3339))
+		return append(row[:last:last], strings.TrimSuffix(row[last], found[0]), ending.Field+day(n).Format(time.RFC3339))
 	})
 }
 

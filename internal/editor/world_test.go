@@ -12,6 +12,7 @@ import (
 
 	"github.com/sekisho-go/sekisho"
 	"github.com/sekisho-go/sekisho/adapter"
+	"github.com/sekisho-go/sekisho/internal/ending"
 	"github.com/sekisho-go/sekisho/internal/testdb"
 	"github.com/sekisho-go/sekisho/matcher"
 )
@@ -93,7 +94,7 @@ func (w *world) reset(rows [][]string) int64 {
 func (w *world) rows(rows [][]string) []adapter.Row {
 	return mapped(rows, func(fields []string) adapter.Row {
 		var end time.Time
-		if text, ends := strings.CutPrefix(fields[len(fields)-1], endField); ends {
+		if text, ends := strings.CutPrefix(fields[len(fields)-1], ending.Field); ends {
 			var err error
 			end, err = ParseEnd(text)
 			must(w.t, err)
@@ -183,7 +184,7 @@ func (d dice) varied(row []string) []string {
 		row = d.model.vary(d, row)
 	}
 	if len(d.ends) > 0 && row[0] != "p" && d.IntN(2) == 0 {
-		row = append(row, endField+pick(d, d.ends).Format(time.RFC3339))
+		row = append(row, ending.Field+pick(d, d.ends).Format(time.RFC3339))
 	}
 	return row
 }

@@ -23,6 +23,10 @@ const (
 	Highest = marker + "99999999"
 )
 
+// Field starts the field that follows a grant's values, in the admin API and in files. It is among the fields,
+// so that a client which knows nothing of ends, and writes them back, cannot make the grant permanent.
+const Field = "until="
+
 // The ends that can be stored, in Unix seconds: the years 1970 to 9999.
 const (
 	earliest = 0

@@ -17,9 +17,6 @@ import (
 // It would take a further value on the line for no part of the grant, and so grant for good.
 const endDirective = "#sekisho:until="
 
-// endField starts a value after a grant's own, as the admin API spells an end.
-const endField = "until="
-
 func namesEnd(name string) bool {
 	switch name {
 	case "until", "validuntil", "expire", "expires", "expiry", "expiration", "expiresat", "expireson", "expirydate", "expirationdate",
@@ -62,7 +59,7 @@ func (p *parser) cutEnds(typ string, cells, values []cell, l *layout, s style) (
 		values = values[:len(values)-1]
 	}
 	if last := len(values) - 1; last > 0 && typ[0] == 'g' {
-		if text, ok := strings.CutPrefix(trim(values[last].raw), endField); ok && last >= p.grantWidth(typ) {
+		if text, ok := strings.CutPrefix(trim(values[last].raw), ending.Field); ok && last >= p.grantWidth(typ) {
 			return values[:last], append(ends, text)
 		}
 	}
