@@ -7,12 +7,12 @@ import (
 	"gorm.io/gorm"
 
 	"github.com/sekisho-go/sekisho/adapter"
+	"github.com/sekisho-go/sekisho/internal/base/fault"
+	"github.com/sekisho-go/sekisho/internal/base/hostctx"
 	"github.com/sekisho-go/sekisho/internal/check"
-	"github.com/sekisho-go/sekisho/internal/dialect"
-	"github.com/sekisho-go/sekisho/internal/fault"
-	"github.com/sekisho-go/sekisho/internal/hostctx"
-	"github.com/sekisho-go/sekisho/internal/listing"
-	"github.com/sekisho-go/sekisho/internal/schema"
+	"github.com/sekisho-go/sekisho/internal/db/dialect"
+	"github.com/sekisho-go/sekisho/internal/tables/listing"
+	"github.com/sekisho-go/sekisho/internal/tables/schema"
 )
 
 // Authorizer holds the policy in memory and keeps it current. It is safe for

@@ -9,11 +9,11 @@ import (
 	"time"
 
 	"github.com/sekisho-go/sekisho/adapter"
+	"github.com/sekisho-go/sekisho/internal/base/fault"
 	"github.com/sekisho-go/sekisho/internal/check"
-	"github.com/sekisho-go/sekisho/internal/engine"
-	"github.com/sekisho-go/sekisho/internal/fault"
-	"github.com/sekisho-go/sekisho/internal/live"
-	"github.com/sekisho-go/sekisho/internal/schema"
+	"github.com/sekisho-go/sekisho/internal/policy/engine"
+	"github.com/sekisho-go/sekisho/internal/policy/live"
+	"github.com/sekisho-go/sekisho/internal/tables/schema"
 	"github.com/sekisho-go/sekisho/matcher"
 )
 

@@ -1,6 +1,6 @@
 package sekisho
 
-import "github.com/sekisho-go/sekisho/internal/fault"
+import "github.com/sekisho-go/sekisho/internal/base/fault"
 
 // The classes of error, for errors.Is.
 var (

@@ -3,8 +3,8 @@ package sekisho
 import (
 	"context"
 
+	"github.com/sekisho-go/sekisho/internal/base/fault"
 	"github.com/sekisho-go/sekisho/internal/check"
-	"github.com/sekisho-go/sekisho/internal/fault"
 )
 
 // Into returns the operation for one call that also loads what it allows, in the statement that checks it.

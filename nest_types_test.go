@@ -15,7 +15,7 @@ import (
 const atTheTop, orphaned = -1, -2
 
 // parents is the reference for a nest: each row's parent, as a plain link between two kinds finds it.
-// The tests of internal/schema hold such links to a reference of their own.
+// The tests of internal/tables/schema hold such links to a reference of their own.
 func (w *oddWorld) parents(authz *sekisho.Authorizer, plain *sekisho.Operation[int64], rowOf func(id string) int) []int {
 	ids, parents := make([]int64, oddRows), make([]int, oddRows)
 	for row := range ids {

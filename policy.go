@@ -6,10 +6,10 @@ import (
 	"strings"
 
 	"github.com/sekisho-go/sekisho/adapter"
-	"github.com/sekisho-go/sekisho/internal/chain"
+	"github.com/sekisho-go/sekisho/internal/base/chain"
+	"github.com/sekisho-go/sekisho/internal/base/ending"
+	"github.com/sekisho-go/sekisho/internal/base/fault"
 	"github.com/sekisho-go/sekisho/internal/check"
-	"github.com/sekisho-go/sekisho/internal/ending"
-	"github.com/sekisho-go/sekisho/internal/fault"
 )
 
 // Row is a policy row. [Grant] and [Permission] make those of the default model.

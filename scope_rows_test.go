@@ -11,7 +11,7 @@ import (
 	"gorm.io/gorm"
 
 	"github.com/sekisho-go/sekisho"
-	"github.com/sekisho-go/sekisho/internal/hostctx"
+	"github.com/sekisho-go/sekisho/internal/base/hostctx"
 	"github.com/sekisho-go/sekisho/internal/testdb"
 	"github.com/sekisho-go/sekisho/matcher"
 )

@@ -4,7 +4,7 @@ import (
 	"context"
 
 	"github.com/sekisho-go/sekisho/internal/check"
-	"github.com/sekisho-go/sekisho/internal/idtext"
+	"github.com/sekisho-go/sekisho/internal/tables/schema"
 	"github.com/sekisho-go/sekisho/matcher"
 )
 
@@ -21,7 +21,7 @@ func (s Subject) String() string { return check.Spoken(string(s)) }
 // User returns the subject of a user: "user:7". The prefix keeps a user who is
 // called "editor" from being that role. An empty ID gives no subject, which every check refuses.
 func User[T matcher.ID](id T) Subject {
-	if text := idtext.Format(id); text != "" {
+	if text := schema.FormatID(id); text != "" {
 		return Subject("user:" + text)
 	}
 	return ""

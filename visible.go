@@ -5,9 +5,9 @@ import (
 
 	"gorm.io/gorm"
 
-	"github.com/sekisho-go/sekisho/internal/fault"
-	"github.com/sekisho-go/sekisho/internal/hostctx"
-	"github.com/sekisho-go/sekisho/internal/listing"
+	"github.com/sekisho-go/sekisho/internal/base/fault"
+	"github.com/sekisho-go/sekisho/internal/base/hostctx"
+	"github.com/sekisho-go/sekisho/internal/tables/listing"
 )
 
 // Visible returns a session on db, under ctx, in which the tables of the operations'

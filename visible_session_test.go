@@ -14,7 +14,7 @@ import (
 	"gorm.io/plugin/dbresolver"
 
 	"github.com/sekisho-go/sekisho"
-	"github.com/sekisho-go/sekisho/internal/hostctx"
+	"github.com/sekisho-go/sekisho/internal/base/hostctx"
 	"github.com/sekisho-go/sekisho/internal/testdb"
 	"github.com/sekisho-go/sekisho/matcher"
 )
@@ -161,7 +161,7 @@ func TestVisibleKeepsTheHostsCallbacksAndLog(t *testing.T) {
 	if len(sent) != 2 || sent[0] != sent[1] || strings.Contains(sent[0], "/*") {
 		t.Errorf("two handles must send one text, once each: %q", sent)
 	}
-	if got := log.String(); strings.Count(got, "shelves`.`id") != 2 || strings.Contains(got, "internal/listing") {
+	if got := log.String(); strings.Count(got, "shelves`.`id") != 2 || strings.Contains(got, "internal/tables/listing") {
 		t.Errorf("the log must have each statement once, at the caller's line:\n%s", got)
 	}
 

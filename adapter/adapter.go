@@ -16,9 +16,9 @@ import (
 
 	"gorm.io/gorm"
 
-	"github.com/sekisho-go/sekisho/internal/fault"
-	"github.com/sekisho-go/sekisho/internal/hostctx"
-	"github.com/sekisho-go/sekisho/internal/sqltx"
+	"github.com/sekisho-go/sekisho/internal/base/fault"
+	"github.com/sekisho-go/sekisho/internal/base/hostctx"
+	"github.com/sekisho-go/sekisho/internal/db/sqltx"
 )
 
 // Besides these, a bad row matches sekisho.ErrInvalid, and a failure of the database sekisho.ErrUnavailable.

@@ -14,8 +14,8 @@ import (
 	"github.com/casbin/casbin/v2/model"
 	"github.com/casbin/casbin/v2/persist"
 
-	"github.com/sekisho-go/sekisho/internal/ending"
-	"github.com/sekisho-go/sekisho/internal/fault"
+	"github.com/sekisho-go/sekisho/internal/base/ending"
+	"github.com/sekisho-go/sekisho/internal/base/fault"
 )
 
 var (

@@ -11,7 +11,7 @@ import (
 	"github.com/casbin/casbin/v2/persist"
 
 	"github.com/sekisho-go/sekisho/adapter"
-	"github.com/sekisho-go/sekisho/internal/fault"
+	"github.com/sekisho-go/sekisho/internal/base/fault"
 )
 
 const tenants = `

@@ -6,7 +6,7 @@ import (
 	"fmt"
 	"time"
 
-	"github.com/sekisho-go/sekisho/internal/sqltx"
+	"github.com/sekisho-go/sekisho/internal/db/sqltx"
 )
 
 // A commit shows a moment before it frees its locks.

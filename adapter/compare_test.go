@@ -9,7 +9,7 @@ import (
 	"time"
 
 	"github.com/sekisho-go/sekisho/adapter"
-	"github.com/sekisho-go/sekisho/internal/fault"
+	"github.com/sekisho-go/sekisho/internal/base/fault"
 	"github.com/sekisho-go/sekisho/internal/testdb"
 )
 

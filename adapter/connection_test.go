@@ -10,7 +10,7 @@ import (
 	"gorm.io/plugin/dbresolver"
 
 	"github.com/sekisho-go/sekisho/adapter"
-	"github.com/sekisho-go/sekisho/internal/fault"
+	"github.com/sekisho-go/sekisho/internal/base/fault"
 	"github.com/sekisho-go/sekisho/internal/testdb"
 )
 

@@ -4,7 +4,7 @@ import (
 	"fmt"
 	"strings"
 
-	"github.com/sekisho-go/sekisho/internal/dialect"
+	"github.com/sekisho-go/sekisho/internal/db/dialect"
 )
 
 // format is the version of our own tables, and of what encoding.go puts in them.

@@ -5,7 +5,7 @@ import (
 	"slices"
 	"time"
 
-	"github.com/sekisho-go/sekisho/internal/ending"
+	"github.com/sekisho-go/sekisho/internal/base/ending"
 )
 
 // Until returns the grant with an end. From that instant on it gives nothing.

@@ -9,7 +9,7 @@ import (
 	gormadapter "github.com/casbin/gorm-adapter/v3"
 
 	"github.com/sekisho-go/sekisho/adapter"
-	"github.com/sekisho-go/sekisho/internal/fault"
+	"github.com/sekisho-go/sekisho/internal/base/fault"
 	"github.com/sekisho-go/sekisho/internal/testdb"
 )
 

@@ -6,7 +6,7 @@ import (
 	"slices"
 	"time"
 
-	"github.com/sekisho-go/sekisho/internal/fault"
+	"github.com/sekisho-go/sekisho/internal/base/fault"
 )
 
 // History is read in pages, so that one huge entry costs little memory.

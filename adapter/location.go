@@ -10,8 +10,8 @@ import (
 	"github.com/cespare/xxhash/v2"
 	"gorm.io/gorm"
 
-	"github.com/sekisho-go/sekisho/internal/dialect"
-	"github.com/sekisho-go/sekisho/internal/sqltx"
+	"github.com/sekisho-go/sekisho/internal/db/dialect"
+	"github.com/sekisho-go/sekisho/internal/db/sqltx"
 )
 
 // This file settles, once, which schema holds the tables. Every statement then names it,

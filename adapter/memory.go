@@ -4,7 +4,7 @@ import (
 	"database/sql"
 	"database/sql/driver"
 
-	"github.com/sekisho-go/sekisho/internal/dialect"
+	"github.com/sekisho-go/sekisho/internal/db/dialect"
 )
 
 // confineMemory holds a pool on SQLite's ":memory:" to the one connection that

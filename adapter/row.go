@@ -7,7 +7,7 @@ import (
 	"strings"
 	"time"
 
-	"github.com/sekisho-go/sekisho/internal/fault"
+	"github.com/sekisho-go/sekisho/internal/base/fault"
 )
 
 // Row is one policy row: a permission (type "p") or a grant (type "g").

@@ -7,10 +7,10 @@ import (
 	"slices"
 	"strings"
 
-	"github.com/sekisho-go/sekisho/internal/dialect"
-	"github.com/sekisho-go/sekisho/internal/fault"
-	"github.com/sekisho-go/sekisho/internal/phrase"
-	"github.com/sekisho-go/sekisho/internal/sqltx"
+	"github.com/sekisho-go/sekisho/internal/base/fault"
+	"github.com/sekisho-go/sekisho/internal/base/phrase"
+	"github.com/sekisho-go/sekisho/internal/db/dialect"
+	"github.com/sekisho-go/sekisho/internal/db/sqltx"
 )
 
 // This file reads and writes the policy table. That may be another program's,

@@ -9,8 +9,8 @@ import (
 	"gorm.io/gorm"
 
 	"github.com/sekisho-go/sekisho/adapter"
-	"github.com/sekisho-go/sekisho/internal/fault"
-	"github.com/sekisho-go/sekisho/internal/sqltx"
+	"github.com/sekisho-go/sekisho/internal/base/fault"
+	"github.com/sekisho-go/sekisho/internal/db/sqltx"
 )
 
 func (s *store) beginWith(options sql.TxOptions) *store {

@@ -6,8 +6,8 @@ import (
 	"unicode"
 	"unicode/utf8"
 
-	"github.com/sekisho-go/sekisho/internal/ending"
-	"github.com/sekisho-go/sekisho/internal/fault"
+	"github.com/sekisho-go/sekisho/internal/base/ending"
+	"github.com/sekisho-go/sekisho/internal/base/fault"
 )
 
 // Limits, in characters. The first is the width of gorm-adapter's columns.

@@ -16,7 +16,7 @@ import (
 	"github.com/sekisho-go/sekisho"
 	"github.com/sekisho-go/sekisho/admin/httpadmin"
 	"github.com/sekisho-go/sekisho/httpguard"
-	"github.com/sekisho-go/sekisho/internal/fault"
+	"github.com/sekisho-go/sekisho/internal/base/fault"
 	"github.com/sekisho-go/sekisho/internal/rules"
 	"github.com/sekisho-go/sekisho/middleware"
 )

@@ -10,8 +10,8 @@ import (
 	"gorm.io/gorm"
 
 	"github.com/sekisho-go/sekisho"
-	"github.com/sekisho-go/sekisho/internal/editor"
-	"github.com/sekisho-go/sekisho/internal/policyfile"
+	"github.com/sekisho-go/sekisho/internal/editing/editor"
+	"github.com/sekisho-go/sekisho/internal/editing/policyfile"
 	"github.com/sekisho-go/sekisho/internal/testdb"
 )
 

@@ -6,7 +6,7 @@ import (
 	"strings"
 	"testing"
 
-	"github.com/sekisho-go/sekisho/internal/editor"
+	"github.com/sekisho-go/sekisho/internal/editing/editor"
 )
 
 func TestRightsAreCopiedAndHandedOverAsFarAsTheCallerMay(t *testing.T) {

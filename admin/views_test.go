@@ -10,7 +10,7 @@ import (
 
 	"github.com/sekisho-go/sekisho"
 	"github.com/sekisho-go/sekisho/admin"
-	"github.com/sekisho-go/sekisho/internal/editor"
+	"github.com/sekisho-go/sekisho/internal/editing/editor"
 )
 
 // directory knows two people, and hides the second from everyone but root.

@@ -17,7 +17,7 @@ import (
 
 	"github.com/sekisho-go/sekisho/authzen/httpauthzen"
 	"github.com/sekisho-go/sekisho/httpguard"
-	"github.com/sekisho-go/sekisho/internal/fault"
+	"github.com/sekisho-go/sekisho/internal/base/fault"
 	"github.com/sekisho-go/sekisho/internal/rules"
 	"github.com/sekisho-go/sekisho/middleware"
 )

@@ -17,7 +17,7 @@ import (
 	"github.com/sekisho-go/sekisho/bench/internal/scratch"
 	"github.com/sekisho-go/sekisho/bench/internal/timing"
 	"github.com/sekisho-go/sekisho/bench/internal/world"
-	"github.com/sekisho-go/sekisho/internal/dburl"
+	"github.com/sekisho-go/sekisho/internal/db/dburl"
 )
 
 // task is what a worker does.

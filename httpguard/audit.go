@@ -8,7 +8,7 @@ import (
 	"reflect"
 	"slices"
 
-	"github.com/sekisho-go/sekisho/internal/fault"
+	"github.com/sekisho-go/sekisho/internal/base/fault"
 	"github.com/sekisho-go/sekisho/internal/rules"
 )
 

@@ -5,8 +5,8 @@ import (
 	"reflect"
 	"slices"
 
-	"github.com/sekisho-go/sekisho/internal/fault"
-	"github.com/sekisho-go/sekisho/internal/schema"
+	"github.com/sekisho-go/sekisho/internal/base/fault"
+	"github.com/sekisho-go/sekisho/internal/tables/schema"
 )
 
 // TableGrant says that each row of one of the application's own tables stands for a grant.

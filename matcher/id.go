@@ -6,8 +6,7 @@ import (
 
 	"github.com/google/uuid"
 
-	"github.com/sekisho-go/sekisho/internal/idtext"
-	"github.com/sekisho-go/sekisho/internal/schema"
+	"github.com/sekisho-go/sekisho/internal/tables/schema"
 )
 
 // ID is the type of a kind's IDs: an integer, a string, or a UUID such as uuid.UUID.
@@ -26,7 +25,7 @@ func (k *Kind[T]) Parse(text string) (id T, err error) {
 }
 
 // Format spells an ID.
-func (k *Kind[T]) Format(id T) string { return idtext.Format(id) }
+func (k *Kind[T]) Format(id T) string { return schema.FormatID(id) }
 
 // Ref spells a thing as policy rows do: "project:7".
 func (k *Kind[T]) Ref(id T) string { return schema.Of(k).Ref(k.Format(id)) }

@@ -18,8 +18,8 @@ import (
 	"reflect"
 	"slices"
 
-	"github.com/sekisho-go/sekisho/internal/fault"
-	"github.com/sekisho-go/sekisho/internal/schema"
+	"github.com/sekisho-go/sekisho/internal/base/fault"
+	"github.com/sekisho-go/sekisho/internal/tables/schema"
 )
 
 // Kind is a kind of thing whose IDs have the type T.

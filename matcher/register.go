@@ -9,9 +9,9 @@ import (
 	"github.com/casbin/casbin/v2"
 	"gorm.io/gorm"
 
-	"github.com/sekisho-go/sekisho/internal/chain"
-	"github.com/sekisho-go/sekisho/internal/fault"
-	"github.com/sekisho-go/sekisho/internal/schema"
+	"github.com/sekisho-go/sekisho/internal/base/chain"
+	"github.com/sekisho-go/sekisho/internal/base/fault"
+	"github.com/sekisho-go/sekisho/internal/tables/schema"
 )
 
 // lookupTimeout bounds each query of domainOf, which gets no context from Casbin.

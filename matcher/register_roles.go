@@ -11,7 +11,7 @@ import (
 	"github.com/casbin/casbin/v2/rbac"
 	defaultrolemanager "github.com/casbin/casbin/v2/rbac/default-role-manager"
 
-	"github.com/sekisho-go/sekisho/internal/chain"
+	"github.com/sekisho-go/sekisho/internal/base/chain"
 )
 
 // followChains makes one type of grant count wherever its domain is in the chain that g is given.

@@ -15,9 +15,9 @@ import (
 	"gorm.io/gorm/migrator"
 	"gorm.io/gorm/schema"
 
-	"github.com/sekisho-go/sekisho/internal/dialect"
-	"github.com/sekisho-go/sekisho/internal/fault"
-	"github.com/sekisho-go/sekisho/internal/hostctx"
+	"github.com/sekisho-go/sekisho/internal/base/fault"
+	"github.com/sekisho-go/sekisho/internal/base/hostctx"
+	"github.com/sekisho-go/sekisho/internal/db/dialect"
 )
 
 // wrap makes the GORM handle that the core takes. A nil now is GORM's own clock.

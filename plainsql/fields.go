@@ -6,7 +6,7 @@ import (
 
 	gormschema "gorm.io/gorm/schema"
 
-	"github.com/sekisho-go/sekisho/internal/schema"
+	"github.com/sekisho-go/sekisho/internal/tables/schema"
 )
 
 // Rename makes the dialector a fill.Renamer. Left to itself, GORM ignores sqlx's db

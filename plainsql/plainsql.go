@@ -12,9 +12,9 @@ import (
 
 	"github.com/sekisho-go/sekisho"
 	"github.com/sekisho-go/sekisho/adapter"
+	"github.com/sekisho-go/sekisho/internal/base/fault"
 	"github.com/sekisho-go/sekisho/internal/check"
-	"github.com/sekisho-go/sekisho/internal/fault"
-	"github.com/sekisho-go/sekisho/internal/schema"
+	"github.com/sekisho-go/sekisho/internal/tables/schema"
 )
 
 // New is [sekisho.New] on a pool, which may be of SQLite, MySQL, MariaDB or PostgreSQL. It never closes db.

@@ -20,9 +20,9 @@ import (
 	"github.com/sekisho-go/sekisho"
 	"github.com/sekisho-go/sekisho/adapter"
 	"github.com/sekisho-go/sekisho/internal/check"
-	"github.com/sekisho-go/sekisho/internal/dburl"
-	"github.com/sekisho-go/sekisho/internal/policyfile"
-	"github.com/sekisho-go/sekisho/internal/schema"
+	"github.com/sekisho-go/sekisho/internal/db/dburl"
+	"github.com/sekisho-go/sekisho/internal/editing/policyfile"
+	"github.com/sekisho-go/sekisho/internal/tables/schema"
 )
 
 // New returns an authorizer that holds the rows of policy, which is Casbin's CSV

@@ -15,8 +15,8 @@ import (
 
 	"github.com/sekisho-go/sekisho"
 	"github.com/sekisho-go/sekisho/internal/check"
-	"github.com/sekisho-go/sekisho/internal/listing"
-	"github.com/sekisho-go/sekisho/internal/schema"
+	"github.com/sekisho-go/sekisho/internal/tables/listing"
+	"github.com/sekisho-go/sekisho/internal/tables/schema"
 	"github.com/sekisho-go/sekisho/matcher"
 )
 

@@ -17,8 +17,8 @@ import (
 	"gorm.io/plugin/dbresolver"
 
 	"github.com/sekisho-go/sekisho/adapter"
-	"github.com/sekisho-go/sekisho/internal/fault"
-	"github.com/sekisho-go/sekisho/internal/sqltx"
+	"github.com/sekisho-go/sekisho/internal/base/fault"
+	"github.com/sekisho-go/sekisho/internal/db/sqltx"
 )
 
 // noMigrationKey is the key under which gormadapter.TurnOffAutoMigrate marks a handle's context.

@@ -4,7 +4,7 @@ import (
 	"time"
 	_ "time/tzdata" // a host's image may have no zones of its own
 
-	"github.com/sekisho-go/sekisho/internal/editor"
+	"github.com/sekisho-go/sekisho/internal/editing/editor"
 )
 
 func accessQuery(r request) editor.AccessQuery {

@@ -9,11 +9,11 @@ import (
 	"strings"
 
 	"github.com/sekisho-go/sekisho/adapter"
-	"github.com/sekisho-go/sekisho/internal/editor"
-	"github.com/sekisho-go/sekisho/internal/fault"
-	"github.com/sekisho-go/sekisho/internal/phrase"
+	"github.com/sekisho-go/sekisho/internal/base/fault"
+	"github.com/sekisho-go/sekisho/internal/base/phrase"
+	"github.com/sekisho-go/sekisho/internal/base/strictjson"
+	"github.com/sekisho-go/sekisho/internal/editing/editor"
 	"github.com/sekisho-go/sekisho/internal/rules"
-	"github.com/sekisho-go/sekisho/internal/strictjson"
 )
 
 // maxBody holds a few hundred thousand rows. More than that is a file to import.

@@ -8,12 +8,12 @@ import (
 	"strings"
 
 	"github.com/sekisho-go/sekisho"
+	"github.com/sekisho-go/sekisho/admin/internal/adminpage"
 	"github.com/sekisho-go/sekisho/httpguard"
-	"github.com/sekisho-go/sekisho/internal/adminpage"
+	"github.com/sekisho-go/sekisho/internal/base/fault"
 	"github.com/sekisho-go/sekisho/internal/check"
-	"github.com/sekisho-go/sekisho/internal/editor"
-	"github.com/sekisho-go/sekisho/internal/fault"
-	"github.com/sekisho-go/sekisho/internal/language"
+	"github.com/sekisho-go/sekisho/internal/editing/editor"
+	"github.com/sekisho-go/sekisho/internal/editing/language"
 	"github.com/sekisho-go/sekisho/internal/rules"
 )
 

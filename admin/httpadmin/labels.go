@@ -5,9 +5,9 @@ import (
 	"maps"
 	"slices"
 
+	"github.com/sekisho-go/sekisho/internal/base/fault"
 	"github.com/sekisho-go/sekisho/internal/check"
-	"github.com/sekisho-go/sekisho/internal/fault"
-	"github.com/sekisho-go/sekisho/internal/language"
+	"github.com/sekisho-go/sekisho/internal/editing/language"
 )
 
 // Labels are the page's words for the application's names, in one language.

@@ -7,12 +7,12 @@ import (
 	"net/http"
 
 	"github.com/sekisho-go/sekisho/adapter"
-	"github.com/sekisho-go/sekisho/internal/editor"
-	"github.com/sekisho-go/sekisho/internal/fault"
-	"github.com/sekisho-go/sekisho/internal/language"
-	"github.com/sekisho-go/sekisho/internal/policyfile"
+	"github.com/sekisho-go/sekisho/internal/base/fault"
+	"github.com/sekisho-go/sekisho/internal/editing/editor"
+	"github.com/sekisho-go/sekisho/internal/editing/language"
+	"github.com/sekisho-go/sekisho/internal/editing/policyfile"
 	"github.com/sekisho-go/sekisho/internal/rules"
-	"github.com/sekisho-go/sekisho/internal/schema"
+	"github.com/sekisho-go/sekisho/internal/tables/schema"
 )
 
 //go:embed openapi.yaml

@@ -4,8 +4,8 @@ import (
 	"math"
 	"time"
 
-	"github.com/sekisho-go/sekisho/internal/editor"
-	"github.com/sekisho-go/sekisho/internal/ending"
+	"github.com/sekisho-go/sekisho/internal/base/ending"
+	"github.com/sekisho-go/sekisho/internal/editing/editor"
 )
 
 func (s *server) me(r request) (editor.Me, error) { return s.editor.Me(r.ctx, r.caller) }

@@ -7,9 +7,9 @@ import (
 	"mime"
 	"net/http"
 
-	"github.com/sekisho-go/sekisho/internal/fault"
+	"github.com/sekisho-go/sekisho/internal/base/fault"
+	"github.com/sekisho-go/sekisho/internal/base/strictjson"
 	"github.com/sekisho-go/sekisho/internal/rules"
-	"github.com/sekisho-go/sekisho/internal/strictjson"
 )
 
 // maxText bounds a type, an ID or a name. A batch repeats its defaults for every

@@ -4,7 +4,7 @@ import (
 	"net/url"
 	"strings"
 
-	"github.com/sekisho-go/sekisho/internal/fault"
+	"github.com/sekisho-go/sekisho/internal/base/fault"
 	"github.com/sekisho-go/sekisho/internal/rules"
 )
 

@@ -6,8 +6,8 @@ import (
 	"net/http"
 	"slices"
 
+	"github.com/sekisho-go/sekisho/internal/base/fault"
 	"github.com/sekisho-go/sekisho/internal/check"
-	"github.com/sekisho-go/sekisho/internal/fault"
 )
 
 // decision never says why it is false, so that a missing ID looks like a forbidden one.

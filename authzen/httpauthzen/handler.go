@@ -8,8 +8,8 @@ import (
 	"net/http"
 
 	"github.com/sekisho-go/sekisho/httpguard"
+	"github.com/sekisho-go/sekisho/internal/base/fault"
 	"github.com/sekisho-go/sekisho/internal/check"
-	"github.com/sekisho-go/sekisho/internal/fault"
 	"github.com/sekisho-go/sekisho/internal/rules"
 )
 

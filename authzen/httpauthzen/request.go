@@ -3,7 +3,7 @@ package httpauthzen
 import (
 	"cmp"
 
-	"github.com/sekisho-go/sekisho/internal/fault"
+	"github.com/sekisho-go/sekisho/internal/base/fault"
 )
 
 // entity is a subject or a resource. Its properties decide nothing: roles and

@@ -5,8 +5,8 @@ import (
 	"crypto/rand"
 	"slices"
 
+	"github.com/sekisho-go/sekisho/internal/base/fault"
 	"github.com/sekisho-go/sekisho/internal/check"
-	"github.com/sekisho-go/sekisho/internal/fault"
 )
 
 // allUsers is the key of the result that stands for every user. No user's ID has a NUL, and it sorts first.

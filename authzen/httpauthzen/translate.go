@@ -8,9 +8,9 @@ import (
 	"unicode/utf8"
 
 	"github.com/sekisho-go/sekisho"
+	"github.com/sekisho-go/sekisho/internal/base/fault"
 	"github.com/sekisho-go/sekisho/internal/check"
-	"github.com/sekisho-go/sekisho/internal/fault"
-	"github.com/sekisho-go/sekisho/internal/schema"
+	"github.com/sekisho-go/sekisho/internal/tables/schema"
 )
 
 // These are the only types of subject. Were "team" let through as "team:night",

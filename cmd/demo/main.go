@@ -25,8 +25,8 @@ import (
 	"github.com/gin-gonic/gin"
 
 	"github.com/sekisho-go/sekisho"
-	"github.com/sekisho-go/sekisho/internal/dburl"
-	"github.com/sekisho-go/sekisho/internal/version"
+	"github.com/sekisho-go/sekisho/cmd/internal/version"
+	"github.com/sekisho-go/sekisho/internal/db/dburl"
 )
 
 const (

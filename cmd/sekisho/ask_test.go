@@ -17,7 +17,7 @@ import (
 )
 
 const (
-	withExample = "--config=../../internal/declarations/testdata/sekisho.yaml"
+	withExample = "--config=internal/declarations/testdata/sekisho.yaml"
 
 	// The policy table is another program's, so Sekisho's own tables are not there.
 	drive = `

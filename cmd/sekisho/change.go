@@ -10,8 +10,8 @@ import (
 	"github.com/spf13/cobra"
 
 	"github.com/sekisho-go/sekisho/adapter"
-	"github.com/sekisho-go/sekisho/internal/dburl"
-	"github.com/sekisho-go/sekisho/internal/editor"
+	"github.com/sekisho-go/sekisho/internal/db/dburl"
+	"github.com/sekisho-go/sekisho/internal/editing/editor"
 )
 
 // listedRows is how many rows of each sort a change lists, where the history has the rest.

@@ -12,11 +12,11 @@ import (
 
 	"github.com/sekisho-go/sekisho"
 	"github.com/sekisho-go/sekisho/adapter"
+	"github.com/sekisho-go/sekisho/cmd/sekisho/internal/declarations"
+	"github.com/sekisho-go/sekisho/cmd/sekisho/internal/people"
+	"github.com/sekisho-go/sekisho/internal/base/fault"
 	"github.com/sekisho-go/sekisho/internal/check"
-	"github.com/sekisho-go/sekisho/internal/dburl"
-	"github.com/sekisho-go/sekisho/internal/declarations"
-	"github.com/sekisho-go/sekisho/internal/fault"
-	"github.com/sekisho-go/sekisho/internal/people"
+	"github.com/sekisho-go/sekisho/internal/db/dburl"
 )
 
 // questionTimeout is long, since a list may have millions of IDs and no request is waiting.

@@ -11,7 +11,7 @@ import (
 	"github.com/spf13/cobra"
 
 	"github.com/sekisho-go/sekisho/adapter"
-	"github.com/sekisho-go/sekisho/internal/policyfile"
+	"github.com/sekisho-go/sekisho/internal/editing/policyfile"
 )
 
 type exported struct {

@@ -10,7 +10,7 @@ import (
 
 	"github.com/spf13/cobra"
 
-	"github.com/sekisho-go/sekisho/internal/draft"
+	"github.com/sekisho-go/sekisho/cmd/sekisho/internal/draft"
 )
 
 type drafted struct{ draft.Draft }

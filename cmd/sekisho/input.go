@@ -17,8 +17,8 @@ import (
 	"github.com/casbin/casbin/v2/util"
 
 	"github.com/sekisho-go/sekisho"
-	"github.com/sekisho-go/sekisho/internal/engine"
-	"github.com/sekisho-go/sekisho/internal/policyfile"
+	"github.com/sekisho-go/sekisho/internal/editing/policyfile"
+	"github.com/sekisho-go/sekisho/internal/policy/engine"
 )
 
 const (

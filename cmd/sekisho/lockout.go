@@ -7,9 +7,9 @@ import (
 	"strings"
 
 	"github.com/sekisho-go/sekisho/adapter"
-	"github.com/sekisho-go/sekisho/internal/chain"
-	"github.com/sekisho-go/sekisho/internal/engine"
-	"github.com/sekisho-go/sekisho/internal/index"
+	"github.com/sekisho-go/sekisho/internal/base/chain"
+	"github.com/sekisho-go/sekisho/internal/policy/engine"
+	"github.com/sekisho-go/sekisho/internal/policy/index"
 )
 
 // warnOfLockout warns of a change that takes away the last administrator. One whose right ends does not count.

@@ -19,11 +19,11 @@ import (
 	"golang.org/x/term"
 	"gorm.io/gorm"
 
-	"github.com/sekisho-go/sekisho/internal/declarations"
-	"github.com/sekisho-go/sekisho/internal/editor"
-	"github.com/sekisho-go/sekisho/internal/engine"
-	"github.com/sekisho-go/sekisho/internal/people"
-	"github.com/sekisho-go/sekisho/internal/version"
+	"github.com/sekisho-go/sekisho/cmd/internal/version"
+	"github.com/sekisho-go/sekisho/cmd/sekisho/internal/declarations"
+	"github.com/sekisho-go/sekisho/cmd/sekisho/internal/people"
+	"github.com/sekisho-go/sekisho/internal/editing/editor"
+	"github.com/sekisho-go/sekisho/internal/policy/engine"
 )
 
 const databaseVariable = "SEKISHO_DB"

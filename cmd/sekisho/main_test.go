@@ -16,9 +16,9 @@ import (
 	"gorm.io/gorm"
 
 	"github.com/sekisho-go/sekisho/adapter"
-	"github.com/sekisho-go/sekisho/internal/fault"
+	"github.com/sekisho-go/sekisho/cmd/internal/version"
+	"github.com/sekisho-go/sekisho/internal/base/fault"
 	"github.com/sekisho-go/sekisho/internal/testdb"
-	"github.com/sekisho-go/sekisho/internal/version"
 )
 
 const sample = `p, viewer, *, comic, Watch

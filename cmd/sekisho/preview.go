@@ -4,7 +4,7 @@ import (
 	"fmt"
 	"strings"
 
-	"github.com/sekisho-go/sekisho/internal/editor"
+	"github.com/sekisho-go/sekisho/internal/editing/editor"
 )
 
 // preview prints who gains and loses.

@@ -9,9 +9,9 @@ import (
 	"github.com/spf13/cobra"
 
 	"github.com/sekisho-go/sekisho/adapter"
-	"github.com/sekisho-go/sekisho/internal/editor"
-	"github.com/sekisho-go/sekisho/internal/index"
-	"github.com/sekisho-go/sekisho/internal/schema"
+	"github.com/sekisho-go/sekisho/internal/editing/editor"
+	"github.com/sekisho-go/sekisho/internal/policy/index"
+	"github.com/sekisho-go/sekisho/internal/tables/schema"
 )
 
 // This file is what --config adds to a change. The judging is the policy page's own.

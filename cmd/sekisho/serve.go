@@ -13,8 +13,8 @@ import (
 
 	"github.com/sekisho-go/sekisho"
 	"github.com/sekisho-go/sekisho/adapter"
-	"github.com/sekisho-go/sekisho/internal/people"
-	"github.com/sekisho-go/sekisho/internal/serve"
+	"github.com/sekisho-go/sekisho/cmd/sekisho/internal/people"
+	"github.com/sekisho-go/sekisho/cmd/sekisho/internal/serve"
 )
 
 // connectionLife lets the pool follow a database that has moved, and stays under the usual limits on idle connections.

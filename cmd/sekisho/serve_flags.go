@@ -13,7 +13,7 @@ import (
 	"golang.org/x/text/encoding/unicode"
 	"golang.org/x/text/transform"
 
-	"github.com/sekisho-go/sekisho/internal/serve"
+	"github.com/sekisho-go/sekisho/cmd/sekisho/internal/serve"
 )
 
 const (

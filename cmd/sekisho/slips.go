@@ -9,9 +9,9 @@ import (
 	"strings"
 
 	"github.com/sekisho-go/sekisho/adapter"
-	"github.com/sekisho-go/sekisho/internal/engine"
-	"github.com/sekisho-go/sekisho/internal/lint"
-	"github.com/sekisho-go/sekisho/internal/policyfile"
+	"github.com/sekisho-go/sekisho/internal/editing/lint"
+	"github.com/sekisho-go/sekisho/internal/editing/policyfile"
+	"github.com/sekisho-go/sekisho/internal/policy/engine"
 )
 
 // userPrefix starts the subjects that sekisho.User makes.

@@ -11,8 +11,8 @@ import (
 	"github.com/spf13/cobra"
 
 	"github.com/sekisho-go/sekisho/adapter"
-	"github.com/sekisho-go/sekisho/internal/engine"
-	"github.com/sekisho-go/sekisho/internal/policyfile"
+	"github.com/sekisho-go/sekisho/internal/editing/policyfile"
+	"github.com/sekisho-go/sekisho/internal/policy/engine"
 )
 
 func (a *app) undoCommand() *cobra.Command {

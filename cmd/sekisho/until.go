@@ -5,7 +5,7 @@ import (
 	"time"
 
 	"github.com/sekisho-go/sekisho/adapter"
-	"github.com/sekisho-go/sekisho/internal/ending"
+	"github.com/sekisho-go/sekisho/internal/base/ending"
 )
 
 const untilUsage = "end the grant at `TIME`: RFC 3339, or a date, which lasts through that day in this machine's time zone"

@@ -7,7 +7,7 @@ import (
 	"slices"
 	"strings"
 
-	"github.com/sekisho-go/sekisho/internal/index"
+	"github.com/sekisho-go/sekisho/internal/policy/index"
 )
 
 // CandidateActions returns, sorted, the actions on an object that some permission spells, and that the case's subject

@@ -5,10 +5,10 @@ import (
 
 	"gorm.io/gorm"
 
-	"github.com/sekisho-go/sekisho/internal/dialect"
-	"github.com/sekisho-go/sekisho/internal/fault"
-	"github.com/sekisho-go/sekisho/internal/schema"
-	"github.com/sekisho-go/sekisho/internal/sqltx"
+	"github.com/sekisho-go/sekisho/internal/base/fault"
+	"github.com/sekisho-go/sekisho/internal/db/dialect"
+	"github.com/sekisho-go/sekisho/internal/db/sqltx"
+	"github.com/sekisho-go/sekisho/internal/tables/schema"
 )
 
 // In returns a checker that works through tx. Where tx is no transaction, it

@@ -4,10 +4,10 @@ import (
 	"context"
 	"slices"
 
-	"github.com/sekisho-go/sekisho/internal/chain"
-	"github.com/sekisho-go/sekisho/internal/fault"
-	"github.com/sekisho-go/sekisho/internal/hostctx"
-	"github.com/sekisho-go/sekisho/internal/index"
+	"github.com/sekisho-go/sekisho/internal/base/chain"
+	"github.com/sekisho-go/sekisho/internal/base/fault"
+	"github.com/sekisho-go/sekisho/internal/base/hostctx"
+	"github.com/sekisho-go/sekisho/internal/policy/index"
 )
 
 // Anonymous is the subject of a caller with no identity. Its NUL keeps any row, and any user, from having that name.

@@ -6,7 +6,7 @@ import (
 	"slices"
 	"time"
 
-	"github.com/sekisho-go/sekisho/internal/hostctx"
+	"github.com/sekisho-go/sekisho/internal/base/hostctx"
 )
 
 // Event describes a decision to the host's hooks.

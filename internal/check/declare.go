@@ -6,8 +6,8 @@ import (
 	"slices"
 	"strings"
 
-	"github.com/sekisho-go/sekisho/internal/fault"
-	"github.com/sekisho-go/sekisho/internal/schema"
+	"github.com/sekisho-go/sekisho/internal/base/fault"
+	"github.com/sekisho-go/sekisho/internal/tables/schema"
 )
 
 // declare holds the declarations against one another and the database, and returns all that is wrong with them.

@@ -4,8 +4,8 @@ import (
 	"time"
 
 	"github.com/sekisho-go/sekisho/adapter"
-	"github.com/sekisho-go/sekisho/internal/engine"
-	"github.com/sekisho-go/sekisho/internal/index"
+	"github.com/sekisho-go/sekisho/internal/policy/engine"
+	"github.com/sekisho-go/sekisho/internal/policy/index"
 )
 
 // showEnds gives each grant of a verdict the end that it is stored with.

@@ -8,10 +8,10 @@ import (
 	"strings"
 
 	"github.com/sekisho-go/sekisho/adapter"
-	"github.com/sekisho-go/sekisho/internal/chain"
-	"github.com/sekisho-go/sekisho/internal/engine"
-	"github.com/sekisho-go/sekisho/internal/index"
-	"github.com/sekisho-go/sekisho/internal/schema"
+	"github.com/sekisho-go/sekisho/internal/base/chain"
+	"github.com/sekisho-go/sekisho/internal/policy/engine"
+	"github.com/sekisho-go/sekisho/internal/policy/index"
+	"github.com/sekisho-go/sekisho/internal/tables/schema"
 )
 
 // Report explains a decision.

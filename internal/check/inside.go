@@ -4,10 +4,10 @@ import (
 	"context"
 	"strconv"
 
-	"github.com/sekisho-go/sekisho/internal/fault"
-	"github.com/sekisho-go/sekisho/internal/index"
-	"github.com/sekisho-go/sekisho/internal/listing"
-	"github.com/sekisho-go/sekisho/internal/schema"
+	"github.com/sekisho-go/sekisho/internal/base/fault"
+	"github.com/sekisho-go/sekisho/internal/policy/index"
+	"github.com/sekisho-go/sekisho/internal/tables/listing"
+	"github.com/sekisho-go/sekisho/internal/tables/schema"
 )
 
 // Inside returns the refs of the things of a kind that are, or lie in, one of some others.

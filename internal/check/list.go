@@ -9,11 +9,11 @@ import (
 
 	"gorm.io/gorm"
 
-	"github.com/sekisho-go/sekisho/internal/fault"
-	"github.com/sekisho-go/sekisho/internal/hostctx"
-	"github.com/sekisho-go/sekisho/internal/listing"
-	"github.com/sekisho-go/sekisho/internal/schema"
-	"github.com/sekisho-go/sekisho/internal/sqltx"
+	"github.com/sekisho-go/sekisho/internal/base/fault"
+	"github.com/sekisho-go/sekisho/internal/base/hostctx"
+	"github.com/sekisho-go/sekisho/internal/db/sqltx"
+	"github.com/sekisho-go/sekisho/internal/tables/listing"
+	"github.com/sekisho-go/sekisho/internal/tables/schema"
 )
 
 // Filter returns what a statement on db must demand of its rows, so that they are

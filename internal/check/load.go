@@ -4,10 +4,10 @@ import (
 	"cmp"
 	"context"
 
-	"github.com/sekisho-go/sekisho/internal/fault"
-	"github.com/sekisho-go/sekisho/internal/fill"
-	"github.com/sekisho-go/sekisho/internal/hostctx"
-	"github.com/sekisho-go/sekisho/internal/schema"
+	"github.com/sekisho-go/sekisho/internal/base/fault"
+	"github.com/sekisho-go/sekisho/internal/base/hostctx"
+	"github.com/sekisho-go/sekisho/internal/check/fill"
+	"github.com/sekisho-go/sekisho/internal/tables/schema"
 )
 
 // Destination checks that rows of a kind can be loaded into dest.

@@ -3,7 +3,7 @@ package check
 import (
 	"slices"
 
-	"github.com/sekisho-go/sekisho/internal/schema"
+	"github.com/sekisho-go/sekisho/internal/tables/schema"
 )
 
 // destination is a place in which a move needs the operation.

@@ -3,8 +3,8 @@ package check
 import (
 	"strings"
 
-	"github.com/sekisho-go/sekisho/internal/chain"
-	"github.com/sekisho-go/sekisho/internal/schema"
+	"github.com/sekisho-go/sekisho/internal/base/chain"
+	"github.com/sekisho-go/sekisho/internal/tables/schema"
 )
 
 // place is a thing and its ancestors, of which several in a row may be of a kind that nests. With no IDs it is "*".

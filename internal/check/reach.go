@@ -9,12 +9,12 @@ import (
 	"strconv"
 	"strings"
 
-	"github.com/sekisho-go/sekisho/internal/chain"
-	"github.com/sekisho-go/sekisho/internal/engine"
-	"github.com/sekisho-go/sekisho/internal/fault"
-	"github.com/sekisho-go/sekisho/internal/index"
-	"github.com/sekisho-go/sekisho/internal/listing"
-	"github.com/sekisho-go/sekisho/internal/schema"
+	"github.com/sekisho-go/sekisho/internal/base/chain"
+	"github.com/sekisho-go/sekisho/internal/base/fault"
+	"github.com/sekisho-go/sekisho/internal/policy/engine"
+	"github.com/sekisho-go/sekisho/internal/policy/index"
+	"github.com/sekisho-go/sekisho/internal/tables/listing"
+	"github.com/sekisho-go/sekisho/internal/tables/schema"
 )
 
 // holdings are what a list must know of its subject beforehand: the policy, the roles that it brings,

@@ -4,10 +4,10 @@ import (
 	"context"
 	"slices"
 
-	"github.com/sekisho-go/sekisho/internal/chain"
-	"github.com/sekisho-go/sekisho/internal/fault"
-	"github.com/sekisho-go/sekisho/internal/phrase"
-	"github.com/sekisho-go/sekisho/internal/schema"
+	"github.com/sekisho-go/sekisho/internal/base/chain"
+	"github.com/sekisho-go/sekisho/internal/base/fault"
+	"github.com/sekisho-go/sekisho/internal/base/phrase"
+	"github.com/sekisho-go/sekisho/internal/tables/schema"
 )
 
 // Targets spelled as Casbin spells them: "kind:id", "*", or with no kinds, any name.

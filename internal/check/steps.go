@@ -1,8 +1,8 @@
 package check
 
 import (
-	"github.com/sekisho-go/sekisho/internal/engine"
-	"github.com/sekisho-go/sekisho/internal/schema"
+	"github.com/sekisho-go/sekisho/internal/policy/engine"
+	"github.com/sekisho-go/sekisho/internal/tables/schema"
 )
 
 // This file is the meaning of a decision. Checks, explanations and who-can all

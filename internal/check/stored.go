@@ -3,8 +3,8 @@ package check
 import (
 	"context"
 
-	"github.com/sekisho-go/sekisho/internal/fault"
-	"github.com/sekisho-go/sekisho/internal/schema"
+	"github.com/sekisho-go/sekisho/internal/base/fault"
+	"github.com/sekisho-go/sekisho/internal/tables/schema"
 )
 
 // Unchanged returns the columns in which the row of every ID holds the sent value.

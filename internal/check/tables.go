@@ -6,11 +6,11 @@ import (
 	"slices"
 	"time"
 
-	"github.com/sekisho-go/sekisho/internal/chain"
-	"github.com/sekisho-go/sekisho/internal/fault"
-	"github.com/sekisho-go/sekisho/internal/index"
-	"github.com/sekisho-go/sekisho/internal/live"
-	"github.com/sekisho-go/sekisho/internal/schema"
+	"github.com/sekisho-go/sekisho/internal/base/chain"
+	"github.com/sekisho-go/sekisho/internal/base/fault"
+	"github.com/sekisho-go/sekisho/internal/policy/index"
+	"github.com/sekisho-go/sekisho/internal/policy/live"
+	"github.com/sekisho-go/sekisho/internal/tables/schema"
 )
 
 // This file finds the table grants that a decision needs: those of every name that its subject reaches.

@@ -1,8 +1,8 @@
 package check
 
 import (
-	"github.com/sekisho-go/sekisho/internal/index"
-	"github.com/sekisho-go/sekisho/internal/schema"
+	"github.com/sekisho-go/sekisho/internal/policy/index"
+	"github.com/sekisho-go/sekisho/internal/tables/schema"
 )
 
 // This file is for the command line.

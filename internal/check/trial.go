@@ -6,8 +6,8 @@ import (
 
 	"gorm.io/gorm"
 
-	"github.com/sekisho-go/sekisho/internal/dialect"
-	"github.com/sekisho-go/sekisho/internal/sqltx"
+	"github.com/sekisho-go/sekisho/internal/db/dialect"
+	"github.com/sekisho-go/sekisho/internal/db/sqltx"
 )
 
 // Trial explains a case so that nothing which goes wrong can reach the caller's

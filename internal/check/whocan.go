@@ -6,8 +6,8 @@ import (
 	"maps"
 	"slices"
 
-	"github.com/sekisho-go/sekisho/internal/index"
-	"github.com/sekisho-go/sekisho/internal/schema"
+	"github.com/sekisho-go/sekisho/internal/policy/index"
+	"github.com/sekisho-go/sekisho/internal/tables/schema"
 )
 
 // WhoCan is WhoCanCase for one ID and an optional change.

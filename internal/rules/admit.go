@@ -5,8 +5,8 @@ import (
 	"slices"
 
 	"github.com/sekisho-go/sekisho"
+	"github.com/sekisho-go/sekisho/internal/base/fault"
 	"github.com/sekisho-go/sekisho/internal/check"
-	"github.com/sekisho-go/sekisho/internal/fault"
 )
 
 // Bound is a rule under one guard.

@@ -7,7 +7,7 @@ import (
 	"slices"
 	"strings"
 
-	"github.com/sekisho-go/sekisho/internal/fault"
+	"github.com/sekisho-go/sekisho/internal/base/fault"
 )
 
 // Audit gathers what is wrong with a router's routes.

@@ -6,7 +6,7 @@ import (
 	"math"
 	"net/http"
 
-	"github.com/sekisho-go/sekisho/internal/fault"
+	"github.com/sekisho-go/sekisho/internal/base/fault"
 )
 
 // maxDrain bounds how much of an oversized body is read and dropped. That

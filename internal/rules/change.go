@@ -7,8 +7,8 @@ import (
 	"slices"
 	"strings"
 
-	"github.com/sekisho-go/sekisho/internal/fault"
-	"github.com/sekisho-go/sekisho/internal/schema"
+	"github.com/sekisho-go/sekisho/internal/base/fault"
+	"github.com/sekisho-go/sekisho/internal/tables/schema"
 )
 
 // field is a column's value, and the key under which the body has it.

@@ -4,8 +4,8 @@ import (
 	"maps"
 	"net/http"
 
-	"github.com/sekisho-go/sekisho/internal/fault"
-	"github.com/sekisho-go/sekisho/internal/hostctx"
+	"github.com/sekisho-go/sekisho/internal/base/fault"
+	"github.com/sekisho-go/sekisho/internal/base/hostctx"
 )
 
 // Gate lets an answer succeed only once something is done, such as a handler's check.

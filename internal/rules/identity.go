@@ -7,8 +7,8 @@ import (
 	"strings"
 
 	"github.com/sekisho-go/sekisho"
+	"github.com/sekisho-go/sekisho/internal/base/fault"
 	"github.com/sekisho-go/sekisho/internal/check"
-	"github.com/sekisho-go/sekisho/internal/fault"
 )
 
 const (

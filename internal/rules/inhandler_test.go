@@ -9,7 +9,7 @@ import (
 	"testing"
 	"time"
 
-	"github.com/sekisho-go/sekisho/internal/hostctx"
+	"github.com/sekisho-go/sekisho/internal/base/hostctx"
 	"github.com/sekisho-go/sekisho/internal/rules/both"
 )
 

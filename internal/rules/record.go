@@ -7,9 +7,9 @@ import (
 	"maps"
 	"slices"
 
+	"github.com/sekisho-go/sekisho/internal/base/fault"
 	"github.com/sekisho-go/sekisho/internal/check"
-	"github.com/sekisho-go/sekisho/internal/fault"
-	"github.com/sekisho-go/sekisho/internal/schema"
+	"github.com/sekisho-go/sekisho/internal/tables/schema"
 )
 
 // WholeRecord leaves the columns whose values are the stored ones out of the change.

@@ -3,7 +3,7 @@ package rules
 import (
 	"strings"
 
-	"github.com/sekisho-go/sekisho/internal/fault"
+	"github.com/sekisho-go/sekisho/internal/base/fault"
 )
 
 // Route is one route of the admin page or of AuthZEN, which either binding can serve.

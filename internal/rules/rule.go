@@ -5,7 +5,7 @@ import (
 	"strings"
 
 	"github.com/sekisho-go/sekisho"
-	"github.com/sekisho-go/sekisho/internal/schema"
+	"github.com/sekisho-go/sekisho/internal/tables/schema"
 	"github.com/sekisho-go/sekisho/matcher"
 )
 

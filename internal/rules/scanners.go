@@ -10,7 +10,7 @@ import (
 	"mime/multipart"
 	"strings"
 
-	"github.com/sekisho-go/sekisho/internal/fault"
+	"github.com/sekisho-go/sekisho/internal/base/fault"
 )
 
 // scanner returns the step of a screenedBody for one format.

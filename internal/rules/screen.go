@@ -8,7 +8,7 @@ import (
 	"net/http"
 	"slices"
 
-	"github.com/sekisho-go/sekisho/internal/fault"
+	"github.com/sekisho-go/sekisho/internal/base/fault"
 )
 
 // lookahead is more than any scanner has read and not yet judged.

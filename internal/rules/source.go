@@ -8,9 +8,9 @@ import (
 	"slices"
 	"strings"
 
-	"github.com/sekisho-go/sekisho/internal/fault"
-	"github.com/sekisho-go/sekisho/internal/schema"
-	"github.com/sekisho-go/sekisho/internal/strictjson"
+	"github.com/sekisho-go/sekisho/internal/base/fault"
+	"github.com/sekisho-go/sekisho/internal/base/strictjson"
+	"github.com/sekisho-go/sekisho/internal/tables/schema"
 	"github.com/sekisho-go/sekisho/matcher"
 )
 

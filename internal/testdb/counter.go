@@ -10,7 +10,7 @@ import (
 
 	"gorm.io/gorm"
 
-	"github.com/sekisho-go/sekisho/internal/dburl"
+	"github.com/sekisho-go/sekisho/internal/db/dburl"
 )
 
 // Counter counts what reaches a database/sql driver, whichever layer sent it.

@@ -4,7 +4,7 @@ import (
 	"github.com/sekisho-go/sekisho"
 	"github.com/sekisho-go/sekisho/bench/internal/world"
 	"github.com/sekisho-go/sekisho/internal/check"
-	"github.com/sekisho-go/sekisho/internal/engine"
+	"github.com/sekisho-go/sekisho/internal/policy/engine"
 )
 
 // NewSekisho decides by the policy that the authorizer holds. The result is safe for concurrent use.

@@ -15,7 +15,7 @@ import (
 
 	"gorm.io/gorm"
 
-	"github.com/sekisho-go/sekisho/internal/dburl"
+	"github.com/sekisho-go/sekisho/internal/db/dburl"
 )
 
 // Server is a kind of database, as the results name it.

@@ -1,0 +1,143 @@
+package editor
+
+import (
+	"context"
+	"slices"
+	"strings"
+
+	"github.com/sekisho-go/sekisho/adapter"
+	"github.com/sekisho-go/sekisho/internal/base/phrase"
+	"github.com/sekisho-go/sekisho/internal/editing/lint"
+)
+
+// This file warns of a row for somebody who does not seem to exist. Such a row gives the person who was meant nothing.
+
+// maxGuesses bounds the searches of the directory for whom a name may mean.
+const maxGuesses = 20
+
+// warnOfStrangers speaks once of each subject. It consults only what the caller may see.
+func (v *view) warnOfStrangers(ctx context.Context, p *proposal) error {
+	firstRow := map[string]int{}
+	var people, others []string
+	for i, row := range p.add {
+		name := v.subjectField(row)
+		if _, met := firstRow[name]; met || !v.readable(row) || v.index.Holds(row) || v.isSuper(name) {
+			continue
+		}
+		firstRow[name] = i
+		switch {
+		case strings.Contains(name, "*"): // which has a warning of its own
+		case v.editor.identity(name) || v.editor.UserPrefix == "" && v.person(name) && row.Type == grantType:
+			people = append(people, name)
+		case v.editor.UserPrefix != "" && (row.Type == grantType || v.editor.identity(lint.Respelled(name, v.editor.UserPrefix))):
+			others = append(others, name)
+		}
+	}
+	others, err := v.unusedGroups(ctx, others, p.add)
+	if err != nil {
+		return err
+	}
+	if v.editor.UserPrefix == "" { // a new role looks like a person
+		people = without(people, rolesFilledBy(v, p.add))
+	}
+	strangers := append(v.notInDirectory(ctx, people), others...)
+	slices.SortFunc(strangers, func(a, b string) int { return firstRow[a] - firstRow[b] })
+	for n, name := range strangers {
+		doubt := phrase.New("%q is taken for a group and not a person, and that group has no members", name)
+		if v.person(name) {
+			doubt = phrase.New("the directory knows nobody as %q", name)
+		}
+		if meant := v.meantPerson(ctx, name, n < maxGuesses); meant != "" {
+			doubt = v.suggestPerson(ctx, doubt, meant)
+		}
+		if p.source == byImport {
+			doubt = phrase.New("%s: %s", p.place(firstRow[name]), doubt)
+		}
+		p.warn("%s", doubt)
+	}
+	return nil
+}
+
+// suggestPerson gives the person's name too, if the directory has one and answers.
+func (v *view) suggestPerson(ctx context.Context, doubt *phrase.Phrase, subject string) *phrase.Phrase {
+	if v.editor.Lookup != nil {
+		if names, err := v.editor.Lookup(ctx, v.caller, []string{subject}); err == nil && names[subject] != "" && names[subject] != subject {
+			return phrase.New("%s; did you mean the person %s, who is %q?", doubt, names[subject], subject)
+		}
+	}
+	return phrase.New("%s; did you mean the person %q?", doubt, subject)
+}
+
+// rolesFilledBy returns the names to which some rows give a member or a permission.
+func rolesFilledBy(v *view, rows []adapter.Row) []string {
+	return mapped(kept(rows, v.readable), func(row adapter.Row) string {
+		if row.Type == grantType {
+			return roleField(row)
+		}
+		return v.subjectField(row)
+	})
+}
+
+// unusedGroups returns those of some names that have no member and no permission, as far as the caller can know.
+func (v *view) unusedGroups(ctx context.Context, names []string, added []adapter.Row) (found []string, err error) {
+	filled := setOf(rolesFilledBy(v, added))
+	for _, name := range names {
+		used := false
+		if !v.editor.identity(lint.Respelled(name, v.editor.UserPrefix)) {
+			if used = filled[name] || v.declaredRole(name) || v.editor.tokenGroup(name); !used {
+				used, err = v.seenAsRole(ctx, name)
+			}
+		}
+		if err != nil {
+			return nil, err
+		}
+		if !used {
+			found = append(found, name)
+		}
+	}
+	return found, nil
+}
+
+// seenAsRole also counts members from around the caller's domains, since a preview names those too.
+func (v *view) seenAsRole(ctx context.Context, name string) (bool, error) {
+	around, domains := setOf(v.chainsOf(v.roots(v.reach()))), map[string]bool{}
+	for grant := range v.index.GrantsTo(name) {
+		if around[grant.Domain] || v.reach().everywhere() {
+			return true, nil
+		}
+		domains[grant.Domain] = true
+	}
+	for p := range v.index.PermissionsOf(name) {
+		domains[v.domainField(p.Row())] = true
+	}
+	err := v.resolve(ctx, sorted(domains))
+	return slices.ContainsFunc(sorted(domains), v.inReach), err
+}
+
+// notInDirectory returns nobody if the host has no directory, or while it fails.
+func (v *view) notInDirectory(ctx context.Context, people []string) []string {
+	unknown, err := v.unlisted(ctx, people)
+	if err != nil {
+		v.checker.Logger().WarnContext(ctx, "sekisho: looking up people's names failed", "error", err)
+	}
+	return unknown
+}
+
+// meantPerson guesses whom a name stands for: by a spelling that looks the same, or else as the one person of that name.
+func (v *view) meantPerson(ctx context.Context, name string, search bool) string {
+	prefix := v.editor.UserPrefix
+	id := strings.TrimPrefix(name, prefix)
+	// A picker puts the prefix before whatever was typed.
+	for _, meant := range []string{lint.Respelled(name, prefix), lint.Respelled(id, prefix)} {
+		if meant != name && v.editor.identity(meant) && len(v.notInDirectory(ctx, []string{meant})) == 0 {
+			return meant
+		}
+	}
+	if !search || id == "" {
+		return ""
+	}
+	if found := v.searchPeople(ctx, id, 2); len(found) == 1 && found[0].Subject != name {
+		return found[0].Subject
+	}
+	return ""
+}

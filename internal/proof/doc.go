@@ -1,3 +1,0 @@
-// Package proof has only tests: of many processes on one database, and of faults.
-// They run a short form, unless given -long.
-package proof
