@@ -14,10 +14,13 @@ import (
 	"github.com/casbin/casbin/v2"
 	"github.com/casbin/casbin/v2/model"
 	"github.com/casbin/casbin/v2/persist"
+	"github.com/casbin/casbin/v2/rbac"
+	"github.com/casbin/casbin/v2/util"
 	gormadapter "github.com/casbin/gorm-adapter/v3"
 	"gorm.io/gorm"
 
 	"github.com/sekisho-go/sekisho"
+	"github.com/sekisho-go/sekisho/internal/base/ending"
 	"github.com/sekisho-go/sekisho/internal/testdb"
 	"github.com/sekisho-go/sekisho/matcher"
 	"github.com/sekisho-go/sekisho/sekishotest"
@@ -181,7 +184,8 @@ func TestAMalformedEndIsABadRow(t *testing.T) {
 	var log bytes.Buffer
 	authz := manga(t, db, sekisho.Config{Logger: slog.New(slog.NewTextHandler(&log, nil))})
 	stored := freelance.Until(theEnd).Values[1]
-	malformed := []string{stored[:len(stored)-1], strings.Replace(stored, "0415", "0432", 1), strings.Replace(stored, "9000", "0001", 1), "\x1feditor", stored + "x"}
+	replaced := func(old, with string) string { return strings.Replace(stored, ending.Tail(old), ending.Tail(with), 1) }
+	malformed := []string{stored[:len(stored)-1], replaced("0415", "0432"), replaced("9000", "0001"), "\x1feditor", stored + "x", stored + "\x1f", stored + "xy\x1f"}
 	for _, role := range malformed {
 		must(0, db.Exec("INSERT INTO casbin_rule (ptype, v0, v1, v2) VALUES ('g', 'user:20', ?, '*')", role).Error)
 	}
@@ -202,23 +206,18 @@ func TestPlainCasbinNeverAllowsByAnEndingGrant(t *testing.T) {
 			authz := manga(t, db, sekisho.Config{Now: clock.Now})
 			apply(t, authz, adding(freelance.Until(theEnd)))
 
-			open := func(store persist.Adapter, patterns bool) *casbin.Enforcer {
+			open := func(store persist.Adapter) *casbin.Enforcer {
 				e := must(casbin.NewEnforcer(must(model.NewModelFromString(sekisho.DefaultModel())), store))
 				must(0, matcher.Register(ctx, e, db, episode))
-				if patterns {
-					e.AddNamedMatchingFunc("g", "glob", func(name, pattern string) bool { return must(path.Match(pattern, name)) })
-					must(e.AddPolicies([][]string{{"*tor", "*", "episode", "Edit"}, {"edi*", "*", "episode", "Edit"}}))
-					must(0, e.BuildRoleLinks())
-				}
 				if must(e.Enforce("user:20", "episode:11", "episode", "Edit")) || !must(e.Enforce("user:7", "episode:11", "episode", "Edit")) {
 					t.Errorf("an enforcer on %T is wrong", store)
 				}
 				return e
 			}
 			theirs := must(gormadapter.NewAdapterByDB(db))
-			moved := open(theirs, false)
+			moved := open(theirs)
 			moved.SetAdapter(authz.Adapter())
-			for _, e := range []*casbin.Enforcer{moved, open(authz.Adapter(), false), open(theirs, false)} {
+			for _, e := range []*casbin.Enforcer{moved, open(authz.Adapter()), open(theirs)} {
 				must(0, errors.Join(e.SavePolicy(), authz.Compare(ctx)))
 				clock.Set(theEnd.Add(-time.Second))
 				expect(t, allow, editEpisode, authz, "user:20", 11)
@@ -227,9 +226,33 @@ func TestPlainCasbinNeverAllowsByAnEndingGrant(t *testing.T) {
 			}
 
 			clock.Set(theEnd.Add(-time.Second))
-			must(open(theirs, true).DeleteUser("user:20"))
+			must(open(theirs).DeleteUser("user:20"))
 			must(0, authz.Compare(ctx))
 			expect(t, deny, editEpisode, authz, "user:20", 11)
 		})
+	}
+}
+
+func TestNoPatternForARoleMatchesItsEndingGrant(t *testing.T) {
+	glob := func(name, pattern string) bool { return must(path.Match(pattern, name)) }
+	for _, c := range []struct {
+		match   rbac.MatchingFunc
+		pattern string
+	}{
+		{util.RegexMatch, "editor"}, {util.RegexMatch, "edit.*"}, {util.RegexMatch, "(admin|or)$"}, {util.RegexMatch, "[a-z]{5}"},
+		{glob, "*dit*"}, {glob, "*tor"}, {util.KeyMatch, "edi*"},
+	} {
+		db := testdb.SQLite(t)
+		authz := manga(t, db, sekisho.Config{})
+		apply(t, authz, adding(freelance.Until(theEnd), sekisho.Grant("user:21", "editor", "comic:1"),
+			sekisho.Permission(c.pattern, "*", "episode", "Print"), sekisho.Permission("00", "*", "episode", "Print")))
+		e := must(casbin.NewEnforcer(must(model.NewModelFromString(sekisho.DefaultModel())), must(gormadapter.NewAdapterByDB(db))))
+		e.AddNamedMatchingFunc("g", c.pattern, c.match)
+		must(0, errors.Join(e.BuildRoleLinks(), matcher.Register(t.Context(), e, db, episode)))
+		for subject, want := range map[string]bool{"user:20": false, "user:21": true} {
+			if got := must(e.Enforce(subject, "episode:11", "episode", "Print")); got != want {
+				t.Errorf("under the pattern %s, %s gets %v", c.pattern, subject, got)
+			}
+		}
 	}
 }

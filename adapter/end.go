@@ -22,13 +22,12 @@ func (r Row) Until(end time.Time) Row {
 
 // End returns the grant's end, in UTC, if it has one.
 func (r Row) End() (end time.Time, ok bool) {
-	_, end, ok = ending.Split(r.Values[1])
-	return end, ok
+	return ending.End(r.Values[1])
 }
 
 // WithoutEnd returns the same grant, for good. Rows that are equal in this form are one grant.
 func (r Row) WithoutEnd() Row {
-	r.Values[1], _, _ = ending.Split(r.Values[1])
+	r.Values[1] = ending.Role(r.Values[1])
 	return r
 }
 

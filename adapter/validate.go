@@ -52,7 +52,7 @@ func checkNew(row Row) error {
 	for i, field := range row.WithoutEnd().Fields() {
 		limit := maxValueLength
 		if i == 2 && row.ends() {
-			limit -= ending.Width
+			limit = ending.LongestRole(limit)
 		}
 		if err := textFault(field, limit); err != nil {
 			return fault.Invalid("field %d of the row %.300s %w", i+1, row, err)

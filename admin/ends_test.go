@@ -9,6 +9,7 @@ import (
 
 	"gorm.io/gorm"
 
+	"github.com/sekisho-go/sekisho/internal/base/ending"
 	"github.com/sekisho-go/sekisho/internal/editing/editor"
 	"github.com/sekisho-go/sekisho/internal/testdb"
 )
@@ -68,15 +69,15 @@ func TestABadEndIsRefused(t *testing.T) {
 	s := newSite(t, setup{})
 	const grant = "g, user:8, editor, comic:1"
 	for add, cause := range map[string]string{
-		grant + ", until=2001-01-01T00:00:00Z":                    "passed",
-		grant + ", until=0001-01-01T00:00:00Z":                    "not a time",
-		grant + ", until=2300-01-08":                              "not a time",
-		grant + ", until=":                                        "not a time",
-		grant + inAWeek + inTwoWeeks:                              "3 values",
-		grant + inAWeek + "\n" + grant:                            "two different ends",
-		"p, editor, *, comic, Edit" + inAWeek:                     "only a grant can end",
-		"g, user:8, \x1f23000108T000000Z\x1feditor, comic:1":      "control character",
-		"g, user:8, " + strings.Repeat("r", 90) + ", *" + inAWeek: "the limit is 81",
+		grant + ", until=2001-01-01T00:00:00Z": "passed",
+		grant + ", until=0001-01-01T00:00:00Z": "not a time",
+		grant + ", until=2300-01-08":           "not a time",
+		grant + ", until=":                     "not a time",
+		grant + inAWeek + inTwoWeeks:           "3 values",
+		grant + inAWeek + "\n" + grant:         "two different ends",
+		"p, editor, *, comic, Edit" + inAWeek:  "only a grant can end",
+		"g, user:8, " + ending.Join("editor", time.Date(2300, 1, 8, 0, 0, 0, 0, time.UTC)) + ", comic:1": "control character",
+		"g, user:8, " + strings.Repeat("r", 90) + ", *" + inAWeek:                                        "the limit is 35",
 	} {
 		s.change("root", change{add: add}).is(http.StatusBadRequest, cause)
 	}

@@ -6,6 +6,7 @@ import (
 	"time"
 
 	"github.com/sekisho-go/sekisho"
+	"github.com/sekisho-go/sekisho/internal/base/ending"
 )
 
 func TestAGrantsEndIsKeptByEveryCommand(t *testing.T) {
@@ -82,7 +83,7 @@ func TestGrantRefusesAnEndThatCannotHold(t *testing.T) {
 	}
 	sh.want(exitUsage, "only a grant can end", "grant", "--admin", "user:8", "--until", "9000-01-01")
 	sh.want(exitUsage, "only a grant can end", "grant", "--type", "p", "editor", "*", "comic", "Watch", "--until", "9000-01-01")
-	sh.want(exitUsage, "control character", "grant", "user:8", "\x1f90000101T000000Z\x1feditor\x1f", "*")
+	sh.want(exitUsage, "control character", "grant", "user:8", storedRole("editor", 9000), "*")
 	sh.want(exitRefused, "sekisho grant user:8 editor '*' --until 9000-", "grant", "editor", "user:8", "*", "--until", "9000-06-01")
 	sh.holds(sample)
 }
@@ -90,7 +91,7 @@ func TestGrantRefusesAnEndThatCannotHold(t *testing.T) {
 func TestQuestionsKnowOfEnds(t *testing.T) {
 	sh := newShell(t)
 	sh.script(drive)
-	for _, row := range []string{"20, 'g', 'user:20', '\x1f90000101T000000Z\x1fwriter\x1f'", "21, 'g', 'user:21', '\x1f20200101T000000Z\x1fwriter\x1f'"} {
+	for _, row := range []string{"20, 'g', 'user:20', '" + storedRole("writer", 9000) + "'", "21, 'g', 'user:21', '" + storedRole("writer", 2020) + "'"} {
 		sh.sql("INSERT INTO casbin_rule (id, ptype, v0, v1, v2) VALUES (" + row + ", '*')")
 	}
 	sh.want(exitOK, "  g, user:20, writer, * (until 9000-01-01T00:00:00Z)\n", "check", withExample, "user:20", "document.edit", "11")
@@ -130,4 +131,9 @@ func TestLosingTheLastAdministratorDrawsAWarning(t *testing.T) {
 			t.Errorf("%s: got %s", c.command, out.stderr)
 		}
 	}
+}
+
+// storedRole spells a role that ends as a year begins.
+func storedRole(role string, year int) string {
+	return ending.Join(role, time.Date(year, time.January, 1, 0, 0, 0, 0, time.UTC))
 }
