@@ -77,7 +77,7 @@ func agree[T ~int64](t *rapid.T, a asker, w *world, op *sekisho.Operation[T], re
 		filtered := must(op.Filter(a.ctx, a.authz, subject, ids...))
 		loaded := loadedIDs(a.ctx, a.authz, op, subject, ids)
 		var listed, visible, byText []T
-		allowed, args, err := op.SQL(a.ctx, a.authz, subject, sekisho.Query{Alias: "t", Limit: len(ids)})
+		allowed, args, err := op.SQL(a.ctx, a.authz, subject, sekisho.SQLOptions{Alias: "t", Limit: len(ids)})
 		must(0, err)
 		rows := must(a.db.Statement.ConnPool.QueryContext(a.ctx, "SELECT t.id FROM "+kind.Name()+"s t WHERE "+allowed, args...))
 		for rows.Next() {

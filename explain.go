@@ -37,17 +37,17 @@ type Verdict struct {
 	// Also has the same for each permission of [Operation.AlsoNeeds], if all were held.
 	Also []Grounds
 	// Sources has those of the grants that come from elsewhere than the policy.
-	Sources map[Row]Source
+	Sources map[Row]GrantSource
 }
 
 // Grounds are the rows by which a subject holds one permission.
-type Grounds = struct {
+type Grounds struct {
 	Grants     []Row
 	Permission Row
 }
 
-// Source is where a grant that is no policy row comes from.
-type Source = struct {
+// GrantSource says where a grant comes from, if it is not a policy row.
+type GrantSource struct {
 	// Name is that of a table grant. With no Table it is "everyone", "signed in", or "caller" for [WithRoles].
 	Name, Table string
 	// Row describes the table's row, as in "id = 3, user_id = 7".
@@ -99,7 +99,7 @@ func (op *Operation[T]) WhoCan(ctx context.Context, authz *Authorizer, id T) ([]
 func explanationOf(k check.Case, report check.Report) Explanation {
 	e := Explanation{Subject: Subject(k.Subject), Operation: k.Operation.Name, Allowed: report.Allowed, Revision: report.Revision}
 	for _, verdict := range report.Verdicts {
-		e.Verdicts = append(e.Verdicts, Verdict(verdict))
+		e.Verdicts = append(e.Verdicts, Verdict(check.Retype[Grounds, GrantSource](verdict)))
 	}
 	return e
 }
@@ -132,12 +132,12 @@ func (e Explanation) String() string {
 	return text.String()
 }
 
-func writeGrounds(text *strings.Builder, g Grounds, sources map[Row]Source) {
+func writeGrounds(text *strings.Builder, g Grounds, sources map[Row]GrantSource) {
 	for _, grant := range g.Grants {
 		source, extra := sources[grant]
 		grant.Values[0] = check.Spoken(grant.Values[0])
 		if text.WriteString("\n    " + grant.String()); extra {
-			text.WriteString("  (" + check.Describe(source) + ")")
+			text.WriteString("  (" + check.Describe(check.Source(source)) + ")")
 		}
 	}
 	if g.Permission != (Row{}) {

@@ -90,7 +90,7 @@ func (s service) allows(on querier, authz *sekisho.Authorizer, want ...int64) {
 	if got, err := EditTask.Filter(s.Context(), authz, user, 11, 12, 13, 21); err != nil || !slices.Equal(got, want) {
 		s.Errorf("a check allows %v, %v; want %v", got, err, want)
 	}
-	for _, query := range []sekisho.Query{{Args: []any{0}}, {Alias: "t", Args: []any{0}, Limit: 50}} {
+	for _, query := range []sekisho.SQLOptions{{Args: []any{0}}, {Alias: "t", Args: []any{0}, Limit: 50}} {
 		allowed, args, err := EditTask.SQL(s.Context(), authz, user, query)
 		must(0, err)
 		if got := s.ids(on, "SELECT id FROM tasks "+query.Alias+" WHERE id > "+s.first+" AND "+allowed+" ORDER BY id", args); !slices.Equal(got, want) {
@@ -104,7 +104,7 @@ func TestAFilterIsCurrentAsOfItsCall(t *testing.T) {
 		authz, other := s.open(sekisho.Config{}, editing, inFirst), s.open(sekisho.Config{})
 		s.allows(s.db, authz, 11, 12)
 		must(other.Apply(s.Context(), sekisho.Change{Remove: []sekisho.Row{inFirst}, Add: []sekisho.Row{sekisho.Grant(user, "editor", "project:2")}}))
-		allowed, args, err := EditTask.SQL(s.Context(), authz, user, sekisho.Query{})
+		allowed, args, err := EditTask.SQL(s.Context(), authz, user, sekisho.SQLOptions{})
 		if got := s.ids(s.db, "SELECT id FROM tasks WHERE "+allowed, args); err != nil || !slices.Equal(got, []int64{21}) {
 			s.Errorf("after a change on another instance, the list has %v, %v", got, err)
 		}
@@ -246,7 +246,7 @@ func TestLoadingReadsTheStructsOfSqlxAndSqlc(t *testing.T) {
 
 func TestQuestionMarksCanBeLeftForAQueryBuilder(t *testing.T) {
 	eachDriver(t, func(s service) {
-		allowed, args, err := EditTask.SQL(s.Context(), s.open(sekisho.Config{}, editing, inFirst), user, sekisho.Query{QuestionMarks: true})
+		allowed, args, err := EditTask.SQL(s.Context(), s.open(sekisho.Config{}, editing, inFirst), user, sekisho.SQLOptions{QuestionMarks: true})
 		if err != nil || strings.Contains(allowed, "$") || strings.Count(allowed, "?") != len(args) {
 			s.Errorf("got %s with %v, %v", allowed, args, err)
 		}
@@ -260,15 +260,15 @@ func TestAMistakeIsAnErrorAndAFilterThatKeepsNothing(t *testing.T) {
 	for name, c := range map[string]struct {
 		authz   *sekisho.Authorizer
 		subject sekisho.Subject
-		query   sekisho.Query
+		query   sekisho.SQLOptions
 		want    error
 	}{
-		"an alias that is SQL":     {authz, user, sekisho.Query{Alias: "1 = 1) OR (t"}, sekisho.ErrMisuse},
-		"an alias that is our own": {authz, user, sekisho.Query{Alias: "Sekisho_level_1"}, sekisho.ErrMisuse},
-		"a negative limit":         {authz, user, sekisho.Query{Limit: -1}, sekisho.ErrMisuse},
-		"no subject":               {authz, "", sekisho.Query{}, sekisho.ErrInvalid},
-		"no authorizer":            {nil, user, sekisho.Query{}, sekisho.ErrMisuse},
-		"no transaction":           {plainsql.In(authz, nil), user, sekisho.Query{}, sekisho.ErrMisuse},
+		"an alias that is SQL":     {authz, user, sekisho.SQLOptions{Alias: "1 = 1) OR (t"}, sekisho.ErrMisuse},
+		"an alias that is our own": {authz, user, sekisho.SQLOptions{Alias: "Sekisho_level_1"}, sekisho.ErrMisuse},
+		"a negative limit":         {authz, user, sekisho.SQLOptions{Limit: -1}, sekisho.ErrMisuse},
+		"no subject":               {authz, "", sekisho.SQLOptions{}, sekisho.ErrInvalid},
+		"no authorizer":            {nil, user, sekisho.SQLOptions{}, sekisho.ErrMisuse},
+		"no transaction":           {plainsql.In(authz, nil), user, sekisho.SQLOptions{}, sekisho.ErrMisuse},
 	} {
 		allowed, args, err := EditTask.SQL(t.Context(), c.authz, c.subject, c.query)
 		if !errors.Is(err, c.want) || len(s.ids(s.db, "SELECT id FROM tasks t WHERE "+allowed, args)) > 0 {

@@ -36,7 +36,7 @@ const (
 )
 
 // Source says where a grant that is no policy row comes from. The root package documents its fields.
-type Source = struct{ Name, Table, Row string }
+type Source struct{ Name, Table, Row string }
 
 // Describe spells a source for people.
 func Describe(s Source) string {

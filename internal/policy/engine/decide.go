@@ -24,7 +24,7 @@ type Request struct {
 }
 
 // Grounds are the rows behind a verdict, as far as Casbin names them.
-type Grounds = struct {
+type Grounds struct {
 	Grants     []adapter.Row
 	Permission adapter.Row
 }
