@@ -14,6 +14,9 @@ import (
 // but in the shortest names, and with the chain bound into the two functions:
 //
 //	ro==po&&ra==pa&&w(p_)&&g(r,p)
+//
+// Without this, an allow takes 1.5 times as long. That is by the medians of 15 alternating
+// runs of BenchmarkAllow with -cpu 1, in which no database plays a part.
 const (
 	boundWithin = "w"
 	boundHolds  = "g"

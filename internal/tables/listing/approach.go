@@ -30,6 +30,17 @@ const (
 )
 
 // costs is what one row costs a server, in microseconds on one machine. Only the proportions matter.
+//
+// A gain, here and beside this package's other tricks, is a page's time without the trick as a multiple of its time with it.
+// Two builds of the filter took turns in one process, on the tables of the pages section of bench/. The figures are rough,
+// and the benchmark does not renew them. A cost was taken away by setting it to zero, for a subject whose SQL that changes:
+//
+//	cost      the subject sees             MariaDB  MySQL   PostgreSQL
+//	scan      300 comics, at offset 1,000  4×       4×      5×
+//	collect   30 departments               60×      60×     13×
+//	probe     one department               4×       3×      5×
+//	topProbe  everything, at offset 1,000  1.09×    1.2×    3×
+//	sort      30 departments               1,500×   1,300×  110×
 type costs struct {
 	scan     float64 // to read in order, and look up in memory
 	collect  float64

@@ -14,6 +14,7 @@ const (
 
 // bitmap is a set of integers that lie close together. MySQL takes microseconds to
 // parse and plan each member of a list, and next to nothing for a bit.
+// For a subject who sees 50,000 comics, it gains 30× on MariaDB and MySQL, and 40× on PostgreSQL (see costs for the method).
 type bitmap struct {
 	least, most int64
 	bytes       []byte // the lowest bit of the first stands for least

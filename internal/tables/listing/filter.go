@@ -226,12 +226,14 @@ func (w *writer) ancestors(test Text, narrowed bool) Text {
 	switch {
 	case w.Dialect == dialect.MySQL && !link.Native() && link.Reference.Lax():
 		// MariaDB remembers a subquery's results by the child's collation, and would give 'ABC' that of 'abc'. RAND stops it.
+		// It is not worth using for speed: that gained 4 to 7% on MariaDB, and nothing on MySQL.
 		return parent.between("(SELECT RAND(0)"+from, ") IS NOT NULL")
 	case approach == probed:
 		return parent.between("(SELECT 1"+from, ") IS NOT NULL")
 	case approach == collected && w.Dialect == dialect.Postgres:
 		return hashed(w.link(0), parents)
 	case approach == collected: // IS TRUE keeps MariaDB from making a join of it, and the hint MySQL
+		// For 5 departments, at offset 1,000, the hint gains 13× on MySQL (see costs for the method).
 		return test.between("("+w.link(0)+" IN (SELECT /*+ SUBQUERY(MATERIALIZATION) */ "+w.named(1)+from, ")) IS TRUE")
 	case approach == sought && w.Dialect == dialect.Postgres && link.Native() && w.share()*w.tables[1].rows > fewIDs:
 		// For more than a few parents, it thinks a pass over the table cheaper than the index.
@@ -272,6 +274,7 @@ func (w *writer) alive(level int) Text {
 	test := raw(w.Levels[level].Alive(w.alias(level)))
 	if level == 0 && test.SQL != "" && len(w.tables) > 0 && w.tables[0].unanalysed {
 		// PostgreSQL would expect one row in 200 to pass, plan to read them all, and spend a tenth of a second compiling that.
+		// For a subject who sees all of 100,000 episodes, hiding the test gains 12× (see costs for the method).
 		return test.between("CASE WHEN ", " THEN 1 END IS NOT NULL")
 	}
 	return test

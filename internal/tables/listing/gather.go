@@ -13,6 +13,9 @@ import (
 // No index serves "the owner, or in one of these folders", so a database reads rows in order until the page is full.
 // For a subject who sees few, that is much of the table. A union finds those by an index for each way, but it
 // must find them all. No statistic says how many there are, so this file counts them. Both forms give the same rows.
+//
+// For a subject who sees shared folders and their own documents, the union gains 6× on MariaDB and PostgreSQL.
+// On MySQL it gains 1.1× on the first page, and 6× on a deep one (see costs for the method).
 
 const (
 	// mostGathered is where counting stops.

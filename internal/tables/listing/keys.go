@@ -13,7 +13,8 @@ const (
 	// shortList is the length up to which any way of matching a list is quick.
 	shortList = 256
 	// fewIDs is less than the ten that PostgreSQL expects in an array. It would find its plan for any
-	// array dearer than that for such a one, and so plan each page anew, which doubles the time.
+	// array dearer than that for such a one, and so plan each page anew.
+	// For a subject who sees 5 comics, an argument for each ID gains 1.8× there (see costs for the method).
 	fewIDs = 8
 	// maxPadded keeps the few lists of a regular filter within MySQL's 65,535 arguments.
 	maxPadded = 1024
@@ -109,6 +110,7 @@ func hashed(operand string, subquery Text) Text {
 
 // indexed has PostgreSQL gather a subquery, which is in parentheses, and find each value by the column's index. The second
 // test is always true, and makes it expect next to no rows. Or it may read rows in order, and search the array for each.
+// For one department of 100,000 episodes, after ID 90,000, that test gains 2× (see costs for the method).
 func indexed(column string, subquery Text) Text {
 	return subquery.between(column+" = ANY(ARRAY", ") AND ("+column+" IS NULL)::integer = 0")
 }
