@@ -45,11 +45,14 @@ type rowList []StoredRow
 func (l *rowList) Reset()            { *l = (*l)[:0] }
 func (l *rowList) Add(row StoredRow) { *l = append(*l, row) }
 
-// LoadPolicy fills a Casbin model, in order of ID. A row that does not fit the
-// model is logged and skipped, unless skipping could widen access: then loading fails.
+// LoadPolicy fills a Casbin model, in order of ID. A row that has a blank field or does
+// not fit the model is logged and skipped. If skipping could widen access, loading fails.
+// That is so under any effect but "some(where (p.eft == allow))", and for a grant under a
+// matcher with a negation.
 //
 // An enforcer would go on allowing after a grant's end, so it is given no grant that has one.
-// Loading fails while such a grant may be a ban.
+// Loading fails while such a grant may be a ban: that is, if its role leads to a row that
+// denies, or if the matcher has a negation or eval.
 func (a *Adapter) LoadPolicy(m model.Model) error {
 	var rows rowList
 	if _, err := a.Load(a.casbinContext(), &rows); err != nil {
@@ -200,6 +203,7 @@ func (a *Adapter) AddPolicies(_, ptype string, rules [][]string) error {
 }
 
 // RemovePolicy removes exactly one row for Casbin. A blank field is an error.
+// A grant is removed whatever its end, here and by a filter.
 func (a *Adapter) RemovePolicy(sec, ptype string, rule []string) error {
 	return a.RemovePolicies(sec, ptype, [][]string{rule})
 }

@@ -19,9 +19,10 @@ type Filter struct {
 // Change is made whole or not at all. The database decides what it does: adding
 // a row that is stored, or removing one that is not, has no effect.
 type Change struct {
-	// A new row's fields must be UTF-8, not blank, free of control characters
-	// and at most 100 characters long. Remove takes any stored row, however bad. One row on
-	// both sides is an error.
+	// A new row has the type p or g, optionally with a number, and 1 to 6 values. Each value
+	// must be UTF-8, not blank, free of control characters and at most 100 characters long.
+	// The role of a grant that ends has at most 35.
+	// Remove takes any stored row, however bad. One row on both sides is an error.
 	//
 	// A grant in Add replaces the same grant with another end, or with none. One in Remove
 	// that has no end goes whatever its end; one that has an end goes only if it has that end.
@@ -46,8 +47,20 @@ type Change struct {
 }
 
 // Apply makes a change, with its revision and history, in one transaction, and
-// returns its effect. If it touches rows that another program has just added,
-// they are taken in first, as a revision of their own.
+// returns its effect. A change with no effect makes no revision. If it touches rows that
+// another program has just added, they are taken in first, as a revision of their own.
+// Unlike sekisho.Authorizer.Apply, it does not check rows against a model.
+//
+// The error matches sekisho.ErrInvalid if a row breaks a limit or clashes with another,
+// and [ErrConflict] if IfRevision is not the current revision. Nothing has changed then.
+// It matches sekisho.ErrUnavailable if the database failed. If it also matches
+// [ErrCommitUnknown], repeat the change or read the history.
+//
+// Outside a caller's transaction, Apply retries after a deadlock or a serialization failure.
+// On Galera, writers on different nodes conflict, and the loser tries up to 200 times or for
+// a minute. A large change can lose every time to a stream of small ones, so send those to
+// one node meanwhile. A node that copies its data to a rejoining one by rsync stands still.
+// Changes that are queued on it can then fail after innodb_lock_wait_timeout. Repeat them.
 func (a *Adapter) Apply(ctx context.Context, change Change) (Entry, error) {
 	return a.apply(ctx, request{Change: change})
 }

@@ -22,11 +22,22 @@ const (
 
 var errUnconfirmed = errors.New("many rows are missing, and another program is still writing them")
 
-// Compare takes in what other programs have done to the table, as one revision.
-// If they did nothing it costs one scan, and the entry's Revision equals its Previous.
+// Compare takes in what other programs have done to the table, as one revision marked
+// Outside. If they did nothing it costs one scan, which locks nothing, and the entry's
+// Revision equals its Previous. Finding a difference takes three scans. An edit that is
+// undone between two comparisons leaves no trace.
 //
-// Plain Casbin's SavePolicy empties the table before it fills it, so a mass
-// deletion counts only if a second look, after Config.ConfirmAfter, agrees.
+// If permissions have new IDs, their order may matter to the model. The revision is then
+// marked Reordered, and every instance reloads.
+//
+// gorm-adapter's SavePolicy empties the table before it fills it. So a mass deletion
+// counts only if a second look, after Config.ConfirmAfter, agrees. A mass deletion is of
+// every row, or of 100, or of a tenth of them and at least two. If the table is empty,
+// Compare also waits up to 30 seconds for any transaction that is writing it.
+// While rows are coming back, the last revision stays in force.
+//
+// A hidden row would look like a deleted one. So Compare fails if PostgreSQL's row
+// security could hide a row, or if MySQL's sql_select_limit cuts a scan short.
 func (a *Adapter) Compare(ctx context.Context) (Entry, error) {
 	c, err := a.connectAlone(ctx)
 	if err != nil {

@@ -16,6 +16,80 @@ const exactText = "DEFAULT CHARSET=utf8mb4 /*M!100202 COLLATE=utf8mb4_nopad_bin 
 
 // DDL returns the statements that create the tables on "sqlite", "mysql" (which
 // covers MariaDB) or "postgres", for a migration tool. They are safe to run twice.
+// The policy table compares byte for byte, trailing spaces included, and gorm-adapter
+// opens it without altering it.
+//
+// # Format 1
+//
+// There are six tables, and the first column of each is its primary key. For a policy
+// table with another name, such as rules, the prefix "sekisho_" becomes "sekisho_rules_".
+// Times are Unix microseconds, and flags are 0 or 1.
+//
+// casbin_rule is the policy, in gorm-adapter's columns:
+//
+//	id               gives the rows their order
+//	ptype, v0 to v5  a row's type and values
+//
+// sekisho_revision has one row, which the first start inserts. Its lock orders all writers.
+//
+//	id         1
+//	format     1
+//	revision   the current revision's number, from 0
+//	token      its random token, above 0
+//	checksum   of the record
+//	row_count  of the record
+//	next_seq   the next free seq, for the record and the changes alike
+//	pruned     the last revision that has left the history
+//
+// sekisho_record is a copy of the policy table at the current revision:
+//
+//	seq
+//	rule_id                 the row's id in the policy table
+//	digest                  of the row
+//	v0_key, v1_key, v2_key  the keys of its first three values
+//	fields                  the row
+//
+// sekisho_history has one row for each revision:
+//
+//	revision
+//	token, previous_token  of this revision and of the one before
+//	made_at                by the writer's clock
+//	first_seq, row_count   its run of rows in sekisho_changes
+//	outside, reordered     flags, as in Entry
+//	author, reason
+//
+// sekisho_changes has the rows that each revision removed, and then those that it added:
+//
+//	seq
+//	revision
+//	rule_id      the row's id in the policy table
+//	added        a flag
+//	subject_key  the key of v0
+//	domain_key   the key of v1 for a permission, and of v2 for a grant
+//	fields       the row
+//
+// sekisho_schedule has one row, which the first start inserts. SQLite does not use its times.
+//
+//	id          1
+//	started_at  when the last comparison began, by the database's clock
+//	rest        the least interval to the next one, in microseconds
+//
+// A second row, with id 2, reserves the tables for a policy table in another schema.
+// Its started_at is the hash of that schema's name.
+//
+// # Encodings
+//
+// Every hash is XXH64 with seed 0, stored as a signed integer.
+//
+//   - fields is the type and the values up to the last one in use, with commas between
+//     them. Each is quoted as by [strconv.QuoteToASCII].
+//   - A digest is the hash of the type and all six values, each after its length in
+//     bytes as a uvarint.
+//   - A key is the low 32 bits of the hash of a value, also signed.
+//   - The checksum is a sum that wraps around. Each row adds the hash of 16 bytes:
+//     its rule_id and its digest, both little-endian.
+//   - A grant with an end keeps it in v1. That value is the end in UTC, as 20270131150000,
+//     and then the role, with U+001F before, between and after all their characters.
 func DDL(dialect string, config Config) ([]string, error) {
 	t, err := nameTables(dialect, config.Table)
 	if err != nil {

@@ -9,8 +9,11 @@ import (
 // pruneStep is the most rows deleted under one hold of the revision's lock.
 const pruneStep = 5000
 
-// Prune drops the history made before a time, and returns how many revisions
-// went. The policy is untouched; an instance that still needed them loads it whole.
+// Prune drops the history made before a time, and returns how many revisions went.
+// Those can no longer be undone. The policy is untouched.
+//
+// It is safe while instances run. It deletes in short transactions, and an instance
+// that still needed a pruned entry loads the whole policy.
 func (a *Adapter) Prune(ctx context.Context, before time.Time) (revisions int64, err error) {
 	c, err := a.connect(ctx)
 	if err != nil {

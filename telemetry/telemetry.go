@@ -1,9 +1,33 @@
-// Package telemetry reports an authorizer's work to OpenTelemetry: a span for each
-// decision, and metrics for decisions, their latency, the revision, outside edits
-// and shadow disagreements.
+// Package telemetry reports an authorizer's work to OpenTelemetry. It uses the API
+// alone, so you choose the SDK and the exporters. A program that does not import
+// this package links no OpenTelemetry.
 //
-// It uses the OpenTelemetry API alone; the host chooses the SDK and the exporters.
-// No subject, ID or other text from a caller ever becomes a metric's label.
+// # Spans
+//
+// Each decision is a span named sekisho.decide, under the caller's span. It is recorded
+// afterwards, with the decision's own start and end. So a span from your database driver
+// is its sibling, not its child. An error sets its status, and a denial does not.
+//
+//	sekisho.operation, sekisho.object, sekisho.action  what was asked
+//	sekisho.outcome, sekisho.reason                    as in sekisho.Decision
+//	sekisho.target.count, sekisho.revision
+//	sekisho.subject, sekisho.targets (the first 20)    only with Config.RevealIDs
+//
+// # Metrics
+//
+//	name                          type       labels
+//	sekisho.decisions             counter    sekisho.operation, sekisho.outcome, sekisho.reason
+//	sekisho.decision.duration     histogram  sekisho.operation, sekisho.outcome
+//	sekisho.revision              gauge
+//	sekisho.outside_edits         counter
+//	sekisho.shadow.disagreements  counter    sekisho.operation, sekisho.outcome
+//
+// Durations are in seconds, with buckets from 25 µs to 5 s. Only the instance that takes
+// in an outside edit counts it, so sum that counter over the instances. The outcome of
+// a disagreement is Sekisho's.
+//
+// The operation is a declared name, or _OTHER for Enforce and bare actions. No subject, ID
+// or other text from a caller becomes a label, so your declarations fix the number of series.
 package telemetry
 
 import (
@@ -37,7 +61,8 @@ type Config struct {
 	RevealIDs bool
 }
 
-// Hooks returns hooks for [sekisho.Config].
+// Hooks returns hooks for [sekisho.Config]. Install the meter provider before you call
+// sekisho.New, or the revision goes unreported until it next changes.
 func Hooks(config Config) (sekisho.Hooks, error) {
 	if config.TracerProvider == nil {
 		config.TracerProvider = otel.GetTracerProvider()

@@ -1,7 +1,11 @@
 // Package fromgorm opens Sekisho's adapter on the database and table of a gorm-adapter that a program already has.
 //
+// It works with gorm-adapter v3.39.0 and v3.41.0. Stay on v3.39.0 while your own
+// enforcer is casbin/v2, since later versions are for casbin/v3.
+//
 // It is the only package of Sekisho that links gorm-adapter, and with it the drivers
-// for SQL Server, PostgreSQL and SQLite. It works with v3.39.0 and with v3.41.0, which is for casbin/v3.
+// for SQL Server, PostgreSQL and SQLite. That SQLite driver registers the same name as
+// modernc.org/sqlite, so a program with both panics at start-up.
 package fromgorm
 
 import (
@@ -30,11 +34,20 @@ type ownerKey struct{}
 // New returns an adapter on old's database and table, for sekisho.Config.Adapter. Its DB method gives
 // that database. old goes on working. The two share one pool, so old.Close ends both.
 //
-// Leave config.Table empty. After gormadapter.TurnOffAutoMigrate, config.SkipDDL counts as set.
+// Leave config.Table empty: the table is old's, with any prefix or schema. Of a custom table
+// struct, Sekisho reads only id, ptype and v0 to v5. New values have at most 100 characters,
+// even in wider columns. After gormadapter.TurnOffAutoMigrate, config.SkipDDL counts as set,
+// so your migrations must create Sekisho's tables.
 //
-// The error matches sekisho.ErrUnsupported if old does not read one whole table in one database: if it is
-// filtered, comes from NewAdapterByMulDb, has conditions on its handle, or is routed by dbresolver to a
-// database of its own. A later LoadFilteredPolicy narrows only the enforcer that calls it.
+// Sekisho counts every row of one table in one database. So the error matches
+// sekisho.ErrUnsupported if old:
+//
+//   - is filtered, or has conditions from its handle or a GORM plugin;
+//   - comes from NewAdapterByMulDb, and so moves to whichever database was named last;
+//   - is routed by dbresolver to a database of its own. Open that one, and use [adapter.New].
+//
+// It matches sekisho.ErrMisuse if old's handle is a transaction.
+// A later LoadFilteredPolicy narrows only the enforcer that calls it.
 func New(ctx context.Context, old *gormadapter.Adapter, config adapter.Config) (*adapter.Adapter, error) {
 	if old == nil || old.GetDb() == nil {
 		return nil, fault.Misuse("fromgorm.New needs an adapter from one of gorm-adapter's constructors")
