@@ -14,6 +14,7 @@ import (
 	"gorm.io/gorm"
 
 	"github.com/sekisho-go/sekisho"
+	"github.com/sekisho-go/sekisho/internal/suites/fixture"
 	"github.com/sekisho-go/sekisho/internal/testdb"
 	"github.com/sekisho-go/sekisho/matcher"
 )
@@ -22,23 +23,16 @@ func oldAnswer[T matcher.ID](allowed bool, err error) func(context.Context, seki
 	return func(context.Context, sekisho.Subject, []T) (bool, error) { return allowed, err }
 }
 
-func expectCounts(t *testing.T, shadow *sekisho.Shadow, want [3]int64) {
-	t.Helper()
-	if agreed, disagreed, failed := shadow.Counts(); [3]int64{agreed, disagreed, failed} != want {
-		t.Errorf("agreed %d, disagreed %d, failed %d; want %v", agreed, disagreed, failed, want)
-	}
-}
-
 func TestTheOldFunctionDecidesUntilPromotion(t *testing.T) {
 	var log bytes.Buffer
-	authz := manga(t, testdb.SQLite(t), sekisho.Config{Logger: slog.New(slog.NewTextHandler(&log, nil))})
+	authz := fixture.Manga(t, testdb.SQLite(t), sekisho.Config{Logger: slog.New(slog.NewTextHandler(&log, nil))})
 	shadow := &sekisho.Shadow{Timeout: time.Minute}
-	lax, strict := editEpisode.Shadowed(shadow, oldAnswer[episodeID](true, nil)), editEpisode.Shadowed(shadow, oldAnswer[episodeID](false, nil))
+	lax, strict := fixture.EditEpisode.Shadowed(shadow, oldAnswer[fixture.EpisodeID](true, nil)), fixture.EditEpisode.Shadowed(shadow, oldAnswer[fixture.EpisodeID](false, nil))
 
-	expect(t, allow, lax, authz, "user:7", 11)
-	expect(t, allow, lax, authz, "user:7", 21)
-	expect(t, deny, strict, authz, "user:7", 11)
-	expectCounts(t, shadow, [3]int64{1, 2, 0})
+	fixture.Expect(t, allow, lax, authz, "user:7", 11)
+	fixture.Expect(t, allow, lax, authz, "user:7", 21)
+	fixture.Expect(t, deny, strict, authz, "user:7", 11)
+	fixture.ExpectCounts(t, shadow, [3]int64{1, 2, 0})
 	if !strings.Contains(log.String(), "episode:21: denied at step 4") || !strings.Contains(log.String(), "g, user:7, editor, comic:1") {
 		t.Errorf("the explanations are not in the log:\n%s", &log)
 	}
@@ -49,19 +43,19 @@ func TestTheOldFunctionDecidesUntilPromotion(t *testing.T) {
 		t.Errorf("Filter answered for the old function: %v", err)
 	}
 	broken := errors.New("the old check failed")
-	if allowed, err := editEpisode.Shadowed(shadow, oldAnswer[episodeID](true, broken)).Can(t.Context(), authz, "user:7", 11); allowed || !errors.Is(err, broken) {
+	if allowed, err := fixture.EditEpisode.Shadowed(shadow, oldAnswer[fixture.EpisodeID](true, broken)).Can(t.Context(), authz, "user:7", 11); allowed || !errors.Is(err, broken) {
 		t.Errorf("got %v, %v", allowed, err)
 	}
 
 	shadow.Promote(true)
-	expect(t, deny, lax, authz, "user:7", 21)
-	expect(t, allow, strict, authz, "user:7", 11)
-	expectCounts(t, shadow, [3]int64{1, 2, 1})
+	fixture.Expect(t, deny, lax, authz, "user:7", 21)
+	fixture.Expect(t, allow, strict, authz, "user:7", 11)
+	fixture.ExpectCounts(t, shadow, [3]int64{1, 2, 1})
 }
 
 func TestANilShadowDoesNotMakeSekishoTheDecider(t *testing.T) {
-	authz := manga(t, testdb.SQLite(t), sekisho.Config{})
-	forgotten := editEpisode.Shadowed(nil, oldAnswer[episodeID](false, nil))
+	authz := fixture.Manga(t, testdb.SQLite(t), sekisho.Config{})
+	forgotten := fixture.EditEpisode.Shadowed(nil, oldAnswer[fixture.EpisodeID](false, nil))
 	if allowed, err := forgotten.Can(t.Context(), authz, "user:7", 11); allowed || !errors.Is(err, sekisho.ErrMisuse) {
 		t.Errorf("got %v, %v", allowed, err)
 	}
@@ -77,32 +71,32 @@ func TestAFailureInTheShadowChangesNothing(t *testing.T) {
 	})
 	use := sekisho.Define("remote.use", remote).Needs("remote", "Use")
 	testdb.Each(t, func(t *testing.T, db *gorm.DB) {
-		authz := manga(t, db, sekisho.Config{Operations: []sekisho.AnyOperation{use}, Timeout: time.Hour})
+		authz := fixture.Manga(t, db, sekisho.Config{Operations: []sekisho.AnyOperation{use}, Timeout: time.Hour})
 		shadow := &sekisho.Shadow{Timeout: time.Millisecond}
-		expect(t, allow, use.Shadowed(shadow, oldAnswer[int](true, nil)), authz, "user:7", 1)
-		expect(t, allow, use.Shadowed(shadow, oldAnswer[int](true, nil)), authz, "user:7", 2)
+		fixture.Expect(t, allow, use.Shadowed(shadow, oldAnswer[int](true, nil)), authz, "user:7", 1)
+		fixture.Expect(t, allow, use.Shadowed(shadow, oldAnswer[int](true, nil)), authz, "user:7", 2)
 
-		execAll(t, db, "DROP TABLE episodes")
+		fixture.ExecAll(t, db, "DROP TABLE episodes")
 		err := authz.Transaction(t.Context(), func(tx *gorm.DB, authz *sekisho.Authorizer) error {
-			expect(t, allow, editEpisode.Shadowed(shadow, oldAnswer[episodeID](true, nil)), authz, "user:7", 11)
+			fixture.Expect(t, allow, fixture.EditEpisode.Shadowed(shadow, oldAnswer[fixture.EpisodeID](true, nil)), authz, "user:7", 11)
 			return tx.Exec("UPDATE comics SET title = 'x'").Error // PostgreSQL would refuse after a failed query
 		})
 		if err != nil {
 			t.Error(err)
 		}
-		expectCounts(t, shadow, [3]int64{0, 0, 3})
+		fixture.ExpectCounts(t, shadow, [3]int64{0, 0, 3})
 	})
 }
 
 func TestHooksHearOfEachDecision(t *testing.T) {
 	var heard []sekisho.Decision
 	var log bytes.Buffer
-	authz := manga(t, testdb.SQLite(t), sekisho.Config{Hooks: []sekisho.Hooks{
+	authz := fixture.Manga(t, testdb.SQLite(t), sekisho.Config{Hooks: []sekisho.Hooks{
 		{Decision: func(_ context.Context, d sekisho.Decision) { heard = append(heard, d) }},
 		sekisho.LogHooks(slog.New(slog.NewTextHandler(&log, nil))),
 	}})
-	expect(t, allow, editEpisode, authz, "user:7", 11, 12)
-	expect(t, deny, createTerm, authz, "user:9", 31)
+	fixture.Expect(t, allow, fixture.EditEpisode, authz, "user:7", 11, 12)
+	fixture.Expect(t, deny, fixture.CreateTerm, authz, "user:9", 31)
 	if _, err := authz.Enforce(t.Context(), "user:7", "volume:1", "comic", "Edit"); err == nil {
 		t.Error("an unknown kind passed")
 	}

@@ -9,20 +9,21 @@ import (
 
 	"github.com/sekisho-go/sekisho"
 	"github.com/sekisho-go/sekisho/internal/check"
+	"github.com/sekisho-go/sekisho/internal/suites/fixture"
 	"github.com/sekisho-go/sekisho/internal/testdb"
 )
 
 func TestNoRoleIsEveryonesUnlessTheHostNamesIt(t *testing.T) {
 	db := testdb.SQLite(t)
-	named := drive(t, db, driveConfig())
-	apply(t, named, sekisho.Change{Add: rowsOf("g, users, reader, folder:3\ng, anonymous, reader, *")})
-	unnamed := start(t, db, sekisho.Config{Operations: driveOperations, TableGrants: driveConfig().TableGrants})
+	named := fixture.Drive(t, db, fixture.DriveConfig())
+	fixture.Apply(t, named, sekisho.Change{Add: fixture.RowsOf("g, users, reader, folder:3\ng, anonymous, reader, *")})
+	unnamed := fixture.Start(t, db, sekisho.Config{Operations: fixture.DriveOperations, TableGrants: fixture.DriveConfig().TableGrants})
 
-	expectDocuments(t, db, named, readDocument, sekisho.Anonymous, 40)
-	expectDocuments(t, db, named, readDocument, "user:9", 30, 40)
-	expectDocuments(t, db, unnamed, readDocument, sekisho.Anonymous)
-	expectDocuments(t, db, unnamed, readDocument, "user:9")
-	if _, err := readDocument.Can(t.Context(), named, sekisho.User(""), 40); !errors.Is(err, sekisho.ErrInvalid) {
+	fixture.ExpectDocuments(t, db, named, fixture.ReadDocument, sekisho.Anonymous, 40)
+	fixture.ExpectDocuments(t, db, named, fixture.ReadDocument, "user:9", 30, 40)
+	fixture.ExpectDocuments(t, db, unnamed, fixture.ReadDocument, sekisho.Anonymous)
+	fixture.ExpectDocuments(t, db, unnamed, fixture.ReadDocument, "user:9")
+	if _, err := fixture.ReadDocument.Can(t.Context(), named, sekisho.User(""), 40); !errors.Is(err, sekisho.ErrInvalid) {
 		t.Errorf("an empty subject: got %v", err)
 	}
 	if _, err := named.Apply(t.Context(), sekisho.Change{Add: []sekisho.Row{sekisho.Grant(sekisho.Anonymous, "reader", "*")}}); !errors.Is(err, sekisho.ErrInvalid) {
@@ -31,10 +32,10 @@ func TestNoRoleIsEveryonesUnlessTheHostNamesIt(t *testing.T) {
 }
 
 func TestWhoCanMeetsOneRightAsEveryoneAndTheOtherByName(t *testing.T) {
-	authz := drive(t, testdb.SQLite(t), driveConfig())
-	apply(t, authz, sekisho.Change{Add: rowsOf("p, user:9, *, document, sign")})
+	authz := fixture.Drive(t, testdb.SQLite(t), fixture.DriveConfig())
+	fixture.Apply(t, authz, sekisho.Change{Add: fixture.RowsOf("p, user:9, *, document, sign")})
 	for id, want := range map[int64][]sekisho.Subject{10: {"author", "user:1"}, 40: {"author", "user:1", "user:9"}} {
-		if got := must(signDocument.WhoCan(t.Context(), authz, id)); !slices.Equal(got, want) {
+		if got := must(fixture.SignDocument.WhoCan(t.Context(), authz, id)); !slices.Equal(got, want) {
 			t.Errorf("document %d: got %v, want %v", id, got, want)
 		}
 	}
@@ -42,11 +43,11 @@ func TestWhoCanMeetsOneRightAsEveryoneAndTheOtherByName(t *testing.T) {
 
 func TestRolesThatACallerBringsAreItsAlone(t *testing.T) {
 	db := testdb.SQLite(t)
-	authz := drive(t, db, driveConfig())
-	apply(t, authz, sekisho.Change{Add: rowsOf("g, user:8, user:7, *\ng, network:office, reader, workspace:1")})
+	authz := fixture.Drive(t, db, fixture.DriveConfig())
+	fixture.Apply(t, authz, sekisho.Change{Add: fixture.RowsOf("g, user:8, user:7, *\ng, network:office, reader, workspace:1")})
 	ctx := sekisho.WithRoles(sekisho.WithRoles(t.Context(), "user:7", "team:1"), "user:7", "network:office")
 	listed := func(ctx context.Context, subject sekisho.Subject) (ids []int64) {
-		must(0, authz.Visible(ctx, db, subject, readDocument).Table("documents").Order("id").Pluck("id", &ids).Error)
+		must(0, authz.Visible(ctx, db, subject, fixture.ReadDocument).Table("documents").Order("id").Pluck("id", &ids).Error)
 		return ids
 	}
 	if got := listed(ctx, "user:7"); !slices.Equal(got, []int64{10, 20, 30, 40, 50}) {
@@ -56,23 +57,23 @@ func TestRolesThatACallerBringsAreItsAlone(t *testing.T) {
 		t.Errorf("without them, and for another subject: %v", got)
 	}
 
-	op, _ := check.Of(authz).Operation(readDocument.Name())
+	op, _ := check.Of(authz).Operation(fixture.ReadDocument.Name())
 	answers := must(check.Of(authz).Batch(ctx, []check.Question{{Subject: "user:7", Operation: op, ID: "30"}, {Subject: "user:8", Operation: op, ID: "30"}}))
 	if !answers[0].Allowed || answers[1].Allowed {
 		t.Errorf("in one batch: %v", answers)
 	}
 	for _, role := range []string{"", " ", "a\x00b"} {
-		if _, err := readDocument.Can(sekisho.WithRoles(ctx, "user:7", role), authz, "user:7", 10); !errors.Is(err, sekisho.ErrInvalid) {
+		if _, err := fixture.ReadDocument.Can(sekisho.WithRoles(ctx, "user:7", role), authz, "user:7", 10); !errors.Is(err, sekisho.ErrInvalid) {
 			t.Errorf("the role %q: got %v", role, err)
 		}
 	}
 }
 
 func TestShadowModeKnowsOfTableGrants(t *testing.T) {
-	authz, shadow := drive(t, testdb.SQLite(t), driveConfig()), &sekisho.Shadow{Timeout: time.Minute}
-	op := editDocument.Shadowed(shadow, func(context.Context, sekisho.Subject, []int64) (bool, error) { return true, nil })
+	authz, shadow := fixture.Drive(t, testdb.SQLite(t), fixture.DriveConfig()), &sekisho.Shadow{Timeout: time.Minute}
+	op := fixture.EditDocument.Shadowed(shadow, func(context.Context, sekisho.Subject, []int64) (bool, error) { return true, nil })
 	for _, subject := range []sekisho.Subject{"user:1", "user:3", "user:2"} {
-		expect(t, allow, op, authz, subject, 10)
+		fixture.Expect(t, allow, op, authz, subject, 10)
 	}
 	if agreed, disagreed, failed := shadow.Counts(); agreed != 2 || disagreed != 1 || failed != 0 {
 		t.Errorf("agreed %d, disagreed %d, failed %d", agreed, disagreed, failed)
