@@ -15,8 +15,8 @@ import (
 	"github.com/sekisho-go/sekisho/internal/tables/schema"
 )
 
-// Authorizer holds the policy in memory and keeps it current. It is safe for
-// concurrent use; a program makes one.
+// Authorizer holds the policy in memory and keeps it current. Make one for the
+// whole program. It is safe for concurrent use.
 type Authorizer struct {
 	handle
 	hooks hooks
@@ -25,8 +25,10 @@ type Authorizer struct {
 type handle = check.Handle
 
 // New checks the declarations against one another and against db, creates the
-// policy tables if they are missing, and loads the policy. ctx covers only that.
-// The error names every mistake in the declarations, one on each line.
+// policy tables if they are missing, and loads the policy. ctx covers only the
+// start-up. The error lists every mistake in the declarations, one on each line.
+//
+// New reads the type of each declared column once. Restart after you change one.
 //
 // The first call on db registers a GORM callback that finds dropped scopes. As with
 // any GORM plugin, make that call before other goroutines run queries on db.
@@ -52,19 +54,23 @@ func (a *Authorizer) Close() error { return check.Of(a).Close() }
 // Ready returns nil if the instance can decide now: the database answers, and the policy is current.
 func (a *Authorizer) Ready(ctx context.Context) error { return check.Of(a).Ready(ctx) }
 
-// Compare takes in, at once, what other programs have written to the policy table.
+// Compare looks now for edits that other programs made to the policy table, and puts them in force.
 func (a *Authorizer) Compare(ctx context.Context) error { return check.Of(a).Compare(ctx) }
 
 // Adapter returns the policy's store, for its history.
 func (a *Authorizer) Adapter() *adapter.Adapter { return check.Of(a).Adapter() }
 
-// Enforce asks as Casbin does, in strings. The target is "kind:id" or "*"; with
-// no kinds declared it is any name. No operation is involved, so no condition is.
+// Enforce checks a request that is given in strings, as Casbin's Enforce does.
+// It uses no operation, so it tests no condition.
+//
+// The target is "kind:id" or "*". If no kinds are declared, it can be any name.
+// For a field that your model's request lacks, pass any name, such as "*".
 func (a *Authorizer) Enforce(ctx context.Context, subject, target, object, action string) (bool, error) {
 	return a.EnforceAll(ctx, subject, []string{target}, object, action)
 }
 
-// EnforceAll is [Authorizer.Enforce] for all of some targets, with one query for each kind.
+// EnforceAll is [Authorizer.Enforce] for several targets, which must all be allowed.
+// It runs one query for each kind.
 func (a *Authorizer) EnforceAll(ctx context.Context, subject string, targets []string, object, action string) (bool, error) {
 	return check.Of(a).Enforce(ctx, subject, targets, object, action)
 }
@@ -75,8 +81,11 @@ func (a *Authorizer) In(tx *gorm.DB) *Authorizer {
 	return a.bound(check.Of(a).In(tx, dialect.Unlocked))
 }
 
-// Locking is [Authorizer.In], with checks that also lock their targets (for update)
-// and the ancestors (for share), so that none can move or vanish before tx ends.
+// Locking is like [Authorizer.In], but each check also locks its targets (for update)
+// and their ancestors (for share). None of them can move or be deleted before tx ends.
+//
+// On PostgreSQL, the account needs the UPDATE right on each of those tables, even for
+// a shared lock. Without it, the error is [ErrMisuse] and gives the GRANT to run.
 func (a *Authorizer) Locking(tx *gorm.DB) *Authorizer {
 	return a.bound(check.Of(a).In(tx, dialect.Exclusive))
 }

@@ -33,24 +33,46 @@ func DefaultModel() string { return defaultModel }
 type Config struct {
 	// Operations lists every operation that will be asked about.
 	Operations []AnyOperation
-	// Kinds adds to those that the operations name. With no kinds at all, a domain is an opaque name.
+	// Kinds adds to the kinds that the operations name. With no kinds at all, a
+	// domain can be any name, and its chain is itself and "*".
 	Kinds []matcher.AnyKind
 
-	// TableGrants are the application's own rows that stand for grants: owners, members, what is public.
+	// TableGrants say which rows of your own tables count as grants: owners, members, public things.
 	TableGrants []matcher.TableGrant
-	// Everyone names a role that every subject holds in "*", [Anonymous] too, and SignedIn one that all others hold.
-	// Whatever the policy already gives to such a role becomes theirs.
+	// Everyone names a role that every subject holds in "*", including [Anonymous].
+	// SignedIn names a role that every subject but Anonymous holds.
+	//
+	// Pick names that the policy does not use yet, since whatever those roles hold
+	// is opened to all. [New] refuses a role that a table grant gives to its users.
 	Everyone, SignedIn string
 	// Now is the clock for the ends of grants, and the windows of table grants. The default is GORM's NowFunc.
 	Now func() time.Time
 
-	// Model is the text of a Casbin model, in place of [DefaultModel].
-	// Lists and who-can work under the ordinary ones: roles, domains, wildcards, super-administrators and deny rows.
+	// Model is the text of a Casbin model, in place of [DefaultModel]. In its matcher,
+	// domainOf(r.dom) is the target's chain. Pass that to within(chain, p.dom) or to
+	// g(r.sub, p.sub, chain).
+	//
+	// The request's fields are strings. Four fields are read as sub, dom, obj, act, and
+	// three as sub, obj, act, whatever their names. Any other request must use those
+	// names, as in "r = sub, act". The policy page and AuthZEN need sub, obj and act.
+	//
+	// Deny rows, priorities, eval and several role definitions work. A rule for eval that
+	// could never run, such as r.sub.Age > 18, is refused when it is added. Checks use
+	// only r, p, e and m, so rows of p2 are kept but ignored. [New] refuses the
+	// subjectPriority effect, conditional role definitions, and domainOf on anything but
+	// the request's domain. Lists and who-can need an ordinary model: see docs/from-casbin.md.
+	//
+	// A check gives Casbin only the rows that can match, if the matcher shows which those
+	// are. An ordinary matcher does, and so does one with ==, within or g among its
+	// top-level && terms. Otherwise Casbin gets every row, at its usual cost.
+	//
+	// A row that does not fit the model is logged, and grants nothing. If skipping it could
+	// widen access, as with deny rows, New and every check fail until it is removed.
 	Model string
 	// Functions are the model's own matcher functions. They are called concurrently.
 	Functions map[string]func(args ...any) (any, error)
-	// DomainMatching has, under "g" and so on, each function that your enforcer gets
-	// from AddNamedDomainMatchingFunc. Lists can use only Casbin's util.KeyMatch.
+	// DomainMatching takes the place of Casbin's AddNamedDomainMatchingFunc. Its keys are
+	// role definitions, such as "g". Lists work only with Casbin's util.KeyMatch.
 	DomainMatching map[string]func(domain, pattern string) bool
 
 	// Adapter holds the policy. The default is the table casbin_rule in the same database.
@@ -62,16 +84,16 @@ type Config struct {
 	// to the policy table. The default is 5 seconds. If negative, nothing runs in the
 	// background, and such edits count only after [Authorizer.Compare] or a restart.
 	CompareEvery time.Duration
-	// AllowStale gives up the promise of no stale allow: a change made through
-	// another instance, or in a caller's transaction, may take this long to count.
-	// In return, checks and lists do not wait to read the revision.
+	// AllowStale lets checks and lists skip reading the revision. In return, a change
+	// may take this long to count, even a revoke, if it was made through another
+	// instance or in a caller's transaction.
 	AllowStale time.Duration
 	// NoPreparedStatements keeps no statement open, for a pooler that forbids them.
 	NoPreparedStatements bool
 
-	// Logger hears of bad rows, reloads and failures in the background. The default is slog.Default().
+	// Logger gets reports of bad rows, reloads and background failures. The default is slog.Default().
 	Logger *slog.Logger
-	// Hooks hear of decisions and changes.
+	// Hooks are called for decisions and changes.
 	Hooks []Hooks
 }
 

@@ -10,20 +10,34 @@ import (
 )
 
 // Authorize returns nil if the subject may do the operation to all of the IDs,
-// and [ErrDenied] if not. An empty list is [ErrInvalid].
+// and [ErrDenied] if not. An empty list is [ErrInvalid], and repeats count once.
+//
+// It does not check columns. For an update, use [Operation.AuthorizeUpdate].
 func (op *Operation[T]) Authorize(ctx context.Context, authz *Authorizer, subject Subject, ids ...T) error {
 	return denial(op.decide(ctx, authz, subject, nil, ids))
 }
 
-// Can is [Operation.Authorize], with a denial as false. With an error it is always false.
+// Can is like [Operation.Authorize], but reports a denial as false. With an error it is always false.
 func (op *Operation[T]) Can(ctx context.Context, authz *Authorizer, subject Subject, ids ...T) (bool, error) {
 	return op.decide(ctx, authz, subject, nil, ids)
 }
 
-// AuthorizeUpdate is [Operation.Authorize] for a change, given as for GORM's Updates.
-// Each key is a setting, even with a nil value, and must spell a declared column.
-// A protected column needs its permission. Setting the kind's parent column to another
-// parent is a move, which needs the operation there too; to nil, in "*".
+// AuthorizeUpdate is [Operation.Authorize] for an update. set maps columns to their new
+// values, as for GORM's Updates. A column from [Operation.Protect] needs its permission too.
+//
+// Every key counts, even if its value is nil. Case and underscores are ignored, so
+// ProjectID is project_id. An undeclared column, one column under two keys, and an
+// empty map are [ErrInvalid].
+//
+// Setting the parent column to another parent is a move. The destination must exist,
+// meet the conditions on ancestors, and allow the operation. A move to no parent needs
+// the operation in "*". A parent's ID is never read from a float, so decode JSON with UseNumber.
+//
+// Setting the column of [matcher.Kind.Nests] is a move too. A folder that gets both a new
+// folder above it and a new workspace needs the operation in both. One that is left with
+// neither needs it in "*". A folder cannot move into its own subtree, or deeper than
+// [matcher.MaxNesting]; the depth of its descendants is not checked. Two moves at once
+// can still make a cycle, so check and move inside [Authorizer.Transaction].
 func (op *Operation[T]) AuthorizeUpdate(ctx context.Context, authz *Authorizer, subject Subject, set map[string]any, ids ...T) error {
 	return denial(op.decide(ctx, authz, subject, required(set), ids))
 }
@@ -55,7 +69,7 @@ func denial(allowed bool, err error) error {
 	return err
 }
 
-// Filter returns those of the IDs that the subject may do the operation to, once each and in order.
+// Filter returns the IDs on which the subject may do the operation, in their order and without repeats.
 func (op *Operation[T]) Filter(ctx context.Context, authz *Authorizer, subject Subject, ids ...T) ([]T, error) {
 	ids = distinct(ids)
 	if err := op.refuseInShadow(); err != nil {
@@ -79,7 +93,7 @@ func (op *Operation[T]) Filter(ctx context.Context, authz *Authorizer, subject S
 }
 
 // Settable returns the columns that the subject may set on a thing, for drawing a form.
-// A parent column among them says nothing of where the thing may move to.
+// If the parent column is among them, each move must still be checked.
 func (op *Operation[T]) Settable(ctx context.Context, authz *Authorizer, subject Subject, id T) ([]string, error) {
 	checker, k, err := op.decidingCase(authz, subject, []T{id})
 	if err != nil {

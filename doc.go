@@ -1,27 +1,38 @@
-// Package sekisho answers one question for a service on GORM: may this subject
-// do this operation to all of these IDs?
+// Package sekisho answers one question: may this subject do this operation to
+// all of these IDs?
 //
-// Declare kinds with package matcher, and operations on them with [Define]. List
-// the operations in the [Config] of [New]. Then check IDs through an operation,
-// and read lists through [Authorizer.Visible]:
+// Describe your tables as kinds, and define operations on them:
 //
-//	err := EditDocument.Authorize(ctx, authz, sekisho.User(7), 11, 12)
-//	err = authz.Visible(ctx, db, sekisho.User(7), ReadDocument).Find(&documents).Error
+//	Project  = matcher.Domain[int64]("project", "projects")
+//	Document = matcher.Resource[int64]("document", "documents").In(Project, "project_id")
+//	Read     = sekisho.Define("document.read", Document).Needs("document", "read")
 //
-// A service without GORM opens it with package plainsql, and lists with [Operation.SQL].
+// Open one [Authorizer] on your GORM database, and give it a policy. Here readers
+// may read documents, and user 7 is a reader in project 1:
 //
-// Owners, members and teams can stay in the application's own tables: see
-// [matcher.TableGrant], and TableGrants in [Config].
+//	authz, err := sekisho.New(ctx, db, sekisho.Config{Operations: []sekisho.AnyOperation{Read}})
+//	_, err = authz.Apply(ctx, sekisho.Change{Add: []sekisho.Row{
+//		sekisho.Permission("reader", "*", "document", "read"),
+//		sekisho.Grant(sekisho.User(7), "reader", "project:1"),
+//	}})
 //
-// A decision allows only if all four steps pass:
+// Then check IDs, or list the rows that the user may see:
 //
-//  1. The list of IDs is not empty. Repeats count once.
+//	err = Read.Authorize(ctx, authz, sekisho.User(7), 11, 12)
+//	err = authz.Visible(ctx, db, sekisho.User(7), Read).Find(&documents).Error
+//
+// A check allows only if all four steps pass:
+//
+//  1. The list of IDs is not empty.
 //  2. Every ID exists, and so does every parent that it names.
 //  3. Every target meets the operation's conditions.
-//  4. Casbin allows the request in every target's chain of domains.
+//  4. Casbin allows the request for every target.
 //
-// Steps 2 and 3 cost one SQL query for the whole list. That query also reads the
-// policy's revision, so once a revoke has returned, no check that starts
-// afterwards allows by it, on any instance. An error is never an allow, and is
-// never passed off as a denial.
+// When a revoke returns, it is in force on every instance. A failure is never an
+// allow, and is never reported as [ErrDenied].
+//
+// Owners, members and teams can stay in your own tables: see [matcher.TableGrant].
+// Package middleware guards Gin routes, and httpguard guards those of net/http.
+// Package admin serves the policy page, plainsql serves programs without GORM,
+// and sekishotest tests your rules.
 package sekisho

@@ -15,7 +15,7 @@ type Explanation struct {
 	Operation string
 	Allowed   bool
 	Revision  int64
-	// Verdicts has one for each distinct ID.
+	// Verdicts has one verdict for each distinct ID.
 	Verdicts []Verdict
 }
 
@@ -24,19 +24,19 @@ type Verdict struct {
 	// Target is "kind:id".
 	Target  string
 	Allowed bool
-	// Step is the one of the four that failed, or 0.
+	// Step is the number of the step that failed, as in the package comment, or 0.
 	Step int
 	// Detail is a sentence for people, and its wording may change.
 	Detail string
 	// Chain is the domains in which step 4 looked, innermost first. Under a model without domainOf it has no ancestors.
 	Chain []string
-	// Grants lead from the subject to the role of Permission, which is the row that decided, if one did.
-	// A grant has its end, if it has one: see [adapter.Row.Until].
+	// Permission is the row that decided, if one did. Grants lead from the subject to that row's role.
+	// A grant that ends carries its end: see [adapter.Row.End].
 	Grants     []Row
 	Permission Row
 	// Also has the same for each permission of [Operation.AlsoNeeds], if all were held.
 	Also []Grounds
-	// Sources has those of the grants that come from elsewhere than the policy.
+	// Sources says where each grant comes from, for the grants that are not policy rows.
 	Sources map[Row]GrantSource
 }
 
@@ -54,7 +54,8 @@ type GrantSource struct {
 	Row string
 }
 
-// Explain decides as [Operation.Can] does, and says why.
+// Explain decides as [Operation.Can] does, and says why. For each ID it gives the step that failed,
+// or the chain and the rows behind the allow. It also says if a denial is due to a grant that has ended.
 func (op *Operation[T]) Explain(ctx context.Context, authz *Authorizer, subject Subject, ids ...T) (Explanation, error) {
 	return op.explain(ctx, authz, subject, nil, ids)
 }
@@ -77,9 +78,13 @@ func (op *Operation[T]) explain(ctx context.Context, authz *Authorizer, subject 
 	return explanationOf(k, report), nil
 }
 
-// WhoCan returns, sorted, every subject that may do the operation to an ID: users, groups and roles.
-// If Config.Everyone or Config.SignedIn is among them, it stands for all who hold it and whom no row denies.
-// It reads up to 100,000 rows of table grants, and past that is [ErrUnsupported].
+// WhoCan returns every subject that may do the operation to an ID, sorted: users, groups and roles.
+//
+// If everyone may, the result has the role Config.Everyone or Config.SignedIn, beside the subjects
+// with grants of their own. Under deny rows, denied subjects are left out, but a role in the
+// result may still have a member who is denied.
+//
+// It reads up to 100,000 rows of table grants. Past that, the error is [ErrUnsupported].
 func (op *Operation[T]) WhoCan(ctx context.Context, authz *Authorizer, id T) ([]Subject, error) {
 	checker, k, err := op.caseOf(authz, "", []T{id})
 	if err != nil {

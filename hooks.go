@@ -13,21 +13,21 @@ import (
 // Hooks observe an [Authorizer]. Each may be nil. They are called concurrently
 // and on the path of requests, so they must be quick and must not call the authorizer.
 type Hooks struct {
-	// Decision hears of each check. Explanations and who-can are not checks.
+	// Decision is called for each check. Explanations and who-can are not checks.
 	Decision func(context.Context, Decision)
-	// Disagreement hears, in shadow mode, of each verdict of Sekisho's that is not the old function's.
+	// Disagreement is called in shadow mode, each time that Sekisho and the old function disagree.
 	Disagreement func(context.Context, Explanation)
-	// Revision hears of the revision loaded, and of each that the instance moves to.
+	// Revision is called with the revision that is loaded first, and with each that the instance moves to.
 	Revision func(number int64)
-	// OutsideEdit hears of another program's edit, on the one instance that took it in.
+	// OutsideEdit is called when another program has edited the policy table, on the one instance that records the edit.
 	OutsideEdit func(adapter.Entry)
 }
 
 // Decision describes one check.
 type Decision struct {
 	Subject Subject
-	// Operation is the declared name, or "" where the caller named Object and Action directly.
-	// Those are the first permission that it needs.
+	// Operation is the declared name, and Object and Action are the first permission that it needs.
+	// Operation is "" if the caller named the object and the action directly.
 	Operation, Object, Action string
 	// Targets are the IDs, as "kind:id".
 	Targets []string

@@ -7,11 +7,24 @@ import (
 	"github.com/sekisho-go/sekisho/internal/check"
 )
 
-// Into returns the operation for one call that also loads what it allows, in the statement that checks it.
-// dest points to a GORM model of the kind's table, or to a slice of them, and is filled as by GORM's Find:
-// once for each ID, in their order. A denial leaves it as it was.
+// Into returns a copy of the operation that also loads the rows that it allows, in the
+// statement that checks them. Use the copy for one call. Authorize, Can and AuthorizeUpdate
+// load all the rows or none, and Filter loads the allowed ones.
 //
-// It goes with Authorize, Can and AuthorizeUpdate, which load all or nothing, and with Filter.
+// dest points to a GORM model of the kind's table, or to a slice of them. A slice gets one
+// model for each distinct ID, in their order. A model of another table is [ErrMisuse].
+// So is a model with a soft delete that the kind does not declare, since GORM would hide those rows.
+//
+// GORM fills the models after the verdict, with their serializers and embedded structs, and
+// calls AfterFind. So a denied row reaches no scanner or hook, and a denial leaves dest as
+// it was. If a field or a hook fails, dest is emptied and the error is returned.
+//
+//   - Every column is read from the primary, even for denied rows. If the rows are large,
+//     or you need few columns, check first and then query.
+//   - Through [Authorizer.In] or [Authorizer.Locking], you get the rows that the transaction sees or has locked.
+//   - Associations are not loaded, and GORM's logger and query plugins do not see the statement.
+//     If a plugin decrypts or filters your rows, query them yourself.
+//   - On PostgreSQL, each connection fails once after the table's columns change, as with GORM's own SELECT *.
 func (op *Operation[T]) Into(dest any) *Operation[T] {
 	copied := *op
 	copied.loads, copied.dest = true, dest

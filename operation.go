@@ -35,7 +35,9 @@ type AnyOperation interface {
 }
 
 // Define declares an operation on a kind. Follow it with [Operation.Needs].
-// To create a thing is an operation on its parent.
+//
+// Creating a thing is an operation on its parent. If it has no parent, ask
+// [Authorizer.Enforce] about "*".
 func Define[T matcher.ID](name string, on *matcher.Kind[T]) *Operation[T] {
 	declared := &check.Declaration{Name: name}
 	if on == nil || schema.Of(on) == nil {
@@ -46,8 +48,11 @@ func Define[T matcher.ID](name string, on *matcher.Kind[T]) *Operation[T] {
 	return &Operation[T]{kind: on, declared: declared}
 }
 
-// Delegate declares an operation that is allowed exactly where another is. Each ID
-// is mapped to its ancestor of the other's kind. Columns are not taken over.
+// Delegate declares an operation that is allowed exactly where another is. For example,
+// whoever may edit a project may edit its documents. Each ID is mapped to its ancestor
+// of the other operation's kind, and the decision is made there.
+//
+// The new operation takes over the other's permissions and conditions, but not its columns.
 func Delegate[T, U matcher.ID](name string, on *matcher.Kind[T], to *Operation[U]) *Operation[T] {
 	return Define(name, on).declare(func(d *check.Declaration) {
 		if d.Delegate = to.declaration(); d.Delegate == nil {
@@ -77,7 +82,8 @@ func (op *Operation[T]) Needs(object, action string) *Operation[T] {
 	})
 }
 
-// AlsoNeeds follows [Operation.Needs] with a further permission. The subject must hold them all, by whatever roles.
+// AlsoNeeds adds a further permission, after [Operation.Needs]. The subject must hold
+// them all, through one role or several.
 func (op *Operation[T]) AlsoNeeds(object, action string) *Operation[T] {
 	return op.declare(func(d *check.Declaration) {
 		if d.Needs == nil {
@@ -87,7 +93,8 @@ func (op *Operation[T]) AlsoNeeds(object, action string) *Operation[T] {
 	})
 }
 
-// Only adds conditions on the target or its ancestors. They bind holders of "*" too.
+// Only adds conditions on the target or its ancestors; see [matcher.Kind.Where].
+// Even a global administrator is denied if a condition fails.
 func (op *Operation[T]) Only(conditions ...matcher.Condition) *Operation[T] {
 	return op.declare(func(d *check.Declaration) {
 		for _, condition := range conditions {
@@ -100,8 +107,11 @@ func (op *Operation[T]) Only(conditions ...matcher.Condition) *Operation[T] {
 	})
 }
 
-// Sets declares columns that whoever may do the operation may set.
-// A change to a column that is neither here nor in [Operation.Protect] is refused.
+// Sets declares the columns that anyone who may do the operation may set.
+// [Operation.AuthorizeUpdate] refuses a column that is neither here nor in [Operation.Protect].
+//
+// The key column can never be set, and nor can a column that a child references, since that
+// would give the row other children. A column that a table grant reads needs Protect.
 func (op *Operation[T]) Sets(columns ...string) *Operation[T] {
 	return op.declare(func(d *check.Declaration) {
 		for _, name := range columns {
@@ -120,8 +130,8 @@ func (op *Operation[T]) Protect(column, object, action string) *Operation[T] {
 	})
 }
 
-// Within returns the operation for targets that must also lie in a thing, given as
-// its kind's Ref. It is for one request, as in /projects/7/documents/11.
+// Within returns a copy of the operation whose targets must also lie in parent, such as
+// "project:7". Use it for one request to a nested route, such as /projects/7/documents/11.
 func (op *Operation[T]) Within(parent string) *Operation[T] {
 	copied := *op
 	copied.within = append(slices.Clip(op.within), parent)
@@ -143,7 +153,7 @@ func (op *Operation[T]) Columns() []string {
 	return names
 }
 
-// Column returns the declared column that a key of a change spells. Case and underscores do not count.
+// Column returns the declared column that a key of an update names. Case and underscores are ignored.
 func (op *Operation[T]) Column(key string) (column string, ok bool) {
 	found, ok := check.FindColumn(op.declared.Columns, key)
 	return found.Name, ok

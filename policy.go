@@ -28,8 +28,11 @@ func Permission(role, domain, object, action string) Row {
 
 // Change is an edit of the policy, which is made whole or not at all.
 type Change struct {
-	// A grant in Add replaces the same grant with another end, or with none. Its end must not have passed.
-	// A grant in Remove goes whatever its end. If it is given with an end, it goes only if it has that end.
+	// Add and Remove are the rows to add and to remove.
+	//
+	// Adding a grant that is already there replaces its end. The new end must not have passed.
+	// Removing a grant without an end removes it whatever its end is. Removing a grant
+	// with an end removes it only if it has that end.
 	Add, Remove []Row
 	// Purge removes every row that has one of these names as its subject, role or
 	// domain. Purge what you delete, or a later namesake inherits its rows.
@@ -39,7 +42,9 @@ type Change struct {
 }
 
 // Apply makes a change, and returns the revision that has it. A change that alters
-// nothing makes no revision. Apply does not ask whether the author may make it.
+// nothing makes no revision. Apply does not check whether the author may make the change.
+//
+// Under the default model with kinds declared, a new row's domain must be "*" or a thing of a [matcher.Domain] kind.
 func (a *Authorizer) Apply(ctx context.Context, change Change) (revision int64, err error) {
 	checker := check.Of(a)
 	stored := adapter.Change{Add: change.Add, Remove: change.Remove, Author: change.Author, Reason: change.Reason}

@@ -14,18 +14,23 @@ import (
 	"github.com/sekisho-go/sekisho/internal/check"
 )
 
-// Shadow runs Sekisho beside an older check. While the old function decides, each
-// disagreement is counted and goes to [Hooks]; without a hook, to the logger.
+// Shadow runs Sekisho beside an older check, so that you can compare the two before you switch.
+// Each disagreement is counted, and goes with its explanation to Disagreement in [Hooks], or
+// else to the logger. See [Operation.Shadowed].
+//
 // One Shadow may serve many operations. Its zero value is ready; do not copy it.
 type Shadow struct {
-	// Timeout bounds the delay that Sekisho adds, outside transactions. The default is 250 ms.
+	// Timeout bounds the delay that Sekisho adds. The default is 250 ms.
+	//
+	// Inside a transaction only your context bounds it, since a cancelled query would end
+	// the transaction. There the shadow check runs under a savepoint, and takes no lock.
 	Timeout time.Duration
 
 	promoted                  atomic.Bool
 	agreed, disagreed, failed atomic.Int64
 }
 
-// Promote makes Sekisho the decider, and the old function is no longer called. False turns back.
+// Promote(true) lets Sekisho decide, and the old function is no longer called. Promote(false) undoes that.
 func (s *Shadow) Promote(promoted bool) { s.promoted.Store(promoted) }
 
 // Counts returns how often the two agreed, disagreed, and could not be compared because either failed.
@@ -33,10 +38,13 @@ func (s *Shadow) Counts() (agreed, disagreed, failed int64) {
 	return s.agreed.Load(), s.disagreed.Load(), s.failed.Load()
 }
 
-// Shadowed returns the operation with old as the decider of Authorize, Can and
-// AuthorizeUpdate, until the shadow is promoted. Nothing that goes wrong in Sekisho
-// changes their answer. old gets each ID once. Meanwhile Filter, Settable and Scope
-// are errors on this copy, since old cannot answer them.
+// Shadowed returns a copy of the operation on which old decides Authorize, Can and
+// AuthorizeUpdate, until the shadow is promoted. old gets each ID once. A failure, panic or
+// timeout in Sekisho never changes the answer.
+//
+// Until then, Filter, Settable and lists on the copy are [ErrUnsupported], since old cannot
+// answer them. [Operation.Into] loads what old allows in a statement of its own, and denies
+// an ID that has no live row.
 func (op *Operation[T]) Shadowed(shadow *Shadow, old func(ctx context.Context, subject Subject, ids []T) (bool, error)) *Operation[T] {
 	copied := *op
 	copied.shadowed, copied.shadow, copied.old = true, shadow, old

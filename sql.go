@@ -7,22 +7,24 @@ import (
 
 // SQLOptions tell [Operation.SQL] about the query that its filter goes into.
 type SQLOptions struct {
-	// Alias is the query's name for the kind's table, if it gives one.
+	// Alias is the query's name for the kind's table. Leave it empty if the query uses the table's own name.
 	Alias string
-	// Args are the arguments that come before the filter. On PostgreSQL, its placeholders are numbered after these.
+	// Args are your arguments that come before the filter. On PostgreSQL, pass all of
+	// yours: they are $1 and so on, and the filter's placeholders follow them.
 	Args []any
-	// Limit is the query's LIMIT plus its OFFSET, or 0 if it reads all rows. It changes only the speed, but that by much.
+	// Limit is the query's LIMIT plus its OFFSET, or 0 if it reads all rows. It never changes
+	// which rows are kept, but a page can be hundreds of times slower without it.
 	Limit int
-	// QuestionMarks keeps "?" as the placeholder on PostgreSQL, for a query builder that numbers them itself.
+	// QuestionMarks keeps "?" as the placeholder on PostgreSQL, for sqlx's Rebind or a query builder.
 	QuestionMarks bool
 }
 
-// SQL returns a condition that keeps exactly the rows on which [Operation.Can] would
-// allow the subject, for the WHERE clause of your own query. The arguments are
-// options.Args, and then its own.
+// SQL returns a condition for the WHERE clause of your own query. It keeps exactly the rows
+// on which [Operation.Can] would allow the subject. args has options.Args, and then the
+// condition's own arguments.
 //
-// It holds the policy as of this call, so ask anew for each query. Join it to your own
-// conditions with AND, and put those in parentheses if they have an OR.
+// The text holds the policy and the time as of this call, so call SQL again for each query.
+// Join it to your own conditions with AND, and put those in parentheses if they have an OR.
 // With an error, the condition keeps no row. Errors are those of [Operation.Scope].
 func (op *Operation[T]) SQL(ctx context.Context, authz *Authorizer, subject Subject, options SQLOptions) (condition string, args []any, err error) {
 	const noRow = "(1 = 0)"

@@ -10,16 +10,43 @@ import (
 	"github.com/sekisho-go/sekisho/internal/tables/listing"
 )
 
-// Visible returns a session on db, under ctx, in which the tables of the operations'
-// kinds hold only the rows on which [Operation.Can] would allow the subject. That goes for
-// every read: the first table, Joins, Preload, associations, subqueries and generics.
-// Two operations on one table must both allow a row. Other tables are read as they are.
+// Visible returns a GORM handle in which each operation's table holds only the rows on which
+// [Operation.Can] would allow the subject. If two operations are on one table, a row needs
+// both. Other tables are not filtered, and a view counts as another table.
 //
-// A statement that it cannot filter fails with [ErrMisuse]: any write, and SQL of your own
-// that names one of those tables. Other errors are those of [Operation.Scope].
+// Every read is filtered: Find, First, Count, Pluck, Scan, Row, Rows, FindInBatches, Table
+// with an alias, Joins, Preload, Association, subqueries and generics. Nested and many-to-many
+// associations are too. So is whatever GORM makes from the handle: a session, a transaction,
+// and the tx that a hook gets. Your plugins still run, including dbresolver.
 //
-// The policy's revision is read under ctx each time that a statement runs. The session is
-// safe for concurrent use and cheap to make, and db itself does not change.
+// Make a handle for each request. It is cheap and safe for concurrent use, and db itself does
+// not change. The policy's revision is read each time that a statement runs, so a handle that
+// you keep never lists by a revoked grant. ctx covers that read and the query.
+//
+// In a transaction, pass tx as db. The list then sees the transaction's uncommitted grants,
+// is as fresh as its snapshot, and takes no second connection. Build a subquery from the
+// same transaction as its outer query.
+//
+// # Errors
+//
+// A statement that the handle cannot filter fails with [ErrMisuse]:
+//
+//   - Any write or Exec, on any table. No hook runs. A filter could not make a write safe:
+//     when Save updates no row, GORM falls back to an upsert with no filter.
+//   - SQL of your own that names a filtered table. Put a subquery in the table's place, as in
+//     Where("comic_id IN (?)", visible.Table("comics").Select("id")).
+//   - A subquery on a filtered table that was made from db, or from another call of Visible.
+//   - Raw on a filtered table, even through subqueries from this handle. For Raw("? UNION ?", a, b),
+//     write Table("(? UNION ?) t", a, b).
+//   - Any statement, if Visible was given no operation.
+//
+// The handle finds these by reading each statement's finished SQL. That catches mistakes, but it
+// is no defence against SQL injection, and cannot see what a view or a stored function reads.
+// Other errors are those of [Operation.Scope].
+//
+// On MySQL and MariaDB, the IDs in a subject's grants must fit in max_allowed_packet. Count a
+// little over the length of each integer ID, and twice the length of a text ID. Count four times
+// the length if it has characters other than letters, digits, "-", "_" and ":".
 func (a *Authorizer) Visible(ctx context.Context, db *gorm.DB, subject Subject, operations ...AnyOperation) *gorm.DB {
 	ctx = hostctx.Detach(ctx)
 	guards, err := a.guards(ctx, subject, operations)

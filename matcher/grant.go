@@ -9,19 +9,37 @@ import (
 	"github.com/sekisho-go/sekisho/internal/tables/schema"
 )
 
-// TableGrant says that each row of one of the application's own tables stands for a grant.
-// It means what the same policy row would mean, for as long as the row is there:
+// TableGrant makes each row of one of your own tables count as a grant. The row means
+// what the same policy row would mean, for as long as it is there:
 //
 //	Document.Grants().User("author_id").Role("author")
 //	matcher.Table("team_members").User("user_id").RoleFrom("team_id", "team:")
 //
-// It needs one subject and one role. A null, a zero ID or an unmapped value grants nothing.
-// Like a kind it is a value, and its mistakes are reported by sekisho.New.
+// It needs one subject and one role. List it in the TableGrants of sekisho.Config.
+// Like a kind it is a value, and sekisho.New reports its mistakes.
+//
+// A null, an unmapped value or a zero ID (0, "" or the nil UUID) grants nothing. Subjects, roles
+// and domains compare exactly, whatever the collation: "user:07" is not user 7, and "user:Ann" is not ann.
+//
+// A subject or a prefixed role can come from an integer of up to 64 bits, text, an enum or a UUID.
+// Booleans and bits need [TableGrant.RoleByValue]. A char(n) is read without its padding, and
+// bytea, blob and binary(16) are read as UUIDs. A row with an unreadable value or time neither
+// grants nor bans. New refuses a column if most of its first 1,000 rows are unreadable.
+//
+// A check reads only the rows of its own subject and that subject's teams, in the statement that
+// looks up its IDs. It needs a second statement if a newer revision gives the subject more teams.
+// It also needs one if a table's team leads to another team through a user's policy row, or
+// through more than 1,000 policy rows.
+//
+// Under your own model, every call of g must start from r.sub and look in domainOf(r.dom).
+// A call with r.dom cannot take table grants in "*", and a call with no domain can take only those.
+// A model with eval or a domain matching function takes none. New says what to change.
 type TableGrant struct{ grantHandle }
 
 type grantHandle = schema.GrantHandle
 
-// Table starts a table grant. Its domain is "*", unless [TableGrant.On] names another.
+// Table starts a table grant on a table or a view. Without [TableGrant.On] its domain is "*",
+// so the role counts everywhere.
 func Table(table string) TableGrant {
 	return TableGrant{schema.HoldGrant(&schema.TableGrant{Rows: &schema.Kind{Table: table}})}
 }
@@ -72,7 +90,8 @@ func (t TableGrant) Named(name string) TableGrant {
 // User takes the subject from a column of user IDs: 7 is "user:7".
 func (t TableGrant) User(column string) TableGrant { return t.SubjectFrom(column, "user:") }
 
-// SubjectFrom takes the subject from a column, with a prefix such as "team:". Subjects compare exactly, whatever the collation.
+// SubjectFrom takes the subject from a column, with a prefix such as "team:".
+// With an empty prefix, a stored value can name any subject, even a role or everyone.
 func (t TableGrant) SubjectFrom(column, prefix string) TableGrant {
 	return t.with(func(g *schema.TableGrant) {
 		once(g, "subject", &g.Subject, schema.Party{Column: column, Prefix: prefix})
@@ -95,7 +114,8 @@ func (t TableGrant) RoleFrom(column, prefix string) TableGrant {
 	return t.with(func(g *schema.TableGrant) { once(g, "role", &g.Role, schema.Party{Column: column, Prefix: prefix}) })
 }
 
-// RoleByValue takes the role from a map of a column's values. They are as for [Kind.Where], but text compares exactly.
+// RoleByValue looks a column's value up in a map, to find the role. The map's keys are
+// values as for [Kind.Where], except that text compares exactly.
 func (t TableGrant) RoleByValue(column string, roles map[any]string) TableGrant {
 	if len(roles) == 0 {
 		t = t.mistaken("its map of roles is empty")
@@ -121,7 +141,7 @@ func (t TableGrant) On(kind AnyKind, column string) TableGrant {
 	})
 }
 
-// References names the domain's column that the column of [TableGrant.On] holds, where that is not its key.
+// References names the domain's column that the rows hold, if that is not its key. See [TableGrant.On].
 func (t TableGrant) References(column string) TableGrant {
 	return t.with(func(g *schema.TableGrant) { once(g, "referenced column", &g.Referenced, column) })
 }
@@ -133,17 +153,27 @@ func (t TableGrant) Where(column string, values ...any) TableGrant {
 	})
 }
 
-// From keeps a row from the time in a column on. A null is no bound.
+// From makes a row count from the time in a column on. A null means no start.
+//
+// The column must be a date or a timestamp, or text on SQLite. Numbers are refused, since they
+// could be seconds or milliseconds; a view can convert them.
+//
+// The clock is Now in sekisho.Config, or else GORM's NowFunc. Times compare as your driver writes them.
+// On PostgreSQL, write a timestamp or a date in the zone of NowFunc; timestamptz is always safe.
+// On SQLite, text without a zone is UTC.
 func (t TableGrant) From(column string) TableGrant {
 	return t.with(func(g *schema.TableGrant) { once(g, "window's start", &g.From, column) })
 }
 
-// Until keeps a row until just before the time in a column. A null is no bound.
+// Until makes a row count until just before the time in a column. If that is a date, the day itself is left out.
+// A null means no end. Use a *time.Time for that, since Go's zero time is long past.
+// [TableGrant.From] says which columns work.
 func (t TableGrant) Until(column string) TableGrant {
 	return t.with(func(g *schema.TableGrant) { once(g, "window's end", &g.Until, column) })
 }
 
-// SoftDelete leaves out deleted rows, as [Kind.SoftDelete] does. The table of a kind or of a model needs none.
+// SoftDelete leaves out deleted rows, as [Kind.SoftDelete] does. It is not needed for the
+// table of a declared kind, or for a model with gorm.DeletedAt.
 func (t TableGrant) SoftDelete(column string) TableGrant {
 	return t.with(func(g *schema.TableGrant) {
 		if g.OfKind {

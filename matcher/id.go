@@ -27,7 +27,7 @@ func (k *Kind[T]) Parse(text string) (id T, err error) {
 // Format spells an ID.
 func (k *Kind[T]) Format(id T) string { return schema.FormatID(id) }
 
-// Ref spells a thing as policy rows do: "project:7".
+// Ref returns the name that policy rows use for a thing, such as "project:7".
 func (k *Kind[T]) Ref(id T) string { return schema.Of(k).Ref(k.Format(id)) }
 
 func keyTypeOf[T ID]() schema.KeyType {

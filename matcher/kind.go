@@ -1,16 +1,18 @@
-// Package matcher declares the kinds of thing that requests name, and how they
-// nest. From these Sekisho resolves an ID to its chain: the domains that enclose it.
+// Package matcher describes your tables to Sekisho. A kind is a table of things that
+// requests name. From the kinds, Sekisho finds an ID's chain: the domains that contain it.
 //
 //	Tenant   = matcher.Domain[TenantID]("tenant", "tenants")
 //	Project  = matcher.Domain[ProjectID]("project", "projects").In(Tenant, "tenant_id")
 //	Document = matcher.Resource[DocumentID]("document", "documents").In(Project, "project_id")
 //
-// A GORM model already says its table, key, soft deletes and parent's column:
+// A GORM model can supply the table, the key, the soft delete and the parent's column:
 //
 //	Document = matcher.ResourceOf[model.Document, uint]("document").BelongsTo(Project)
 //
-// Declarations are values, and each method returns a changed copy. Mistakes in
-// them are reported at start-up, by sekisho.New or [Register].
+// A [TableGrant] makes the rows of your own tables count as grants.
+//
+// Declarations are values, and each method returns a changed copy. Methods take the names
+// of columns, not of fields. Mistakes are reported at start-up, by sekisho.New or [Register].
 package matcher
 
 import (
@@ -44,8 +46,12 @@ func Resource[T ID](name, table string) *Kind[T] {
 	return &Kind[T]{schema.Hold(&schema.Kind{Name: name, Table: table, KeyColumn: "id", KeyType: keyTypeOf[T]()})}
 }
 
-// DomainOf is [Domain] for the GORM model M, which gives the table, the key and the soft deletes.
-// It is read as the application's own *gorm.DB reads it, under that naming strategy.
+// DomainOf is [Domain] for the GORM model M. T is the type of the IDs in requests.
+//
+// The model is read under the naming strategy of your *gorm.DB. The table comes from its name
+// or its TableName, and the key from its primary key. The soft delete comes from a
+// gorm.DeletedAt, or from a field like that of GORM's soft_delete plugin.
+// If the primary key has several columns, name a unique column with [Kind.Key].
 func DomainOf[M any, T ID](name string) *Kind[T] {
 	return ResourceOf[M, T](name).with(func(k *schema.Kind) { k.Domain = true })
 }
@@ -63,8 +69,19 @@ func (k *Kind[T]) with(change func(*schema.Kind)) *Kind[T] {
 }
 
 // In names the kind's parent, and the column that holds the parent's ID.
-// Where that column is null the chain is shorter. So it is for 0, "" and the nil UUID,
-// unless a parent has that ID. Where it names a row that does not exist, the thing counts as missing.
+//
+// If the column is null, the thing has no parent. The same goes for 0, "" and the nil UUID,
+// which GORM stores for an unset field, unless a parent has that ID, even a soft-deleted one.
+// If the column names a parent that is absent or soft-deleted, the thing counts as missing.
+// A move to one of these values follows the same rules.
+//
+// Give the column the same type and collation as the parent's, or lists cannot use its index.
+// If they differ:
+//
+//   - Text that names an integer must be plain digits. "1" names parent 1, but "01" and "1abc" name a missing parent.
+//   - Text that names text matches by the parent's collation. If it is binary, or has a _bin collation, it must match exactly.
+//   - Text that names a column of the UUID type may be in either letter case.
+//   - An integer cannot name text. If it holds another column of the parent, use [Kind.References].
 func (k *Kind[T]) In(parent AnyKind, column string) *Kind[T] {
 	return k.with(func(k *schema.Kind) {
 		switch {
@@ -78,27 +95,35 @@ func (k *Kind[T]) In(parent AnyKind, column string) *Kind[T] {
 	})
 }
 
-// BelongsTo is [Kind.In] for a kind that has a model. The column is that of the one
-// association between the two models, or else of a field such as ProjectID.
+// BelongsTo is [Kind.In] for a kind that has a model. The column comes from the
+// association between the two models, or else from a field such as ProjectID.
+//
+// Use In if two columns name the same parent kind, or if such a field's association leads to
+// another table. An association that is polymorphic or has several columns is refused,
+// since no one column names the parent.
 func (k *Kind[T]) BelongsTo(parent AnyKind) *Kind[T] { return k.In(parent, "") }
 
-// References names the parent's column that the column of [Kind.In] holds, where that is
-// not the parent's key: a comment holds an article's id, while requests name its slug.
-// Its values must be unique.
+// References names the parent's column that the child holds, if that is not the parent's key.
+// For example, a comment holds an article's id, while requests name the article by its slug.
+// The column's values must be unique. Kinds from models need no References.
 func (k *Kind[T]) References(column string) *Kind[T] {
 	return k.with(func(k *schema.Kind) { k.Referenced = column })
 }
 
-// MaxNesting is how many things of a kind that nests may lie one in another, the outermost included.
+// MaxNesting is the greatest depth of a kind that nests. The outermost thing is at depth 1.
 const MaxNesting = schema.MaxNesting
 
-// Nests names the column that holds the ID of the thing above, of the same kind: a folder's parent_id.
+// Nests names the column that holds the ID of the thing above, of the same kind,
+// such as a folder's parent_id.
 //
-// The chain of such a thing is itself, those above it, and then the parent of [Kind.In] that the nearest of them
-// names. It counts as missing in a cycle, under a missing or deleted one, or deeper than [MaxNesting].
+// A folder's chain is itself, the folders above it, and then its parent from [Kind.In], such as
+// a workspace. That is the workspace of the nearest folder, going up, that names one. So every
+// folder may name its workspace, or only those at the top. A condition on the kind tests the nearest folder.
+//
+// A folder counts as missing if it is in a cycle, under a missing or deleted folder, or deeper than [MaxNesting].
 func (k *Kind[T]) Nests(column string) *Kind[T] { return k.NestsBy(column, "") }
 
-// NestsBy is [Kind.Nests] where the column holds another column than the key, as with [Kind.References].
+// NestsBy is [Kind.Nests] for a column that holds something other than the key, as with [Kind.References].
 func (k *Kind[T]) NestsBy(column, referenced string) *Kind[T] {
 	return k.with(func(k *schema.Kind) {
 		if column == "" || k.NestColumn != "" {
@@ -108,13 +133,28 @@ func (k *Kind[T]) NestsBy(column, referenced string) *Kind[T] {
 	})
 }
 
-// Key names the column that holds the ID. Its values must be unique.
+// Key names the column that holds the ID. Its values must be unique among the live rows of
+// the whole table, and sekisho.New warns if no unique index says so.
+//
+// An ID that the column cannot hold is missing, and so is denied. Examples are an emoji on
+// a utf8mb3 column, and an unknown value on an enum.
+//
+//   - A binary column may hold a UUID's text, or its 16 bytes in the standard (RFC) order.
+//     Swapped bytes, as from MySQL's UUID_TO_BIN(id, 1), are read as another UUID.
+//   - PostgreSQL pads char(n) with spaces, and those are part of the ID. Use varchar if keys differ in length.
+//   - Keys of other types, such as enums and dates, are compared as text, which cannot use the key's index.
 func (k *Kind[T]) Key(column string) *Kind[T] {
 	return k.with(func(k *schema.Kind) { k.KeyColumn = column })
 }
 
-// SoftDelete makes a row count as missing where the column is set: not null, as with
-// gorm.DeletedAt, and for a number or a boolean also not 0 or false.
+// SoftDelete makes a row count as missing if the column is set. Everything in it is then missing too.
+//
+// With a time or text, a row is live if the column is null, as with gorm.DeletedAt. Such a column
+// is refused if it is NOT NULL, since no row would be live. With a number or a boolean, a row
+// is live if the column is null, 0 or false.
+//
+// There is one exception. In a nullable column whose name ends in "by" or "id", such as deleted_by,
+// 0 may be a user. There only null is live, unless the column's default is 0.
 func (k *Kind[T]) SoftDelete(column string) *Kind[T] {
 	return k.live(schema.Liveness{Column: column, ByType: true})
 }
@@ -141,11 +181,12 @@ func (k *Kind[T]) Label(column string) *Kind[T] {
 	return k.with(func(k *schema.Kind) { k.LabelColumn = column })
 }
 
-// From takes the things from a function, for a kind that lives outside the
-// database; declare its table as "". The function gets each ID once. It maps
-// those that exist to the parent's ID, as [Kind.Format] spells it, or to "" for none.
+// From looks things up with a function, for a kind that lives outside the database.
+// Declare its table as "". The function gets each ID once, and returns an entry for each that
+// exists. The entry's value is the parent's ID, as [Kind.Format] spells it, or "" for no parent.
 //
 // Such a kind has no conditions, and neither it nor its descendants can be listed.
+// Its table grants are read in a statement of their own.
 func (k *Kind[T]) From(fetch func(ctx context.Context, ids []T) (map[T]string, error)) *Kind[T] {
 	return k.with(func(declared *schema.Kind) {
 		if fetch == nil {
@@ -174,10 +215,19 @@ type Condition struct{ conditionHandle }
 
 type conditionHandle = schema.ConditionHandle
 
-// Where returns the condition that a column has one of the values, which may be
-// booleans, integers, strings, UUIDs or nil. A driver.Valuer counts as what it stores.
-// Text compares by the column's collation, and a value of the wrong type is a mistake.
-// A target that has no ancestor of this kind does not meet the condition.
+// Where returns the condition that a column has one of the values. An operation can have
+// conditions on its target and on any ancestor. A target that has no ancestor of this kind
+// does not meet the condition.
+//
+// A value is a boolean, an integer, a string, a UUID or nil. A driver.Valuer counts as the value
+// that it stores, so an enum that is stored as text works. Text compares by the column's collation.
+//
+// sekisho.New refuses a value of the wrong type, such as "many" for an integer. It also refuses
+// a type that has GormValue or its own serializer: give the stored value instead.
+//
+// On PostgreSQL, a number or a boolean is refused for a text column. Elsewhere it is compared as
+// text, with false as '0'. There New looks at up to 1,000 rows, and refuses the condition if they
+// hold only words, such as Y and N.
 func (k *Kind[T]) Where(column string, values ...any) Condition {
 	return Condition{schema.Where(schema.Of(k), column, values)}
 }

@@ -19,15 +19,16 @@ const lookupTimeout = 5 * time.Second
 
 // Register gives a plain Casbin enforcer the functions domainOf and within, so
 // that it can run Sekisho's model: e.Enforce("user:7", "document:11", "document", "read").
-// An ID that does not resolve is in no domain, not even "*". With no kinds, a
-// domain is an opaque name and db may be nil. ctx covers only the start-up checks.
+// An ID that does not exist is in no domain, not even "*". With no kinds, a
+// domain can be any name and db may be nil. ctx covers only the start-up checks.
 //
-// If the matcher calls domainOf, a grant counts in all that its domain contains. That
-// replaces any domain matching function, and the enforcer's role manager may be wrapped
-// in one of another type. Under any other matcher, both stay as they are.
+// Such an enforcer runs one query for each call of domainOf. It follows kinds that nest,
+// but knows nothing of conditions, table grants or revisions.
 //
-// Such an enforcer queries once for each call of domainOf, and knows nothing of
-// conditions, table grants or revisions.
+// If the matcher calls domainOf, a grant counts in everything that its domain contains. To do
+// that, Register replaces any domain matching function, and may wrap the role manager in one of
+// another type. With AddNamedMatchingFunc or your own role manager, the time that this takes grows
+// with the square of the number of domains. Under any other matcher, Register changes neither.
 func Register(ctx context.Context, e *casbin.Enforcer, db *gorm.DB, kinds ...AnyKind) error {
 	if e == nil || e.GetModel()["m"]["m"] == nil {
 		return fault.Misuse("Register needs an enforcer that has its model")

@@ -1,7 +1,19 @@
 // Package plainsql opens Sekisho on a *sql.DB, for a service without GORM, and joins its transactions.
 // For a list, [sekisho.Operation.SQL] gives the filter as text.
 //
-// With sqlx, pass db.DB and tx.Tx. The package links no driver of its own.
+// With sqlx, pass db.DB and tx.Tx. The package links GORM, but no driver. It is tested with
+// go-sql-driver/mysql, pgx, lib/pq and glebarez/go-sqlite.
+//
+// # Loading rows
+//
+// [sekisho.Operation.Into] and a route's Load take the structs of sqlx and sqlc.
+//
+//   - A field gets the column in its db tag. With no tag, it gets the column of its own name,
+//     ignoring case and underscores. If there is no such column, the field stays zero.
+//   - The struct Task belongs to the table tasks. For any other table, give it a method TableName() string.
+//   - A field that is not a single value, such as a []string, is an error. Tag it gorm:"-" to leave it out.
+//   - On MySQL, open the pool with parseTime=true. Without it a time cannot be loaded, and
+//     a route's WholeRecord sees every time as changed.
 package plainsql
 
 import (
@@ -17,9 +29,11 @@ import (
 	"github.com/sekisho-go/sekisho/internal/tables/schema"
 )
 
-// New is [sekisho.New] on a pool, which may be of SQLite, MySQL, MariaDB or PostgreSQL. It never closes db.
+// New is [sekisho.New] on a pool. It asks the server whether it is SQLite, MySQL, MariaDB or
+// PostgreSQL. It never closes db.
 //
-// A time in a column without zones is taken to be in the zone of config.Now, or else in the local one.
+// A column without a time zone, such as PostgreSQL's timestamp, is read in the zone of config.Now,
+// or else in the local zone. If you write such columns in UTC, have config.Now return UTC.
 func New(ctx context.Context, db *sql.DB, config sekisho.Config) (*sekisho.Authorizer, error) {
 	handle, err := wrap(ctx, db, config.Now)
 	if err != nil {
@@ -43,8 +57,8 @@ func In(authz *sekisho.Authorizer, tx *sql.Tx) *sekisho.Authorizer {
 	return authz.In(joined(authz, tx))
 }
 
-// Locking is [In], with checks that also lock their targets (for update) and the
-// ancestors (for share), so that none can move or vanish before tx ends.
+// Locking is like [In], but each check also locks its targets (for update) and their ancestors
+// (for share). None of them can move or be deleted before tx ends. A route's Recheck takes this authorizer too.
 func Locking(authz *sekisho.Authorizer, tx *sql.Tx) *sekisho.Authorizer {
 	return authz.Locking(joined(authz, tx))
 }

@@ -25,12 +25,16 @@ import (
 	"github.com/sekisho-go/sekisho/internal/tables/schema"
 )
 
-// New returns an authorizer that holds the rows of policy, which is Casbin's CSV
-// and may be indented. It is closed when the test ends. Any mistake stops the test.
+// New returns an authorizer that holds the rows of policy, which is Casbin's CSV and may be
+// indented. A grant can end: "g, user:7, reader, *, until=2030-04-07", in UTC.
+// The authorizer is closed when the test ends. Any mistake stops the test.
 //
-// db holds the kinds' tables, and may be nil if config declares none. The policy
-// goes into new tables there, which are dropped at the end, so that casbin_rule is neither
-// read nor changed. If config.Adapter is set, the rows are added to it instead, and stay.
+// db holds the kinds' tables. It must be a pool; to test inside a transaction, use
+// [sekisho.Authorizer.In]. The policy goes into new tables there, which are dropped at the end.
+// So tests can share a database, and casbin_rule is neither read nor changed.
+// If config.Adapter is set, the rows are added to it instead, and stay.
+//
+// If config declares no kinds, db may be nil. The policy then goes into a temporary SQLite file.
 func New(t testing.TB, db *gorm.DB, config sekisho.Config, policy string) *sekisho.Authorizer {
 	t.Helper()
 	ctx, hint := contextOf(t), ""

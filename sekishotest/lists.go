@@ -27,13 +27,20 @@ const (
 	stranger sekisho.Subject = "sekishotest:stranger"
 )
 
-// ListAgrees checks, for each subject and each row in the table of op's kind,
-// that op's Scope lists the row exactly if op allows it.
+// ListAgrees checks that op's Scope lists a row exactly if op allows it, for each subject and
+// each row of the kind's table. It shows the first ten disagreements, with their explanations.
+// An empty table fails the test.
 //
-// The list is made from db as it is given, so pass db.Model(&Episode{}) to include
-// what GORM adds for your model, such as soft deletion. With no subjects, it tries every
-// subject and role in the policy and in the table grants, and one that holds nothing; and
-// [sekisho.Anonymous] if Config.Everyone or Config.SignedIn is set. An empty table fails the test.
+// The list is made from db as it is given. Pass db.Model(&Episode{}) to include what GORM
+// adds for your model. That catches a DeletedAt that the kind does not declare.
+//
+// If you name no subjects, it tries these:
+//
+//   - every subject and role in the policy, and in the table grants that are in force;
+//   - one that holds nothing;
+//   - [sekisho.Anonymous], if Config.Everyone or Config.SignedIn is set.
+//
+// It decides every row for every subject, so on a large copy of real data, name a few.
 func ListAgrees[T matcher.ID](t testing.TB, authz *sekisho.Authorizer, db *gorm.DB, op *sekisho.Operation[T], subjects ...sekisho.Subject) {
 	t.Helper()
 	ListFuncAgrees(t, authz, db, op, func(subject sekisho.Subject) ([]T, error) {
@@ -42,8 +49,11 @@ func ListAgrees[T matcher.ID](t testing.TB, authz *sekisho.Authorizer, db *gorm.
 	}, subjects...)
 }
 
-// ListFuncAgrees is [ListAgrees] for a list that your own code makes, such as a
-// repository's query through [sekisho.Authorizer.Visible], or a route. The function must return every page.
+// ListFuncAgrees is [ListAgrees] for a list that your own code makes, such as a repository's
+// query through [sekisho.Authorizer.Visible], or a route. The function must return every page.
+// It may also return the IDs that a join or a Preload loaded, once each.
+//
+// A route can only be called as a user, so name the subjects in that case.
 func ListFuncAgrees[T matcher.ID](t testing.TB, authz *sekisho.Authorizer, db *gorm.DB, op *sekisho.Operation[T], list func(sekisho.Subject) ([]T, error), subjects ...sekisho.Subject) {
 	t.Helper()
 	ctx := contextOf(t)
