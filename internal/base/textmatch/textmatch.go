@@ -1,5 +1,5 @@
-// Package textmatch says which spellings a search takes for the same: upper and lower case,
-// full and half width, hiragana and katakana.
+// Package textmatch says which spellings count as the same text. FoldCaseAndWidth is the strictest
+// comparison. FoldName adds to it for the near misses of a name, and Fold for a search.
 package textmatch
 
 import (
@@ -39,11 +39,29 @@ func foldLetter(r rune) rune {
 	return unicode.ToLower(hiragana(r))
 }
 
-// Fold gives all spellings of a text the same one.
+// FoldCaseAndWidth gives one spelling to texts that differ only in upper and lower case, or in full and half width.
+func FoldCaseAndWidth(text string) string { return strings.ToLower(norm.NFKC.String(text)) }
+
+// FoldName also removes what else is easy to miss in a name: spaces, invisible characters, and "-" for "_".
+func FoldName(name string) string {
+	return strings.Map(func(r rune) rune {
+		switch {
+		case r == '-':
+			return '_'
+		case r > ' ' && r < utf8.RuneSelf:
+			return r
+		case unicode.IsSpace(r) || unicode.Is(unicode.Cf, r):
+			return -1
+		}
+		return r
+	}, FoldCaseAndWidth(name))
+}
+
+// Fold is for a search. Besides case and width, it takes hiragana and katakana for the same.
 func Fold(text string) string {
 	for i := range len(text) {
 		if text[i] >= utf8.RuneSelf {
-			return strings.Map(foldLetter, norm.NFKC.String(text))
+			return strings.Map(foldLetter, FoldCaseAndWidth(text))
 		}
 	}
 	return strings.ToLower(text)

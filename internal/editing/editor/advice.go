@@ -4,13 +4,11 @@ import (
 	"context"
 	"maps"
 	"slices"
-	"strings"
-
-	"golang.org/x/text/unicode/norm"
 
 	"github.com/sekisho-go/sekisho/adapter"
 	"github.com/sekisho-go/sekisho/internal/base/fault"
 	"github.com/sekisho-go/sekisho/internal/base/phrase"
+	"github.com/sekisho-go/sekisho/internal/base/textmatch"
 	"github.com/sekisho-go/sekisho/internal/editing/lint"
 	"github.com/sekisho-go/sekisho/internal/policy/index"
 )
@@ -63,11 +61,11 @@ func (v *view) advise(ctx context.Context, p *proposal) error {
 		if known == nil {
 			known = v.wholeLexicon(p.add)
 		}
-		for _, doubt := range known.doubts(row) {
-			if doubt.grave && p.strict() && v.standard() {
-				return doubt.refusal(p.place(i))
+		for _, unknown := range known.unknownNames(row) {
+			if unknown.grave && p.strict() && v.standard() {
+				return unknown.refusal(p.place(i))
 			}
-			p.warn("%s: %s", p.place(i), doubt.Phrase())
+			p.warn("%s: %s", p.place(i), unknown.Phrase())
 		}
 	}
 	return nil
@@ -115,34 +113,34 @@ const (
 	anAction
 )
 
-// doubt is a name in a row that nothing else uses.
-type doubt struct {
+// unknownName is a name in a row that nothing else uses.
+type unknownName struct {
 	what  nameSort
 	name  string
 	meant string // a known name close to it, if there is one
 	grave bool   // so close that it is hardly meant
 }
 
-func (d doubt) question(after *phrase.Phrase) *phrase.Phrase {
-	return phrase.New("%s; did you mean %q?", after, d.meant)
+func (u unknownName) question(after *phrase.Phrase) *phrase.Phrase {
+	return phrase.New("%s; did you mean %q?", after, u.meant)
 }
 
-// Phrase words the doubt. Only a role is doubted with no other name in mind.
-func (d doubt) Phrase() *phrase.Phrase {
+// Phrase words the warning. Only a role draws one when no known name is close to it.
+func (u unknownName) Phrase() *phrase.Phrase {
 	switch {
-	case d.meant == "":
-		return phrase.New("the role %q holds nothing yet", d.name)
-	case d.what == aRole:
-		return d.question(phrase.New("the role %q is not known", d.name))
-	case d.what == anObject:
-		return d.question(phrase.New("the object %q is not known", d.name))
+	case u.meant == "":
+		return phrase.New("the role %q holds nothing yet", u.name)
+	case u.what == aRole:
+		return u.question(phrase.New("the role %q is not known", u.name))
+	case u.what == anObject:
+		return u.question(phrase.New("the object %q is not known", u.name))
 	default:
-		return d.question(phrase.New("the action %q is not known", d.name))
+		return u.question(phrase.New("the action %q is not known", u.name))
 	}
 }
 
-func (d doubt) refusal(place *phrase.Phrase) error {
-	return fault.Invalid("%s: %s (If the new name is meant, set accept_new_names.)", place, d.Phrase())
+func (u unknownName) refusal(place *phrase.Phrase) error {
+	return fault.Invalid("%s: %s (If the new name is meant, set accept_new_names.)", place, u.Phrase())
 }
 
 // words is the known names of one sort.
@@ -153,36 +151,34 @@ type words struct {
 
 	sorted []string
 	folded map[string]string
-	judged map[string]doubt
+	judged map[string]unknownName
 }
 
 func newWords(what nameSort) *words {
 	return &words{what: what, known: map[string]bool{}, declared: map[string]bool{}}
 }
 
-// doubt judges a name that is not known. It is grave if it differs from a known one only in
-// case or width, or misspells a declared one. team:b beside team:a is merely worth a word.
-func (w *words) doubt(name string, budget *int) doubt {
+// judge looks for the name that was meant by one that is not known. The slip is grave, and can refuse a change, if the
+// two differ only in case or width, or if the name that was meant is declared. Any other near miss only draws a warning.
+func (w *words) judge(name string, budget *int) unknownName {
 	if w.judged == nil {
-		w.sorted, w.folded, w.judged = slices.Sorted(maps.Keys(w.known)), map[string]string{}, map[string]doubt{}
+		w.sorted, w.folded, w.judged = slices.Sorted(maps.Keys(w.known)), map[string]string{}, map[string]unknownName{}
 		for _, known := range slices.Backward(w.sorted) {
-			w.folded[fold(known)] = known
+			w.folded[textmatch.FoldCaseAndWidth(known)] = known
 		}
 	}
-	if d, ok := w.judged[name]; ok {
-		return d
+	if u, ok := w.judged[name]; ok {
+		return u
 	}
-	d := doubt{what: w.what, name: name}
-	if d.meant, d.grave = w.folded[fold(name)]; !d.grave && *budget > 0 {
+	u := unknownName{what: w.what, name: name}
+	if u.meant, u.grave = w.folded[textmatch.FoldCaseAndWidth(name)]; !u.grave && *budget > 0 {
 		*budget -= len(w.sorted)
-		d.meant, _ = lint.NearMiss(name, w.sorted)
-		d.grave = w.declared[d.meant]
+		u.meant, _ = lint.NearMiss(name, w.sorted)
+		u.grave = w.declared[u.meant]
 	}
-	w.judged[name] = d
-	return d
+	w.judged[name] = u
+	return u
 }
-
-func fold(text string) string { return strings.ToLower(norm.NFKC.String(text)) }
 
 // lexicon is the names that a suggestion may draw on.
 type lexicon struct {
@@ -246,21 +242,21 @@ func (v *view) ownLexicon(own *index.Index, chain []string) *lexicon {
 	return l
 }
 
-func (l *lexicon) doubts(row adapter.Row) []doubt {
+func (l *lexicon) unknownNames(row adapter.Row) []unknownName {
 	if row.Type == grantType {
 		if role := roleField(row); !l.roles.known[role] && !l.defined[role] {
-			return []doubt{l.roles.doubt(role, &l.budget)}
+			return []unknownName{l.roles.judge(role, &l.budget)}
 		}
 		return nil
 	}
-	var doubts []doubt
+	var found []unknownName
 	consider := func(w *words, name string, mayBeGrave bool) {
 		if w.known[name] {
 			return
 		}
-		if d := w.doubt(name, &l.budget); d.meant != "" {
-			d.grave = d.grave && mayBeGrave
-			doubts = append(doubts, d)
+		if u := w.judge(name, &l.budget); u.meant != "" {
+			u.grave = u.grave && mayBeGrave
+			found = append(found, u)
 		}
 	}
 	// A role's first permission is what creates it.
@@ -270,5 +266,5 @@ func (l *lexicon) doubts(row adapter.Row) []doubt {
 	p := l.v.permissionFields(row)
 	consider(l.objects, p.Object, true)
 	consider(l.actions, p.Action, true)
-	return doubts
+	return found
 }

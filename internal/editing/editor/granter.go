@@ -190,12 +190,12 @@ func (g *granter) refuseRow(p *proposal, i int) error {
 		return refuse("%s: a row in %s also holds in something within it that belongs elsewhere, and you may not give this there", p.place(i), phrase.Domain(domain))
 	}
 	refusal := g.lacks(row)
-	for _, doubt := range g.ownLexicon(g.own, g.chains[domain]).doubts(row) {
-		if doubt.grave && p.strict() {
-			return doubt.refusal(p.place(i))
+	for _, unknown := range g.ownLexicon(g.own, g.chains[domain]).unknownNames(row) {
+		if unknown.grave && p.strict() {
+			return unknown.refusal(p.place(i))
 		}
-		if doubt.meant != "" {
-			refusal = doubt.question(g.lacks(row))
+		if unknown.meant != "" {
+			refusal = unknown.question(g.lacks(row))
 		}
 	}
 	return refuse("%s: %s", p.place(i), refusal)

@@ -80,8 +80,8 @@ func (o Operator) Advise(ctx context.Context, policy *index.Index, add []adapter
 		if known == nil {
 			known = v.wholeLexicon(add)
 		}
-		for _, doubt := range known.doubts(row) {
-			p.warn("%s: %s", p.place(i), doubt.Phrase())
+		for _, unknown := range known.unknownNames(row) {
+			p.warn("%s: %s", p.place(i), unknown.Phrase())
 		}
 	}
 	if err := v.warnOfStrangers(ctx, p); err != nil {

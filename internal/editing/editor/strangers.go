@@ -43,29 +43,29 @@ func (v *view) warnOfStrangers(ctx context.Context, p *proposal) error {
 	strangers := append(v.notInDirectory(ctx, people), others...)
 	slices.SortFunc(strangers, func(a, b string) int { return firstRow[a] - firstRow[b] })
 	for n, name := range strangers {
-		doubt := phrase.New("%q is taken for a group and not a person, and that group has no members", name)
+		warning := phrase.New("%q is taken for a group and not a person, and that group has no members", name)
 		if v.person(name) {
-			doubt = phrase.New("the directory knows nobody as %q", name)
+			warning = phrase.New("the directory knows nobody as %q", name)
 		}
 		if meant := v.meantPerson(ctx, name, n < maxGuesses); meant != "" {
-			doubt = v.suggestPerson(ctx, doubt, meant)
+			warning = v.suggestPerson(ctx, warning, meant)
 		}
 		if p.source == byImport {
-			doubt = phrase.New("%s: %s", p.place(firstRow[name]), doubt)
+			warning = phrase.New("%s: %s", p.place(firstRow[name]), warning)
 		}
-		p.warn("%s", doubt)
+		p.warn("%s", warning)
 	}
 	return nil
 }
 
 // suggestPerson gives the person's name too, if the directory has one and answers.
-func (v *view) suggestPerson(ctx context.Context, doubt *phrase.Phrase, subject string) *phrase.Phrase {
+func (v *view) suggestPerson(ctx context.Context, warning *phrase.Phrase, subject string) *phrase.Phrase {
 	if v.editor.Lookup != nil {
 		if names, err := v.editor.Lookup(ctx, v.caller, []string{subject}); err == nil && names[subject] != "" && names[subject] != subject {
-			return phrase.New("%s; did you mean the person %s, who is %q?", doubt, names[subject], subject)
+			return phrase.New("%s; did you mean the person %s, who is %q?", warning, names[subject], subject)
 		}
 	}
-	return phrase.New("%s; did you mean the person %q?", doubt, subject)
+	return phrase.New("%s; did you mean the person %q?", warning, subject)
 }
 
 // rolesFilledBy returns the names to which some rows give a member or a permission.

@@ -5,7 +5,7 @@ import (
 	"strings"
 	"unicode"
 
-	"golang.org/x/text/unicode/norm"
+	"github.com/sekisho-go/sekisho/internal/base/textmatch"
 )
 
 const (
@@ -23,9 +23,9 @@ func NearMiss(name string, known []string) (suggestion string, ok bool) {
 	if slices.Contains(known, name) {
 		return "", false
 	}
-	folded := fold(name)
+	folded := textmatch.FoldName(name)
 	for _, candidate := range known {
-		switch other := fold(candidate); {
+		switch other := textmatch.FoldName(candidate); {
 		case other == folded:
 			return candidate, true
 		case !ok && oneSlipApart(folded, other):
@@ -33,21 +33,6 @@ func NearMiss(name string, known []string) (suggestion string, ok bool) {
 		}
 	}
 	return suggestion, ok
-}
-
-// fold removes the differences that are easy to miss on a screen.
-func fold(name string) string {
-	return strings.Map(func(r rune) rune {
-		switch {
-		case r == '-':
-			return '_'
-		case r > ' ' && r < 'A' || r >= 'a' && r <= 'z':
-			return r
-		case unicode.IsSpace(r) || unicode.Is(unicode.Cf, r):
-			return -1
-		}
-		return unicode.ToLower(r)
-	}, norm.NFKC.String(name))
 }
 
 // oneSlipApart reports whether one character added, dropped, changed or swapped
@@ -111,7 +96,7 @@ func (s *speller) shortened(folded string) []string {
 
 // add makes a name known. Of several near names, the first added is suggested.
 func (s *speller) add(name string) {
-	folded := fold(name)
+	folded := textmatch.FoldName(name)
 	if _, ok := s.byFold[folded]; ok {
 		return
 	}
@@ -126,7 +111,7 @@ func (s *speller) add(name string) {
 }
 
 func (s *speller) near(name string) (string, bool) {
-	folded := fold(name)
+	folded := textmatch.FoldName(name)
 	if known, ok := s.byFold[folded]; ok {
 		return known, known != name
 	}
