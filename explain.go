@@ -71,7 +71,7 @@ func (op *Operation[T]) explain(ctx context.Context, authz *Authorizer, subject 
 		return Explanation{}, err
 	}
 	k.Set, k.ShowEnds = set, true
-	report, err := checker.ExplainCase(ctx, k)
+	report, err := checker.Explain(ctx, k)
 	if err != nil {
 		return Explanation{}, err
 	}
@@ -90,7 +90,7 @@ func (op *Operation[T]) WhoCan(ctx context.Context, authz *Authorizer, id T) ([]
 	if err != nil {
 		return nil, err
 	}
-	names, err := checker.WhoCanCase(ctx, k)
+	names, err := checker.WhoCan(ctx, k)
 	if err != nil {
 		return nil, err
 	}

@@ -183,8 +183,7 @@ func (op *Operation[T]) caseOf(authz *Authorizer, subject Subject, ids []T) (*ch
 		return nil, check.Case{}, err
 	}
 	for _, parent := range op.within {
-		name, _, _ := strings.Cut(parent, ":")
-		if !slices.ContainsFunc(declared.Kind.Levels(), func(k *schema.Kind) bool { return k.Name == name }) {
+		if level, _ := schema.LevelOf(declared.Kind.Levels(), parent); level < 0 {
 			return nil, check.Case{}, fault.Misuse("no target of %q can lie within %.60q", op.Name(), parent)
 		}
 	}

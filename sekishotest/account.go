@@ -30,8 +30,8 @@ func accountOf(subject sekisho.Subject, doing string, report check.Report) accou
 	return account{explanation.String(), missing}
 }
 
-// explainOperation asks twice. Only the typed operation knows of a Within, whose refusal
-// shares its step with a missing target; only the checker can explain a change.
+// explainOperation asks twice. A target outside the operation's Within fails at the same step as a missing one,
+// so only the second answer, which leaves Within out and adds the change, tells whether something is missing.
 func explainOperation[T matcher.ID](ctx context.Context, authz *sekisho.Authorizer, subject sekisho.Subject, op *sekisho.Operation[T], ids []T, set map[string]any) (account, error) {
 	plain, err := op.Explain(ctx, authz, subject, ids...)
 	if err != nil {
@@ -46,7 +46,7 @@ func explainOperation[T matcher.ID](ctx context.Context, authz *sekisho.Authoriz
 	for _, id := range ids {
 		k.IDs = append(k.IDs, op.Kind().Format(id))
 	}
-	report, err := checker.ExplainCase(ctx, k)
+	report, err := checker.Explain(ctx, k)
 	if err != nil {
 		return account{}, err
 	}
@@ -62,11 +62,21 @@ func explainOperation[T matcher.ID](ctx context.Context, authz *sekisho.Authoriz
 		if column, _ := check.FindColumn(declared.Columns, key); column.Object != "" {
 			setting := *declared
 			setting.Needs = []check.Permission{{Object: column.Object, Action: column.Action}}
-			if report, err = checker.Explain(ctx, &setting, k.Subject, k.IDs); err != nil {
+			if report, err = checker.Explain(ctx, check.Case{Subject: k.Subject, Operation: &setting, IDs: k.IDs}); err != nil {
 				return account{}, err
 			}
 			why.text += "\n" + accountOf(subject, "set "+column.Name, report).text
 		}
 	}
 	return why, nil
+}
+
+func explainAction(ctx context.Context, authz *sekisho.Authorizer, subject sekisho.Subject, target, object, action string) (account, error) {
+	checker := check.Of(authz)
+	cases, err := checker.CasesOf(string(subject), []string{target}, object, action)
+	if err != nil {
+		return account{}, err
+	}
+	report, err := checker.Explain(ctx, cases[0])
+	return accountOf(subject, object+", "+action, report), err
 }

@@ -12,7 +12,6 @@ import (
 	"testing"
 
 	"github.com/sekisho-go/sekisho"
-	"github.com/sekisho-go/sekisho/internal/check"
 	"github.com/sekisho-go/sekisho/matcher"
 )
 
@@ -170,8 +169,7 @@ func actionCase(allowed bool, subject sekisho.Subject, target, object, action st
 			return authz.Enforce(ctx, string(subject), target, object, action)
 		},
 		explain: func(ctx context.Context, authz *sekisho.Authorizer, _ map[string]any) (account, error) {
-			report, err := check.Of(authz).ExplainRefs(ctx, string(subject), []string{target}, object, action)
-			return accountOf(subject, object+", "+action, report), err
+			return explainAction(ctx, authz, subject, target, object, action)
 		},
 	}
 }

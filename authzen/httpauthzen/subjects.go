@@ -45,7 +45,7 @@ func findSubjects(ctx context.Context, t *translator, r request, p pager) ([]str
 }
 
 func (t *translator) usersAllowed(ctx context.Context, k check.Case) (ids []string, err error) {
-	subjects, err := t.checker.WhoCanCase(ctx, k)
+	subjects, err := t.checker.WhoCan(ctx, k)
 	if err != nil {
 		return nil, err
 	}
@@ -59,7 +59,7 @@ func (t *translator) usersAllowed(ctx context.Context, k check.Case) (ids []stri
 	}
 	// A user is one grant further from the permission than the role is, so ask about one whom no row names.
 	k.Subject = string(t.guard.SubjectOf(rand.Text()))
-	report, err := t.checker.ExplainCase(ctx, k)
+	report, err := t.checker.Explain(ctx, k)
 	if report.Allowed && t.checker.Model().Denies() {
 		return nil, fault.Unsupported("no result can stand for all users but those whom a row denies")
 	}
@@ -71,7 +71,7 @@ func (t *translator) usersAllowed(ctx context.Context, k check.Case) (ids []stri
 
 func (t *translator) visitorsAllowed(ctx context.Context, k check.Case) ([]string, error) {
 	k.Subject = check.Anonymous
-	report, err := t.checker.ExplainCase(ctx, k) // a search is no decision, so hooks do not hear of it
+	report, err := t.checker.Explain(ctx, k) // a search is no decision, so hooks do not hear of it
 	if err != nil || !report.Allowed {
 		return nil, err
 	}

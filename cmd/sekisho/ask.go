@@ -97,7 +97,7 @@ func (a *app) whoCanCommand() *cobra.Command {
 			return usagef("who-can takes OPERATION ID")
 		}
 		return a.ask(ctx, args[0], func(checker *check.Checker, op *check.Operation) (result, error) {
-			subjects, err := checker.WhoCan(ctx, op, args[1], nil)
+			subjects, err := checker.WhoCan(ctx, check.Case{Operation: op, IDs: args[1:2]})
 			return allowedSubjects{append([]string{}, subjects...)}, err
 		})
 	})

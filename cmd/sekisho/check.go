@@ -112,7 +112,7 @@ The first word is allow or deny, and the exit code 0 or 1. An error has a higher
 		}
 		var d decision
 		err := a.ask(ctx, args[0], func(checker *check.Checker, op *check.Operation) (result, error) {
-			report, err := checker.ExplainCase(ctx, check.Case{Subject: subject, Operation: op, IDs: args[1:], ShowEnds: true})
+			report, err := checker.Explain(ctx, check.Case{Subject: subject, Operation: op, IDs: args[1:], ShowEnds: true})
 			d.Allowed = report.Allowed
 			for _, v := range report.Verdicts {
 				d.Verdicts = append(d.Verdicts, verdictOf(v))

@@ -132,8 +132,8 @@ func (a *app) ask(ctx context.Context, operation string, answer func(*check.Chec
 	if rows.HasBad() {
 		a.notef(`ignored %s; "sekisho lint" tells what is wrong`, count(len(rows.Bad()), "bad row"))
 	}
-	if doubted := len(rows.Doubted()); doubted > 0 {
-		a.notef(`took %s letter for letter; if the service matches domains by a function, name it with --domain-matching`, count(doubted, "seeming pattern"))
+	if ignored := len(rows.IgnoredPatterns()); ignored > 0 {
+		a.notef(`took %s letter for letter; if the service matches domains by a function, name it with --domain-matching`, count(ignored, "seeming pattern"))
 	}
 	return nil
 }

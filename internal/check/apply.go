@@ -102,7 +102,7 @@ func (c *Checker) Transaction(ctx context.Context, fn func(tx *gorm.DB, locking 
 		return sqltx.Nested(ctx, c.tx, body)
 	}
 	if c.config.Live.AllowStale > 0 {
-		defer c.policy.Doubt()
+		defer c.policy.Expire()
 	}
 	return c.catalog.Server().Run(ctx, c.db, sql.TxOptions{}, body)
 }

@@ -111,7 +111,7 @@ func New(ctx context.Context, db *gorm.DB, config Config) (*Checker, error) {
 		return nil, errors.Join(err, in.catalog.Close())
 	}
 	if in.catalog.Wary() {
-		in.policy.Doubt() // it may have come from a standby
+		in.policy.Expire() // it may have come from a standby
 	}
 	in.replayer = fill.NewReplayer()
 	return &Checker{instance: in}, nil

@@ -58,50 +58,31 @@ func Retype[G ~struct {
 // Grounds are the rows behind one further permission.
 type Grounds = engine.Grounds
 
-// Explain is ExplainCase for a case without a change.
-func (c *Checker) Explain(ctx context.Context, op *Operation, subject string, ids []string) (Report, error) {
-	return c.ExplainCase(ctx, Case{Subject: subject, Operation: op, IDs: ids})
-}
-
-// ExplainCase gives a verdict for each distinct ID. An empty list fails step 1.
-func (c *Checker) ExplainCase(ctx context.Context, k Case) (Report, error) {
+// Explain gives a verdict for each distinct ID of a case. An empty list fails step 1.
+func (c *Checker) Explain(ctx context.Context, k Case) (Report, error) {
 	if len(k.IDs) == 0 {
 		return Report{Verdicts: []Verdict{{Step: 1, Detail: "the list of IDs is empty"}}}, nil
 	}
-	return c.explain(ctx, []Case{k})
-}
-
-// ExplainRefs explains Enforce.
-func (c *Checker) ExplainRefs(ctx context.Context, subject string, refs []string, object, action string) (Report, error) {
-	cases, err := c.casesOf(subject, refs, object, action)
-	if err != nil {
-		return Report{}, err
-	}
-	return c.explain(ctx, cases)
-}
-
-func (c *Checker) explain(ctx context.Context, cases []Case) (Report, error) {
+	cases := []Case{k}
 	f, err := c.validateAndGather(ctx, cases)
 	if err != nil {
 		return Report{}, err
 	}
-	report := Report{Allowed: true, Revision: f.snapshot.Revision.Number}
-	for i := range cases {
-		seen := map[string]bool{}
-		for _, id := range cases[i].IDs {
-			if seen[id] {
-				continue
-			}
-			seen[id] = true
-			verdict, err := f.explain(&cases[i], id)
-			if err != nil {
-				return Report{}, err
-			}
-			if cases[i].ShowEnds {
-				verdict.showEnds(f.policy)
-			}
-			report.Allowed, report.Verdicts = report.Allowed && verdict.Allowed, append(report.Verdicts, verdict)
+	k = cases[0] // validation has parsed its change
+	report, seen := Report{Allowed: true, Revision: f.snapshot.Revision.Number}, map[string]bool{}
+	for _, id := range k.IDs {
+		if seen[id] {
+			continue
 		}
+		seen[id] = true
+		verdict, err := f.explain(&k, id)
+		if err != nil {
+			return Report{}, err
+		}
+		if k.ShowEnds {
+			verdict.showEnds(f.policy)
+		}
+		report.Allowed, report.Verdicts = report.Allowed && verdict.Allowed, append(report.Verdicts, verdict)
 	}
 	return report, nil
 }

@@ -19,7 +19,7 @@ func (c *Checker) Inside(ctx context.Context, kind *schema.Kind, outer []string,
 	if err != nil {
 		return nil, err
 	}
-	filter.Reach = c.reachInside(filter.Levels, outer)
+	filter.Reach = reachInside(filter.Levels, outer)
 	things, err := c.page(ctx, kind, limit+1, func(limit int) listing.Text { return filter.Page("", limit) })
 	if err != nil {
 		return nil, err
@@ -34,11 +34,11 @@ func (c *Checker) Inside(ctx context.Context, kind *schema.Kind, outer []string,
 	return refs, nil
 }
 
-func (c *Checker) reachInside(levels []*schema.Kind, outer []string) *listing.Reach {
+func reachInside(levels []*schema.Kind, outer []string) *listing.Reach {
 	var loose []listing.Loose
 	lists := make([][]string, len(levels)+1) // the last numbers the loose domains
 	for ref := range setOf(outer) {
-		level, id, ok := c.place(levels, ref)
+		level, id, ok := locate(levels, ref)
 		if ok && levels[level].Nest != nil {
 			loose = append(loose, listing.Loose{Level: level, ID: id})
 			level, id = len(levels), strconv.Itoa(len(loose)-1)

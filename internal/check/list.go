@@ -5,7 +5,6 @@ import (
 	"database/sql"
 	"fmt"
 	"slices"
-	"strings"
 
 	"gorm.io/gorm"
 
@@ -83,7 +82,7 @@ func (c *Checker) filter(ctx context.Context, k Case) (*listing.Filter, error) {
 		return nil, err
 	}
 	for _, parent := range k.Within {
-		level, id, ok := c.place(filter.Levels, parent)
+		level, id, ok := locate(filter.Levels, parent)
 		if !ok {
 			filter.Reach = &listing.Reach{}
 			return filter, nil
@@ -125,17 +124,11 @@ func (c *Checker) admitted(op *Operation) (*listing.Filter, error) {
 	}, nil
 }
 
-// place finds a ref's level, if it could name a thing at any.
-func (c *Checker) place(levels []*schema.Kind, ref string) (level int, id string, ok bool) {
-	level, id, ok = c.placeAmong(levels, ref)
+// locate finds a ref's level and ID. It reports whether a thing at that level could have the ID.
+func locate(levels []*schema.Kind, ref string) (level int, id string, ok bool) {
+	level, id = schema.LevelOf(levels, ref)
+	ok = level >= 0 && levels[level].Key.InChain(id)
 	return level, id, ok && (level > 0 || levels[0].Nest != nil || levels[0].Key.Storable(id))
-}
-
-// placeAmong finds a ref's kind, if a chain could name an ancestor so.
-func (c *Checker) placeAmong(kinds []*schema.Kind, ref string) (at int, id string, ok bool) {
-	name, id, _ := strings.Cut(ref, ":")
-	at = slices.IndexFunc(kinds, func(k *schema.Kind) bool { return k.Name == name })
-	return at, id, at >= 0 && kinds[at].Key.InChain(id)
 }
 
 // listed is a row of one of listing's queries.

@@ -1,8 +1,6 @@
 package check
 
 import (
-	"strings"
-
 	"github.com/sekisho-go/sekisho/internal/base/chain"
 	"github.com/sekisho-go/sekisho/internal/tables/schema"
 )
@@ -48,10 +46,11 @@ func (p place) innermostGranted() place {
 	return p
 }
 
+// includes reports whether the ref is the thing or one of its ancestors.
 func (p place) includes(ref string) bool {
-	name, id, _ := strings.Cut(ref, ":")
-	for i := range p.ids {
-		if p.ids[i] == id && p.kinds[i].Name == name {
+	level, id := schema.LevelOf(p.kinds, ref)
+	for i := level; i >= 0 && i < len(p.ids) && p.kinds[i] == p.kinds[level]; i++ { // a kind that nests stands several times
+		if p.ids[i] == id {
 			return true
 		}
 	}

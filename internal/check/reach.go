@@ -66,7 +66,7 @@ func (c *Checker) reachOf(ctx context.Context, h *holdings, op *Operation, neede
 	work := func(policy *index.Index) (*listing.Reach, error) {
 		levels := op.plan.Levels
 		x, loose := c.withPlaceholders(h, policy, levels, op.Anchor)
-		p := placer{checker: c, levels: levels, anchor: op.Anchor, loose: loose, numbers: map[listing.Loose]int{}}
+		p := placer{levels: levels, anchor: op.Anchor, loose: loose, numbers: map[listing.Loose]int{}}
 		terms, err := c.Model().Reach(ctx, x, engine.ReachQuery{
 			Subject: h.subject, Object: needed.Object, Action: needed.Action, Deny: deny,
 			Prefix: levels[op.Anchor].Ref(""), Levels: len(levels), Loose: len(loose) > 0 || op.Kind.InNest(), Place: p.place,
@@ -95,7 +95,6 @@ func (c *Checker) reachOf(ctx context.Context, h *holdings, op *Operation, neede
 
 // placer says where domains stand in the chains of one operation, and numbers the loose ones.
 type placer struct {
-	checker *Checker
 	levels  []*schema.Kind
 	anchor  int
 	loose   []listing.Loose
@@ -108,7 +107,7 @@ func (p *placer) place(domain string, asTarget bool) index.Spot {
 	if number, isPlaceholder := strings.CutPrefix(domain, placeholder); isPlaceholder {
 		n, _ := strconv.Atoi(number)
 		at, counts = p.loose[n], true
-	} else if at.Level, at.ID, counts = p.checker.place(p.levels, domain); counts {
+	} else if at.Level, at.ID, counts = locate(p.levels, domain); counts {
 		counts = at.Level >= p.anchor && (asTarget || p.levels[at.Level].Domain)
 	}
 	if !counts || asTarget && at.Level != p.anchor {

@@ -10,7 +10,7 @@ import (
 	"github.com/sekisho-go/sekisho/internal/tables/schema"
 )
 
-// Targets spelled as Casbin spells them: "kind:id", "*", or with no kinds, any name.
+// This file reads targets that are given as text, as Casbin has them: "kind:id", "*", or with no kinds, any name.
 
 // refReader splits refs, using one value for each opaque kind.
 type refReader struct {
@@ -35,8 +35,8 @@ func (r *refReader) read(ref string) (*schema.Kind, string, error) {
 	}
 }
 
-// casesOf groups refs by kind.
-func (c *Checker) casesOf(subject string, refs []string, object, action string) ([]Case, error) {
+// CasesOf turns a bare action on some refs into cases, one for each kind among them.
+func (c *Checker) CasesOf(subject string, refs []string, object, action string) ([]Case, error) {
 	if len(refs) == 0 {
 		return nil, fault.Invalid("the list of IDs is empty")
 	}
@@ -63,7 +63,7 @@ func (c *Checker) casesOf(subject string, refs []string, object, action string) 
 // Enforce reports whether the subject may do the action to the object in all of the targets.
 func (c *Checker) Enforce(ctx context.Context, subject string, refs []string, object, action string) (bool, error) {
 	start := c.now()
-	cases, err := c.casesOf(subject, refs, object, action)
+	cases, err := c.CasesOf(subject, refs, object, action)
 	o := outcome{err: err}
 	if err == nil {
 		_, o = c.decideAll(ctx, cases)

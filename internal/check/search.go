@@ -41,9 +41,9 @@ func (c *Checker) Search(ctx context.Context, op *Operation, subject, text strin
 	switch {
 	case len(inside) == 0:
 	case subject == "":
-		filter.Reach = c.reachInside(filter.Levels, inside)
+		filter.Reach = reachInside(filter.Levels, inside)
 	default:
-		filter.Also = append(filter.Also, c.reachInside(filter.Levels, inside))
+		filter.Also = append(filter.Also, reachInside(filter.Levels, inside))
 	}
 
 	var things []listed

@@ -79,8 +79,10 @@ func (c *Checker) domainsByKind(refs []string) map[*schema.Kind][]string {
 	for ref := range setOf(refs) {
 		if ref == chain.Everything {
 			byKind[nil] = nil
-		} else if level, id, ok := c.placeAmong(c.catalog.Kinds, ref); ok || level >= 0 && id == "" && c.catalog.Kinds[level].Key.MayBeEmpty() {
-			byKind[c.catalog.Kinds[level]] = append(byKind[c.catalog.Kinds[level]], id)
+		} else if level, id := schema.LevelOf(c.catalog.Kinds, ref); level >= 0 {
+			if kind := c.catalog.Kinds[level]; kind.Key.InChain(id) || id == "" && kind.Key.MayBeEmpty() {
+				byKind[kind] = append(byKind[kind], id)
+			}
 		}
 	}
 	return byKind

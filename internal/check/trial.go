@@ -16,14 +16,14 @@ func (c *Checker) Trial(ctx context.Context, k Case, limit time.Duration) (repor
 	if c.tx == nil {
 		ctx, cancel := context.WithTimeout(ctx, limit)
 		defer cancel()
-		return c.ExplainCase(ctx, k)
+		return c.Explain(ctx, k)
 	}
 
 	// Drivers end a query by dropping its connection, and the transaction would go with it.
 	gentle := *c
 	gentle.via.Lock, gentle.patient = dialect.Unlocked, true
 	err = sqltx.Nested(ctx, c.tx, func(*gorm.DB) (err error) {
-		report, err = gentle.ExplainCase(ctx, k)
+		report, err = gentle.Explain(ctx, k)
 		return err
 	})
 	return report, err

@@ -10,14 +10,9 @@ import (
 	"github.com/sekisho-go/sekisho/internal/tables/schema"
 )
 
-// WhoCan is WhoCanCase for one ID and an optional change.
-func (c *Checker) WhoCan(ctx context.Context, op *Operation, id string, set map[string]any) ([]string, error) {
-	return c.WhoCanCase(ctx, Case{Operation: op, IDs: []string{id}, Set: set})
-}
-
-// WhoCanCase returns, sorted, every subject that the case would allow on its one ID.
+// WhoCan returns, sorted, every subject that the case would allow on its one ID.
 // Where the role of everyone, or of all who are signed in, is among them, it stands for those who need no other and whom no row denies.
-func (c *Checker) WhoCanCase(ctx context.Context, k Case) ([]string, error) {
+func (c *Checker) WhoCan(ctx context.Context, k Case) ([]string, error) {
 	if err := c.Model().Ordinary(); err != nil {
 		return nil, fmt.Errorf("who-can is not possible under this model: %w", err)
 	}
@@ -93,15 +88,6 @@ func (c *Checker) holdersOf(ctx context.Context, x *index.Index, d *demand, deny
 		maps.Copy(asked, setOf(roles))
 		x, room = x.With(GrantsIn(extras)), room-len(extras)
 	}
-}
-
-// WhoCanRef is WhoCan for a bare action on a target as Enforce takes it.
-func (c *Checker) WhoCanRef(ctx context.Context, ref, object, action string) ([]string, error) {
-	cases, err := c.casesOf("", []string{ref}, object, action)
-	if err != nil {
-		return nil, err
-	}
-	return c.WhoCanCase(ctx, cases[0])
 }
 
 // Throughout asks an operation of a kind around its own: whether it may be done to all that lies in a thing of that kind.

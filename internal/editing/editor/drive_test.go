@@ -152,11 +152,15 @@ func (w *world) decided(subjects []string, permissions []Permission) map[decisio
 	allowed, places := map[decision]bool{}, slices.Sorted(maps.Keys(driveChains()))
 	for _, subject := range subjects {
 		for _, p := range permissions {
-			report, err := w.Checker.ExplainRefs(w.t.Context(), subject, places, p.Object, p.Action)
+			cases, err := w.Checker.CasesOf(subject, places, p.Object, p.Action)
 			must(w.t, err)
-			for _, verdict := range report.Verdicts {
-				if verdict.Allowed {
-					allowed[decision{subject, verdict.Target, p}] = true
+			for _, k := range cases {
+				report, err := w.Checker.Explain(w.t.Context(), k)
+				must(w.t, err)
+				for _, verdict := range report.Verdicts {
+					if verdict.Allowed {
+						allowed[decision{subject, verdict.Target, p}] = true
+					}
 				}
 			}
 		}

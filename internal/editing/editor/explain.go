@@ -163,11 +163,24 @@ func (v *view) endedGrant(q Question, j judgement) *Row {
 	return nil
 }
 
-func (v *view) ask(ctx context.Context, op *check.Operation, q Question) (check.Report, error) {
-	if op == nil {
-		return v.checker.ExplainRefs(ctx, q.Subject, []string{q.Target}, q.Object, q.Action)
+// caseOf puts a question as the checker takes it. With no operation, it is about a bare action.
+func (v *view) caseOf(op *check.Operation, q Question) (check.Case, error) {
+	if op != nil {
+		return check.Case{Subject: q.Subject, Operation: op, IDs: []string{strings.TrimPrefix(q.Target, op.Kind.Name+":")}}, nil
 	}
-	return v.checker.Explain(ctx, op, q.Subject, []string{strings.TrimPrefix(q.Target, op.Kind.Name+":")})
+	cases, err := v.checker.CasesOf(q.Subject, []string{q.Target}, q.Object, q.Action)
+	if err != nil {
+		return check.Case{}, err
+	}
+	return cases[0], nil
+}
+
+func (v *view) ask(ctx context.Context, op *check.Operation, q Question) (check.Report, error) {
+	k, err := v.caseOf(op, q)
+	if err != nil {
+		return check.Report{}, err
+	}
+	return v.checker.Explain(ctx, k)
 }
 
 // judgedIn returns the chain of a verdict's domains, given the target's own.

@@ -3,7 +3,6 @@ package editor
 import (
 	"context"
 	"slices"
-	"strings"
 )
 
 // Who is everyone who may do something to a target.
@@ -36,12 +35,11 @@ func (e *Editor) Who(ctx context.Context, caller string, q Question, page Page) 
 	if err != nil {
 		return Who{}, err
 	}
-	var names []string
-	if op == nil {
-		names, err = v.checker.WhoCanRef(ctx, q.Target, q.Object, q.Action)
-	} else {
-		names, err = v.checker.WhoCan(ctx, op, strings.TrimPrefix(q.Target, op.Kind.Name+":"), nil)
+	k, err := v.caseOf(op, q)
+	if err != nil {
+		return Who{}, err
 	}
+	names, err := v.checker.WhoCan(ctx, k)
 	if err != nil {
 		return Who{}, err
 	}

@@ -25,7 +25,7 @@ var (
 	// In these every sentence may reach the page.
 	pageCode = regexp.MustCompile(`^(admin/httpadmin|internal/editing/(editor|lint|policyfile))/\w+\.go$`)
 	// Of these, the page shows the bad input that they report, and their phrases.
-	coreCode = regexp.MustCompile(`^(adapter/(plan|row|rules|validate)|internal/(rules/(identity|problem)|check/(apply|operation|refs|search)|policy/engine/(doubts|fields|form|model)|tables/schema/(catalog|kind)))\.go$`)
+	coreCode = regexp.MustCompile(`^(adapter/(plan|row|rules|validate)|internal/(rules/(identity|problem)|check/(apply|operation|refs|search)|policy/engine/(fields|form|model|pitfalls)|tables/schema/(catalog|kind)))\.go$`)
 
 	aSentence = regexp.MustCompile(`[a-z]{2,}[,;:]? [a-z]{2,}|%[a-z] [a-z]{2,}|[a-z]{2,} %[a-z]`)
 	wordless  = regexp.MustCompile(`^(%[sv]|\s)*$`)

@@ -82,7 +82,7 @@ func (m *Model) analyse(matcher words) error {
 		!slices.Contains(m.columns, effectColumn) && [4]int{l.Subject, l.Domain, l.Object, l.Action} == [4]int{0, 1, 2, 3} &&
 		len(l.GrantTypes) == 1 && m.grantType == 0 && m.grantDomains == wholeChain && m.rowDomains == wholeChain
 	m.readForm(matcher, request, scopes)
-	m.readDoubts(matcher, request)
+	m.readPitfalls(matcher, request)
 	return nil
 }
 

@@ -44,7 +44,7 @@ type Model struct {
 	layout    index.Layout
 	analysis
 	form
-	doubts
+	pitfalls
 	evaluators sync.Pool
 }
 
@@ -134,7 +134,7 @@ func (m *Model) readDefinitions() error {
 	}
 	m.columns = m.casbin["p"]["p"].Tokens
 	m.priority = slices.Index(m.columns, priorityColumn)
-	m.layout.Check, m.layout.Doubt, m.layout.Read, m.layout.Domainless = m.CheckRow, m.doubt, m.readPermission, m.widths["g"] == 2
+	m.layout.Check, m.layout.IgnoredPattern, m.layout.Read, m.layout.Domainless = m.CheckRow, m.ignoredPatternText, m.readPermission, m.widths["g"] == 2
 	return m.readRequest(m.casbin["r"]["r"].Tokens)
 }
 

@@ -64,11 +64,11 @@ func (b *Batch) edit(stored adapter.StoredRow, remove bool) {
 		e.hash, e.length = byEnd(at.end, at.hash), e.length+1
 		b.push(endingGrants, e)
 	}
-	if doubt := b.base.layout.Doubt; doubt != nil && at.plain() && doubt(stored.Row) != "" {
+	if why := b.base.layout.IgnoredPattern; why != nil && at.plain() && why(stored.Row) != "" {
 		quoted := quote(stored.Row)
 		e.hash, e.start, e.length = b.base.hash(quoted), b.keys.Len(), uint32(len(quoted))
 		b.keys.WriteString(quoted)
-		b.push(doubtedRows, e)
+		b.push(ignoredPatterns, e)
 	}
 }
 

@@ -33,8 +33,8 @@ type Layout struct {
 	Check func(adapter.Row) error
 	// Bridge picks the grants of the first type that Bridges yields. It may be nil.
 	Bridge func(subject, role string) bool
-	// Doubt says why a usable row hardly does what its author meant, or returns "". It may be nil.
-	Doubt func(adapter.Row) string
+	// IgnoredPattern says which value of a usable row looks like a pattern but matches only itself, or returns "". It may be nil.
+	IgnoredPattern func(adapter.Row) string
 	// Read gives a permission's meaning, or false if it neither allows nor denies.
 	Read func(values [6]string) (Permission, bool)
 	// Domainless says that grants of the first type have no domain.
@@ -53,11 +53,11 @@ type Index struct {
 
 // The sets of an Index. Two more follow for each type of grant: by subject, then by role.
 const (
-	badRows      = iota
-	unusedRows   // p2 and the like, which only another matcher would read
-	bridgeGrants // a second copy of some grants
-	doubtedRows  // a second copy of some rows
-	endingGrants // a second copy of the grants with an end, in its order, each followed by the number of its type
+	badRows         = iota
+	unusedRows      // p2 and the like, which only another matcher would read
+	bridgeGrants    // a second copy of some grants
+	ignoredPatterns // a second copy of some rows
+	endingGrants    // a second copy of the grants with an end, in its order, each followed by the number of its type
 	permissionsBySubject
 	permissionsByAction
 	firstGrants
@@ -128,8 +128,8 @@ func (x *Index) HasBad() bool { return x.sets[badRows].size > 0 }
 // SameBad reports whether y came from x by changes that touched no bad row.
 func (x *Index) SameBad(y *Index) bool { return x.same(y, badRows) }
 
-// SameDoubted is SameBad, for the rows that Layout.Doubt picks.
-func (x *Index) SameDoubted(y *Index) bool { return x.same(y, doubtedRows) }
+// SameIgnoredPatterns is SameBad, for the rows that Layout.IgnoredPattern picks.
+func (x *Index) SameIgnoredPatterns(y *Index) bool { return x.same(y, ignoredPatterns) }
 
 func (x *Index) same(y *Index, set int) bool {
 	a, b := &x.sets[set], &y.sets[set]
@@ -139,9 +139,9 @@ func (x *Index) same(y *Index, set int) bool {
 // Bad returns the bad rows in ID order.
 func (x *Index) Bad() []BadRow { return x.faulted(badRows, x.layout.Check) }
 
-// Doubted returns the rows that Layout.Doubt picks, in ID order. They count like any other.
-func (x *Index) Doubted() []BadRow {
-	return x.faulted(doubtedRows, func(row adapter.Row) error { return errors.New(x.layout.Doubt(row)) })
+// IgnoredPatterns returns the rows that Layout.IgnoredPattern picks, in ID order. They count like any other.
+func (x *Index) IgnoredPatterns() []BadRow {
+	return x.faulted(ignoredPatterns, func(row adapter.Row) error { return errors.New(x.layout.IgnoredPattern(row)) })
 }
 
 func (x *Index) faulted(set int, why func(adapter.Row) error) []BadRow {

@@ -75,7 +75,7 @@ func (p *Policy) catchUp() error {
 		if next != held && !p.install(held, next) {
 			continue
 		}
-		p.confirmed.CompareAndSwap(confirmed, &began) // a doubt raised meanwhile stands
+		p.confirmed.CompareAndSwap(confirmed, &began) // unless Expire was called meanwhile
 		return nil
 	}
 }

@@ -52,7 +52,7 @@ type Policy struct {
 	config Config
 
 	held      atomic.Pointer[Snapshot]
-	confirmed atomic.Pointer[time.Time] // when the last good read of the revision began; zero in doubt
+	confirmed atomic.Pointer[time.Time] // when the last good read of the revision began; zero after Expire
 	recent    recent
 
 	banWarning sync.Once
@@ -145,13 +145,13 @@ func (p *Policy) Committed(entry adapter.Entry) {
 	}
 	if held.Revision != entry.Previous || entry.Reordered ||
 		!p.install(held, &Snapshot{entry.Revision, held.Index.Apply(entry.Removed, entry.Added)}) {
-		p.Doubt()
+		p.Expire()
 	}
 }
 
-// Doubt ends any staleness that was allowed, because the policy may have changed.
-// Each doubt is a pointer of its own, by which a catch-up under way notices it.
-func (p *Policy) Doubt() { p.confirmed.Store(new(time.Time)) }
+// Expire says that the policy may have changed, so the next check reads the revision even if Config.AllowStale is set.
+// Each call stores a new pointer, which is how a catch-up that is under way notices it.
+func (p *Policy) Expire() { p.confirmed.Store(new(time.Time)) }
 
 // install swaps in next, unless old has been replaced meanwhile: slow work must not undo newer.
 func (p *Policy) install(old, next *Snapshot) bool {
@@ -174,8 +174,8 @@ func (p *Policy) reportBadRows(old, next *Snapshot) {
 	if next.Index.HasBad() && (old == nil || !old.Index.SameBad(next.Index)) {
 		p.reportNew(old, next.Index.Bad(), "a policy row is bad and grants nothing", "more policy rows are bad")
 	}
-	if old == nil || !old.Index.SameDoubted(next.Index) {
-		p.reportNew(old, next.Index.Doubted(), "a policy row looks like a pattern, and is none", "more policy rows look like patterns")
+	if old == nil || !old.Index.SameIgnoredPatterns(next.Index) {
+		p.reportNew(old, next.Index.IgnoredPatterns(), "a policy row looks like a pattern, and is none", "more policy rows look like patterns")
 	}
 }
 

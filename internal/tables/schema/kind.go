@@ -6,6 +6,7 @@ import (
 	"context"
 	"reflect"
 	"regexp"
+	"slices"
 	"strings"
 
 	gormschema "gorm.io/gorm/schema"
@@ -98,6 +99,12 @@ func (k *Kind) Levels() []*Kind {
 		levels = append(levels, k)
 	}
 	return levels
+}
+
+// LevelOf splits a ref, and returns the position of its kind among some kinds, or -1. It does not check the ID.
+func LevelOf(kinds []*Kind, ref string) (level int, id string) {
+	name, id, _ := strings.Cut(ref, ":")
+	return slices.IndexFunc(kinds, func(k *Kind) bool { return k.Name == name }), id
 }
 
 // InNest reports whether the kind nests, or an ancestor does.

@@ -166,7 +166,7 @@ func TestASuggestedMembershipLeavesOutFormerMembers(t *testing.T) {
 		row := sekisho.Permission("project_member", "*", "project", "read")
 		checker.Assume(checker.Model().NewIndex().Apply(nil, []adapter.StoredRow{{Row: row}}))
 		op, _ := checker.Operation("project.read")
-		if got, err := checker.WhoCan(t.Context(), op, "1", nil); err != nil || !slices.Equal(got, []string{"project_member", "user:1"}) {
+		if got, err := checker.WhoCan(t.Context(), check.Case{Operation: op, IDs: []string{"1"}}); err != nil || !slices.Equal(got, []string{"project_member", "user:1"}) {
 			t.Errorf("the readers are %q: %v\n%s", got, err, suggested)
 		}
 	})

@@ -12,8 +12,8 @@ import (
 	"github.com/sekisho-go/sekisho/internal/base/phrase"
 )
 
-// doubts is what it takes to tell the rows that fit the model, and yet cannot do what they seem to.
-type doubts struct {
+// pitfalls is what the model must know to spot a row that fits it, and yet cannot do what it seems to.
+type pitfalls struct {
 	// named has, by type of grant, the constants in the matcher's calls of it.
 	named map[string][]string
 	// ruleColumns are those that the matcher passes to eval.
@@ -22,7 +22,7 @@ type doubts struct {
 	fieldNames, functionWords []string
 }
 
-func (m *Model) readDoubts(matcher words, request [4]string) {
+func (m *Model) readPitfalls(matcher words, request [4]string) {
 	m.named, m.fieldNames = map[string][]string{}, slices.Concat(request[:], m.columns)
 	m.functionWords, _ = m.functionNames()
 	for i, name := range matcher {
@@ -65,8 +65,8 @@ func (m *Model) IgnoredPattern(row adapter.Row) *phrase.Phrase {
 	return nil
 }
 
-// doubt is IgnoredPattern as text, for the log.
-func (m *Model) doubt(row adapter.Row) string {
+// ignoredPatternText is IgnoredPattern as text, for the log.
+func (m *Model) ignoredPatternText(row adapter.Row) string {
 	if reason := m.IgnoredPattern(row); reason != nil {
 		return reason.Error()
 	}
