@@ -2,10 +2,40 @@
 // manages its own comics and can neither see nor change another's.
 //
 // It is meant to be copied. Read operations.go for what is protected, routes.go
-// for how, and comics.go for a handler.
+// for how, and comics.go for a handler. The tables are in tables.go, and the sample's
+// roles and users in sample.go.
 //
-// It authenticates nobody: it believes the header X-Demo-User, or the cookie
-// from its user picker.
+// It authenticates nobody: it believes the header X-Demo-User, or else the cookie
+// from its user picker. It refuses cross-site writes.
+//
+// # The API
+//
+// The routes under /api/v1 take and return JSON. These take a body:
+//
+//	PATCH /comics/:id              any of title, official and department_id
+//	PATCH /episodes/:id            title
+//	POST  /free-viewing-terms      episode_ids, starts_at and ends_at
+//	PATCH /free-viewing-terms/:id  starts_at and ends_at
+//
+// Times are RFC 3339, and come back in UTC. "official": null sets false.
+//
+// A list is {"items": […]} in ID order. Page with ?after=ID&limit=N, where the limit is 50
+// by default and 1,000 at most. If more follow, next_after is the next page's after.
+//
+// Each write repeats its check under lock, in its own transaction. A delete also removes
+// the thing's children, a comic's staff, and the policy rows that name any of them.
+// SQLite cannot be interrupted while it waits for another writer. So there a write's 503
+// can take up to 10 seconds, whatever --timeout says.
+//
+// GET /healthz answers 200 while the demo can decide. SIGTERM lets the requests in flight finish.
+//
+// # A database from an earlier release
+//
+// The shelf lists the episodes on which the caller holds episode, Read.
+// It stays empty until the policy has these rows:
+//
+//	p, reader, *, episode, Read
+//	p, viewer, *, episode, Read
 package main
 
 import (
@@ -60,7 +90,7 @@ func run(ctx context.Context, args []string, stdout, stderr io.Writer) int {
 	flags.BoolVar(&opts.sample, "sample", true, "add sample data if there are no comics and no policy rows")
 	flags.BoolVar(&opts.expose, exposeFlag, false, "listen beyond loopback, though whoever connects can then act as any user")
 	flags.BoolVar(&opts.logDecisions, "log-decisions", false, "log every decision with its reason")
-	flags.DurationVar(&opts.timeout, "timeout", 5*time.Second, "how long a check may wait for the database before the answer is 503")
+	flags.DurationVar(&opts.timeout, "timeout", 5*time.Second, "how long a check may wait for the database before the answer is 503; a whole request has 3s more")
 	showVersion := flags.Bool("version", false, "print the version and exit")
 	switch err := flags.Parse(args); {
 	case errors.Is(err, flag.ErrHelp):

@@ -62,6 +62,7 @@ func (a *app) listCommand() *cobra.Command {
 	cmd := &cobra.Command{
 		Use:   "list SUBJECT OPERATION",
 		Short: "Print every ID on which a subject may do an operation",
+		Long:  listHelp,
 		Example: `  sekisho list --config sekisho.yaml user:7 document.read
   sekisho list --config sekisho.yaml --anonymous document.read`,
 	}
@@ -89,7 +90,7 @@ func (a *app) whoCanCommand() *cobra.Command {
 	cmd := &cobra.Command{
 		Use:     "who-can OPERATION ID",
 		Short:   "Print every subject that may do an operation to a thing",
-		Long:    "Print every subject that may do an operation to a thing: users, teams and roles.\nWhere everyone may, that role stands for them.",
+		Long:    whoCanHelp,
 		Example: "  sekisho who-can --config sekisho.yaml document.edit 11",
 	}
 	return a.question(cmd, func(ctx context.Context, args []string) error {

@@ -97,8 +97,7 @@ func (a *app) checkCommand() *cobra.Command {
 	cmd := &cobra.Command{
 		Use:   "check SUBJECT OPERATION ID...",
 		Short: "Decide whether a subject may do an operation, and say why",
-		Long: `Decide whether a subject may do an operation to all of some things, and say why.
-The first word is allow or deny, and the exit code 0 or 1. An error has a higher code.`,
+		Long:  checkHelp,
 		Example: `  sekisho check --config sekisho.yaml user:7 document.edit 11 12
   sekisho check --config sekisho.yaml --anonymous document.read 11
   sekisho check --config sekisho.yaml --role group:eng user:7 document.read 11`,

@@ -29,7 +29,7 @@ func (a *app) exportCommand() *cobra.Command {
 	cmd := &cobra.Command{
 		Use:   "export",
 		Short: "Print all rows as Casbin's CSV",
-		Long:  "Print all rows as Casbin's CSV, in their order. A row that does not fit the model\nbecomes a comment. Nothing is written to the database.",
+		Long:  exportHelp,
 		Example: `  sekisho export > policy.csv
   sekisho export --spreadsheet -o rights.csv`,
 		Args: cobra.NoArgs,

@@ -20,8 +20,7 @@ func (a *app) grantCommand() *cobra.Command {
 	cmd := &cobra.Command{
 		Use:   "grant SUBJECT ROLE DOMAIN",
 		Short: "Give a subject a role in a domain",
-		Long: "Give a subject a role in a domain, and create the tables if need be.\nThe domain '*' is everywhere; quote it, or the shell puts file names in its place.\n" +
-			"A grant replaces the same grant with another end. Without --until, it is for good.",
+		Long:  grantHelp,
 		Example: `  sekisho grant user:7 editor project:1
   sekisho grant user:8 editor project:1 --until 2027-01-31
   sekisho grant --type p editor '*' document Edit

@@ -33,10 +33,7 @@ func (a *app) importCommand() *cobra.Command {
 	cmd := &cobra.Command{
 		Use:   "import FILE",
 		Short: "Add a file's rows, all or none",
-		Long: fmt.Sprintf(`Add a file's rows, all or none, and create the tables if need be.
-
-FILE is Casbin's CSV, a sheet saved as CSV, or a dump of the table; - is standard
-input. It may have up to %d rows and %d MiB.`, policyfile.MaxRows, policyfile.MaxBytes>>20),
+		Long:  fmt.Sprintf(importHelp, policyfile.MaxRows, policyfile.MaxBytes>>20),
 		Example: `  sekisho import policy.csv
   sekisho import --replace --dry-run policy.csv`,
 		Args: oneArgument("FILE, or - for standard input"),

@@ -23,10 +23,9 @@ func (d drafted) describe(p page) {
 
 func (a *app) initCommand() *cobra.Command {
 	cmd := &cobra.Command{
-		Use:   "init",
-		Short: "Draft a declarations file from the database's tables",
-		Long: "Draft a declarations file from the database's tables and foreign keys, for you to edit.\n" +
-			"The draft grants nothing, and nothing is written to the database.",
+		Use:     "init",
+		Short:   "Draft a declarations file from the database's tables",
+		Long:    initHelp,
 		Example: "  sekisho init -o sekisho.yaml",
 		Args:    cobra.NoArgs,
 	}

@@ -37,13 +37,16 @@ func (l linted) describe(p page) {
 	p.linef("%s in %s.", count(len(l.Findings), "finding"), count(l.Rows, "row"))
 }
 
+func findingCodes() []string {
+	return slices.Concat(lint.Codes(), editor.FindingCodes(), []string{missingIndex, softDeletes})
+}
+
 func (a *app) lintCommand() *cobra.Command {
-	codes := slices.Concat(lint.Codes(), editor.FindingCodes(), []string{missingIndex, softDeletes})
+	codes := findingCodes()
 	cmd := &cobra.Command{
 		Use:   "lint [FILE]",
 		Short: "Look for likely mistakes, in the database or in a file",
-		Long: "Look for likely mistakes, in the database or else in FILE (- is standard input).\nThe exit code is 1 if there are any. The codes of findings are:\n\n  " +
-			strings.Join(codes, "\n  "),
+		Long:  lintHelp,
 		Example: `  sekisho lint
   sekisho lint --config sekisho.yaml
   sekisho lint --ignore redundant-row policy.csv`,

@@ -61,6 +61,7 @@ func (a *app) logCommand() *cobra.Command {
 	cmd := &cobra.Command{
 		Use:   "log",
 		Short: "Show the history, newest first",
+		Long:  logHelp,
 		Example: `  sekisho log --subject user:7
   sekisho log --revision 12 --rows 0`,
 		Args: cobra.NoArgs,

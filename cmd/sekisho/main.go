@@ -106,12 +106,7 @@ func (a *app) rootCommand() *cobra.Command {
 	root := &cobra.Command{
 		Use:   "sekisho",
 		Short: "Edit, check and maintain a Sekisho policy in its database",
-		Long: `Edit, check and maintain a Sekisho policy in its database.
-Running services see each change at their next check.
-
-Exit codes: 0 done, or allow; 1 input refused, lint findings, or deny; 2 wrong usage
-or declarations; 3 database failed; 4 not at --if-revision; 5 outcome unknown;
-130 interrupted.`,
+		Long:  rootHelp,
 		Example: `  export SEKISHO_DB=sqlite:policy.db
   sekisho import policy.csv
   sekisho grant user:7 editor project:1
@@ -126,9 +121,9 @@ or declarations; 3 database failed; 4 not at --if-revision; 5 outcome unknown;
 	flags := root.PersistentFlags()
 	// The variable is not the flag's default, since help would print its password.
 	flags.StringVar(&a.url, "db", "", "database `URL`: sqlite:PATH, mysql://… or postgres://… (default $"+databaseVariable+")")
-	flags.StringVar(&a.table, "table", defaultTable, "the policy table's `NAME`")
+	flags.StringVar(&a.table, "table", defaultTable, "the policy table's `NAME`, or schema.name")
 	flags.StringVar(&a.modelPath, "model", "", "check rows against this Casbin model `FILE`, in place of Sekisho's own")
-	flags.StringVar(&a.matching, "domain-matching", "", "the `NAME` of the Casbin function, such as keyMatch, by which the service matches the domains of g")
+	flags.StringVar(&a.matching, "domain-matching", "", "the `NAME` of the function by which the service matches the domains of g: keyMatch, keyMatch2 to keyMatch5, or regexMatch")
 	flags.BoolVar(&a.json, "json", false, "print the result as JSON")
 	root.AddCommand(
 		a.importCommand(), a.exportCommand(), a.grantCommand(), a.revokeCommand(), a.logCommand(), a.undoCommand(),

@@ -30,7 +30,7 @@ func (a *app) ddlCommand() *cobra.Command {
 	return &cobra.Command{
 		Use:       "ddl [sqlite|mysql|postgres]",
 		Short:     "Print the SQL that creates the tables",
-		Long:      "Print the SQL that creates the tables, for your own migration tool.\nThe dialect is by default that of --db. Nothing is connected to.",
+		Long:      ddlHelp,
 		Example:   "  sekisho ddl postgres > migrations/0007_sekisho.sql",
 		Args:      cobra.MaximumNArgs(1),
 		ValidArgs: []string{"sqlite", "mysql", "postgres"},
@@ -67,7 +67,7 @@ func (a *app) pruneCommand() *cobra.Command {
 	cmd := &cobra.Command{
 		Use:   "prune",
 		Short: "Drop old history",
-		Long:  "Drop old history, for good: those revisions can no longer be shown or undone.\nThe policy is untouched, and running services carry on.",
+		Long:  pruneHelp,
 		Example: `  sekisho prune --older-than 365d
   sekisho prune --before 2026-04-01`,
 		Args: cobra.NoArgs,
@@ -119,10 +119,8 @@ func (a *app) compareCommand() *cobra.Command {
 	return &cobra.Command{
 		Use:   "compare",
 		Short: "Take in edits made by other programs, now",
-		Long: `Compare the policy table with the record of what it should hold, and take the
-difference in as a revision. Running services do this by themselves every few
-seconds; after this command, their very next check sees the edits.`,
-		Args: cobra.NoArgs,
+		Long:  compareHelp,
+		Args:  cobra.NoArgs,
 		RunE: func(cmd *cobra.Command, _ []string) error {
 			store, err := a.open(cmd.Context(), adopt)
 			if err != nil {

@@ -24,8 +24,9 @@ func (a *app) revokeCommand() *cobra.Command {
 	cmd := &cobra.Command{
 		Use:   "revoke SUBJECT ROLE DOMAIN",
 		Short: "Remove a grant, or any other rows",
-		Long:  "Remove a grant, or any other rows, however bad. A grant goes whatever its end.\nIf no such row is stored it fails, since a mistyped revoke leaves the right in place.",
+		Long:  revokeHelp,
 		Example: `  sekisho revoke user:7 editor project:1
+  sekisho revoke --type p editor '*' document Edit
   sekisho revoke --all user:7
   sekisho revoke --id 41,42
   sekisho revoke --bad --dry-run`,

@@ -24,11 +24,7 @@ func (a *app) serveCommand() *cobra.Command {
 	cmd := &cobra.Command{
 		Use:   "serve",
 		Short: "Serve the AuthZEN API and the policy page",
-		Long: `Serve the AuthZEN API and the policy page over your database, and create the policy's tables if need be.
-
-Programs need a bearer token, from --token-file or $` + tokensVariable + `. With none, the API is closed.
-People need a reverse proxy that signs them in. With no --trusted-proxy, the page is off.
-/healthz, /readyz and /metrics are open. SIGTERM stops the server, once its requests are done.`,
+		Long:  serveHelp,
 		Example: `  sekisho serve --config sekisho.yaml --token-file tokens
   sekisho serve --config sekisho.yaml --trusted-proxy 127.0.0.1 --user-header X-Forwarded-User`,
 		Args: func(_ *cobra.Command, args []string) error {

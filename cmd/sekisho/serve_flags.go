@@ -36,7 +36,7 @@ type serveFlags struct {
 func newServeFlags(cmd *cobra.Command) *serveFlags {
 	f := &serveFlags{cmd: cmd}
 	flags := cmd.Flags()
-	flags.StringVar(&f.listen, "listen", "127.0.0.1:8181", "the `HOST:PORT` to listen on")
+	flags.StringVar(&f.listen, "listen", "127.0.0.1:8181", "the `HOST:PORT` to listen on; 0.0.0.0:8181 is every interface")
 	flags.StringVar(&f.tokenFile, "token-file", "", "a `FILE` of bearer tokens, one a line; those in $"+tokensVariable+" count too")
 	flags.StringSliceVar(&f.proxies, "trusted-proxy", nil, "the reverse proxy's `ADDRESSES`, each an IP address or a CIDR")
 	flags.StringVar(&f.header, "user-header", "", "the `HEADER` in which the proxy names who has signed in")

@@ -19,7 +19,7 @@ func (a *app) undoCommand() *cobra.Command {
 	cmd := &cobra.Command{
 		Use:   "undo REVISION",
 		Short: "Reverse one revision, as a new change",
-		Long:  "Remove the rows that a revision added, and add back those that it removed, as a\nnew change. Later revisions stay. Rows that come back go to the end of the order.",
+		Long:  undoHelp,
 		Example: `  sekisho undo 12 --dry-run
   sekisho undo 12 --reason "wrong department"`,
 		Args: oneArgument("REVISION"),
