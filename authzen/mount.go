@@ -1,13 +1,81 @@
-// Package authzen serves the OpenID AuthZEN Authorization API 1.0, so that
-// programs in other languages get the same decisions as the Go service without
-// learning its rules.
+// Package authzen serves the OpenID AuthZEN Authorization API 1.0 on Gin.
+// With it, programs in other languages get the same decisions as the Go service.
+// Package httpauthzen serves the same API without Gin. docs/authzen.md has examples.
 //
-// A subject {"type": "user", "id": "7"} is the guard's subject for the user 7,
-// and one of the type "anonymous" is a visitor with no identity.
-// A resource's type is a kind. An action's name is a declared operation, and its
-// properties are the columns that the subject means to set, with their new values.
+// # Requests
 //
-// Package httpauthzen serves the same API with no Gin.
+// The subject {"type": "user", "id": "7"} is the guard's subject for user 7.
+// A subject of type "anonymous" is a visitor with no identity, whatever its ID.
+// No other type is accepted, so nobody can ask as a role or a group. Under BareSubjects, an ID that names one is refused.
+//
+// A resource's type is a kind. Its ID is a string in the kind's one spelling: "11", and never "011" or 11.
+//
+// An action's name is an operation that is declared on that kind. Its properties are the intended change:
+//
+//   - If the operation declares columns, they are checked as by AuthorizeUpdate.
+//     A new parent is a move, null clears the parent, and an undeclared column is a 400.
+//   - For a bare action, they are checked by the operation that needs that permission and declares columns.
+//     Its conditions apply too. If there are several such operations, a 400 asks you to name one.
+//   - Otherwise they are ignored. But a property is a 400 if it names the kind's key, its parent or soft-delete column,
+//     or a column that an operation or a table grant uses.
+//
+// A denial looks the same for a forbidden ID, a missing ID and a failed condition.
+// The answer is always Sekisho's own, even while Go code runs the operation in shadow mode.
+// The groups in the caller's token can give it access to the API. They never count for the subject, even if that is the caller.
+//
+// # Batches
+//
+// A batch sees one revision, and costs one query for each kind that it names. Moves to the ID 0 add one for their kind.
+// The check on the caller adds one read of the revision, and BareSubjects adds another.
+//
+// options.evaluations_semantic is execute_all by default. deny_on_first_deny ends the answer at the first false,
+// and permit_on_first_permit at the first true. The later items are still decided, so hooks see them.
+//
+// A bad item fails alone, but a database failure fails the whole request. A batch with no items is a single evaluation.
+//
+// # Searches
+//
+// A page has 100 results if page.limit is absent or 0. Resources come in the order of their keys.
+// A resource search with a change tries at most 10,000 candidates for one page, so a page can be short or empty.
+//
+// Any instance accepts a page's token. The rest of the request must stay the same, except that the limit may be left out.
+// Each page is decided anew, so a revoke applies from the next page on.
+//
+// An unknown type or operation, or a malformed ID, finds nothing, and context.error says why.
+//
+// A subject search follows policy rows and table grants, but cannot know who is in a token's group.
+// If Config.Everyone or Config.SignedIn allows every user, the first result stands for them all.
+// The users who are also allowed in their own name follow it. To learn whether visitors are allowed, search for the type "anonymous".
+//
+// An action search with bare actions tries the actions that some row or operation spells.
+//
+// These searches get a 501:
+//
+//   - a subject search, a resource search, or an action search with bare actions, under a model that lists cannot use
+//   - a resource search on kinds that have no tables
+//   - a subject search that would read more than 100,000 table grants
+//   - a subject search that finds every user, under a model with deny rows
+//
+// # Errors
+//
+// The guard renders errors, by default as application/problem+json with the message in "detail".
+// The specification asks only for a string, so set the guard's Render if a client needs plain text.
+//
+//   - 400: The body is not application/json, is malformed, or has two keys that differ only in case.
+//     A member is missing or has the wrong type. A type, ID or name is over 1,024 bytes.
+//     An evaluation has an unknown type or operation, or a malformed ID.
+//   - 401: The caller has no identity.
+//   - 403: The caller lacks the permission. This is checked before the body is read.
+//   - 413: The body or the batch is over its limit.
+//   - 503: The database failed or timed out.
+//
+// A request's X-Request-ID comes back on every response. If your own middleware answers first, echo it there too.
+//
+// # Certification
+//
+// The certification scenario's Properties levels do not apply, since they take roles and conditions from the caller.
+// Its versions differ on a batch item that lacks a member with no default.
+// Earlier ones demand false for that item, as here. A later one demands a 400.
 package authzen
 
 import (
@@ -40,9 +108,8 @@ type Config struct {
 	// MaxPage is the most results on a page, whatever limit a search asks for: 1,000 by default.
 	MaxPage int
 
-	// BaseURL is where callers reach the group, as in "https://authz.example.com".
-	// Discovery announces it. By default it is taken from each request, which
-	// gives the wrong scheme behind a proxy that ends TLS.
+	// BaseURL is where callers reach the group, as in "https://authz.example.com". Discovery announces it.
+	// By default it is taken from each request. Set it behind a proxy, since forwarding headers are not read.
 	BaseURL string
 	// WellKnown is the group at the root of the host. Set it when the API is mounted
 	// under a path such as /pdp, for which the specification puts discovery at
@@ -50,9 +117,8 @@ type Config struct {
 	WellKnown *gin.RouterGroup
 }
 
-// Mount registers the API under /access/v1 of root, and discovery at
-// /.well-known/authzen-configuration. The guard identifies callers, renders
-// errors and remembers the routes for its audit. Only discovery is public.
+// Mount registers the API under /access/v1 of root, and discovery at /.well-known/authzen-configuration.
+// The guard identifies callers and renders errors, and the routes pass its audit. Only discovery is public.
 func Mount(root *gin.RouterGroup, guard *middleware.Guard, config Config) error {
 	switch {
 	case root == nil || guard == nil:

@@ -12,18 +12,38 @@ import (
 	"github.com/sekisho-go/sekisho/internal/rules"
 )
 
-// Audit returns a sekisho.ErrMisuse that names every route of a [*Mux] or an [*http.ServeMux]
-// with no rule, and every rule that cannot work on its route. It follows one mux into another.
-// Call it after the last route is registered, and do not serve if it fails. It runs no handler.
+// Audit checks every route of a [*Mux] or an [*http.ServeMux], and of any mux within it, without running any handler.
+// Call it after the last route is registered, and do not serve if it fails.
+// The error is a sekisho.ErrMisuse. It names every route that has no rule, or whose rule cannot work there.
+//
+// A route that Audit cannot look into counts as having no rule:
+//
+//   - A rule inside other middleware, as in logged(guard.Handler(…)). Put the rule outside,
+//     or put the middleware around the whole mux.
+//   - A mux behind http.StripPrefix. Register whole paths instead. Or put a rule on that mux, and also audit it by itself.
+//
+// Audit also names a rule whose path parameter means another part of the path in a nested router,
+// such as {id} and then {id...}. The handler could read an ID that was not checked.
 //
 // It fails for any other handler, and for a mux with no routes.
+// It reads the private tree of an http.ServeMux, and fails if a later Go changes that tree. A Mux does not have this risk.
 func Audit(mux http.Handler) error { return (&auditor{}).run(mux) }
 
 // AuditWalk is [Audit] for a router that a function can walk:
 //
 //	httpguard.AuditWalk(router, chi.Walk)
 //
-// It sees no NotFound handler, and no middleware that answers by itself. [Guard.DemandRule] covers those.
+// On chi, it also names these, since each can hide an open route:
+//
+//   - A plain handler that is given to Mount. Use Handle("/files/*", …) or With(…).Mount instead.
+//   - A route for /x/* over a sub-router at /x.
+//   - A router from With or Group that holds a rule, if you mount or audit it in place of its parent.
+//
+// It cannot see NotFound and MethodNotAllowed handlers, or middleware that answers by itself.
+// An older chi.Walk, such as that of v5.2.3, also leaves out a route for /x that is added after a sub-router at /x.
+// [Guard.DemandRule] covers all of those.
+//
+// It cannot tell whether a rule was given to Use or to With. See [Guard.Middleware].
 func AuditWalk[Router any, Visit ~func(method, pattern string, handler http.Handler, middleware ...func(http.Handler) http.Handler) error](
 	router http.Handler, walk func(Router, Visit) error,
 ) error {
@@ -47,8 +67,8 @@ func AuditWalk[Router any, Visit ~func(method, pattern string, handler http.Hand
 	}}).run(router)
 }
 
-// ruleIn returns the rule behind what Guard.Middleware made, or nil.
-// Those all share one code pointer, so no middleware of the host's is ever called.
+// ruleIn returns the rule behind middleware that Guard.Middleware made, or nil.
+// It knows such middleware by its shared code pointer, so it never calls the application's own.
 func ruleIn(wrap func(http.Handler) http.Handler) *rules.Bound {
 	if reflect.ValueOf(wrap).Pointer() != reflect.ValueOf(new(boundRule).wrap).Pointer() {
 		return nil
@@ -173,8 +193,9 @@ func (a *auditor) judge(way []step) {
 	})
 }
 
-// movedParam finds a parameter that a rule reads, and that another router on the way takes from another part of the path.
-// The handler reads an inner router's value, and a rule in chi's Use reads an outer one's.
+// movedParam finds a parameter that a rule reads, if two routers on the way take it from different parts of the path.
+// The rule and the handler could then see different IDs: the handler reads the inner router's value,
+// and a rule in chi's Use reads the outer router's.
 func movedParam(way []step) error {
 	for i, s := range way {
 		for at, rule := range s.chain {

@@ -8,9 +8,11 @@ import (
 	"github.com/sekisho-go/sekisho/internal/rules"
 )
 
-// DemandRule is middleware for a whole router. It replaces with a 500 any answer below 400 to a request
-// that met no rule, such as that of a route which the audit cannot see or which was registered after it.
-// That handler has still run. Middleware that answers by itself, as for CORS, must come before this one.
+// DemandRule is middleware for a whole router. It catches routes that the audit cannot see, or that were registered after it.
+// If a request met no rule, an answer below 400 is replaced by a 500. The handler has still run.
+//
+// Middleware that answers by itself, as for CORS or redirects, must come before DemandRule.
+// A plain http.ServeMux's own redirects meet no rule either, so use a [Mux] with it.
 func (g *Guard) DemandRule(next http.Handler) http.Handler {
 	return http.HandlerFunc(func(w http.ResponseWriter, outer *http.Request) {
 		mark := new(ruled)

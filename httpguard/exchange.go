@@ -41,8 +41,8 @@ func (x *exchange) ParamName(i int) string { return x.params[i] }
 
 var percentEscape = regexp.MustCompile(`%[[:xdigit:]]{2}`)
 
-// Param refuses what would decode to another ID. chi decodes some paths and not others,
-// so its handlers often decode the value themselves, and as often do not.
+// Param refuses a value that would decode to another ID. chi decodes some paths and not others,
+// so there is no knowing whether a handler will decode the value again.
 func (x *exchange) Param(name string) (string, error) {
 	value := x.r.PathValue(name)
 	if strings.Contains(value, "%") && percentEscape.MatchString(value) {
@@ -55,7 +55,7 @@ func (x *exchange) Param(name string) (string, error) {
 func (x *exchange) KeptBody() []byte { return nil }
 func (x *exchange) KeepBody([]byte)  {}
 
-// Binder allows for json.NewDecoder(r.Body), which few handlers put behind a look at the Content-Type.
+// Binder assumes that the handler may call json.NewDecoder(r.Body) without looking at the Content-Type.
 func (x *exchange) Binder() rules.Binder {
 	return rules.Binder{IgnoresType: true, XML: isXML(strings.ToLower(rules.BareType(x.r)))}
 }

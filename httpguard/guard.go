@@ -1,12 +1,15 @@
-// Package httpguard authorizes net/http requests with Sekisho. It has the rules of package
-// middleware, for an [http.ServeMux] and for routers such as chi, and links no Gin.
+// Package httpguard authorizes net/http requests with Sekisho. It works with [http.ServeMux] and with routers
+// such as chi, and does not link Gin. Its rules are those of package middleware, whose comments have more detail.
 //
-// A [Guard] knows who is calling. Each route gets a [Rule], from [Mux.Handle],
-// [Guard.Handler] or [Guard.Middleware]. [Audit] and [AuditWalk] name, at start-up,
-// every route that has none.
+// A [Guard] knows who is calling. Each route gets a [Rule], through [Mux.Handle], [Guard.Handler] or [Guard.Middleware].
+// At start-up, [Audit] or [AuditWalk] names every route that has none.
 //
-// A rule settles identity first (401), then the request's form (400, 413), then
-// authorization (403). After a refusal the handler never runs.
+// A rule first checks who is calling (401), then that the request is well formed (400, 413),
+// and then that it is permitted (403). If it refuses, the handler never runs.
+//
+// A rule keeps the checked IDs in the request's context. Middleware that comes after the rule must derive its context from that one.
+//
+// Package sekishotest works with these routes too, but links Gin into your test binary.
 package httpguard
 
 import (
@@ -28,7 +31,7 @@ type Config struct {
 	// Groups returns the user's groups, as a verified token lists them. The user holds each as a role
 	// in "*", under GroupPrefix, in every check made with the request's context. An error refuses the request.
 	Groups func(r *http.Request, userID string) ([]string, error)
-	// GroupPrefix goes before each group's name. It must end in a colon. The default is "group:".
+	// GroupPrefix goes before each group's name. It must end in a colon, and must not start with "user:". The default is "group:".
 	GroupPrefix string
 	// Challenge is the WWW-Authenticate header of a 401, unless other middleware has set one. The default is "Bearer".
 	Challenge string
@@ -39,13 +42,13 @@ type Config struct {
 	Logger *slog.Logger
 }
 
-// Identify returns the ID of the user whom the host has authenticated, or "" for
-// nobody, which is a 401 unless the rule has [Rule.AllowAnonymous]. It is asked afresh
-// for every check. An error refuses the request as [Guard.Refuse] does.
+// Identify returns the ID of the user whom your application has authenticated, or "" for nobody.
+// Nobody gets a 401, unless the rule has [Rule.AllowAnonymous].
+// It is called again for every check. An error refuses the request, as [Guard.Refuse] does.
 type Identify func(*http.Request) (userID string, err error)
 
-// Problem is a refusal as the caller sees it. As an error it lets a handler,
-// a validator or an [Identify] function choose the status and the message.
+// Problem is a refusal as the caller sees it. Use one as an error to choose the status and the message,
+// in a call to [Guard.Refuse], in a validator, or in an [Identify] function.
 type Problem struct {
 	Status int    // 400 to 599
 	Detail string // sent to the caller as it is
@@ -54,10 +57,10 @@ type Problem struct {
 // Error returns the detail, or else the status's name.
 func (p *Problem) Error() string { return (*rules.Problem)(p).Error() }
 
-// As is for errors.As. By it, a guard of package middleware knows this problem too.
+// As is for errors.As. It lets a guard of package middleware recognize this problem too.
 func (p *Problem) As(target any) bool { return (*rules.Problem)(p).Into(target) }
 
-// public gives the rules' own problem the type that a host can match.
+// public converts a rules.Problem to the type that an application can match.
 func public(err error) error {
 	if problem, ok := err.(*rules.Problem); ok { //nolint:errorlint // one that is wrapped came from the host
 		return (*Problem)(problem)
@@ -96,10 +99,10 @@ func New(authz *sekisho.Authorizer, identify Identify, config Config) *Guard {
 // Authorizer returns the authorizer that the guard asks.
 func (g *Guard) Authorizer() *sekisho.Authorizer { return rules.Of(g).Authorizer() }
 
-// Subject returns the caller's subject. With no identity, that is sekisho.Anonymous under
-// a rule with [Rule.AllowAnonymous]; elsewhere the error is a [*Problem] of status 401.
+// Subject returns the caller's subject. If the caller has no identity, the error is a [*Problem] with status 401.
+// Under a rule with [Rule.AllowAnonymous], such a caller is sekisho.Anonymous instead.
 //
-// Unless a rule has done so, it also changes r's context to one with the caller's Config.Groups.
+// It also changes r's context to one with the caller's Config.Groups, unless a rule has done so.
 func (g *Guard) Subject(r *http.Request) (sekisho.Subject, error) {
 	subject, err := rules.Of(g).Subject(exchangeOf(nil, r))
 	return subject, public(err)
@@ -109,14 +112,15 @@ func (g *Guard) Subject(r *http.Request) (sekisho.Subject, error) {
 func (g *Guard) SubjectOf(userID string) sekisho.Subject { return rules.Of(g).SubjectOf(userID) }
 
 // UserID reverses [Guard.SubjectOf]. It reports false for sekisho.Anonymous, roles and groups.
-// Under Config.BareSubjects nothing tells a role from a user, and only Config.Groups are known.
+// Under Config.BareSubjects a role looks like a user, so it reports true for a role too.
+// It still recognizes a group from Config.Groups by its prefix.
 func (g *Guard) UserID(subject sekisho.Subject) (id string, ok bool) {
 	return rules.Of(g).UserID(subject)
 }
 
-// Refuse answers by err's class, and the handler must then return:
+// Refuse answers the request. The handler must then return. The answer depends on err:
 //
-//   - a [*Problem] in its chain: as it is
+//   - a [*Problem], even a wrapped one: its status and detail
 //   - sekisho.ErrInvalid: 400, with err's text
 //   - sekisho.ErrDenied: 403, with one body whatever the cause; 401 if [Rule.AllowAnonymous] let the caller in
 //   - [*http.MaxBytesError]: 413
@@ -124,7 +128,7 @@ func (g *Guard) UserID(subject sekisho.Subject) (id string, ok bool) {
 //   - anything else: 500
 //
 // The cause of a 500 or 503 goes to the log, never to the caller.
-// Behind a rule, it only logs if the answer has begun.
+// If a handler behind a rule has already begun its answer, Refuse only logs.
 func (g *Guard) Refuse(w http.ResponseWriter, r *http.Request, err error) {
 	rules.Of(g).Refuse(exchangeOf(w, r), err)
 }

@@ -12,8 +12,9 @@ import (
 // Handler returns next behind a rule. The audit sees the rule, unless another handler wraps this one.
 func (g *Guard) Handler(rule Rule, next http.Handler) http.Handler { return g.Middleware(rule)(next) }
 
-// Middleware returns a rule as middleware, for routers such as chi. A rule that
-// reads the path must run after the router has matched it: give it to chi's With, not Use.
+// Middleware returns a rule as middleware, for routers such as chi.
+// Give it to chi's With. Use runs before the router has matched the path,
+// so a rule there that reads the router's own parameter answers 500.
 func (g *Guard) Middleware(rule Rule) func(http.Handler) http.Handler {
 	return (&boundRule{rules.Of(g).Bind(rule.rule)}).wrap
 }

@@ -38,9 +38,11 @@ func Row[M any, T matcher.ID](r *http.Request, op *sekisho.Operation[T]) M {
 	return rules.Row[M](exchangeOf(nil, r), op)
 }
 
-// Recheck repeats the checks that the route's rules made, through authz and for whoever
-// the caller is now. Pass the authorizer that Authorizer.Transaction gives, and nothing that
-// was checked can move before the transaction ends. A rule from [Load] reads its rows again.
+// Recheck repeats the checks that the route's rules made, including those of parents and columns.
+// It checks whoever the caller is now. Pass the authorizer that Authorizer.Transaction gives you,
+// and nothing that was checked can move before the transaction ends.
+//
+// A rule from [Load] reads its rows again, so [Rows] then returns them as they are under the locks.
 func Recheck(r *http.Request, authz *sekisho.Authorizer) error {
 	return public(rules.Recheck(exchangeOf(nil, r), authz))
 }

@@ -7,9 +7,9 @@ import (
 	"strconv"
 )
 
-// routesOf returns a ServeMux's routes. It has no method for that, so this reads (and never
-// writes) its private tree. It reports false unless it also finds every route of a mux of its own
-// making, so that a version of Go with another layout fails the audit and hides no route.
+// routesOf returns a ServeMux's routes. ServeMux has no method for that, so this reads its private tree.
+// It first tries this on a mux whose routes it knows, and reports false if it misses one.
+// So a version of Go with another layout fails the audit, and cannot hide a route.
 func routesOf(mux *http.ServeMux) ([]route, bool) {
 	patterns := []string{"/", "/{$}", "GET /a/{b}/c", "POST host/a/{b...}"}
 	for i := range 20 { // a node with many children keeps them in another way

@@ -47,7 +47,7 @@ func collect(node reflect.Value, at endpoint, chains map[endpoint]gin.HandlersCh
 type probeKey struct{}
 
 // ruleIn returns the rule behind a handler that Guard.Handler made, or nil.
-// Those all share one code pointer, so no handler of the host's is ever called.
+// It knows such handlers by their shared code pointer, so it never calls one of the application's.
 func ruleIn(handler gin.HandlerFunc) *rules.Bound {
 	if reflect.ValueOf(handler).Pointer() != reflect.ValueOf(new(boundRule).serve).Pointer() {
 		return nil

@@ -1,14 +1,22 @@
 // Package middleware authorizes Gin requests with Sekisho.
 //
-// A [Guard] knows who is calling. Each route gets a [Rule]: [Require] checks an
-// operation on IDs taken from a [Source] and hands them to the handler through
-// [IDs]; [RequireEverywhere], [InHandler], [SignedIn] and [Public] cover the other routes.
-// [Guard.Audit] names, at start-up, every route that has no rule.
+// A [Guard] knows who is calling, and each route gets a [Rule]. [Require] checks an operation
+// on the IDs in a [Source], and the handler gets those IDs from [IDs].
+// [Load], [RequireEverywhere], [InHandler], [SignedIn] and [Public] cover the other routes.
+// At start-up, [Guard.Audit] names every route that has no rule.
 //
-// A rule settles identity first (401), then the request's form (400, 413), then
-// authorization (403). After a refusal the handler never runs.
+// A rule first checks who is calling (401), then that the request is well formed (400, 413),
+// and then that it is permitted (403). If it refuses, the handler never runs.
 //
 // Package httpguard has the same rules for net/http.
+//
+// # Contexts
+//
+// Gin reuses a *gin.Context, so give your own queries c.Request.Context().
+// You can give Sekisho c, or a context made from c. It uses the request's context in its place.
+// So hooks and a kind's function see the request's values, but not those from c.Set.
+// A call also ends when the request does, even if it was given c.Copy().
+// For work that outlives the handler, pass context.WithoutCancel(c.Request.Context()).
 package middleware
 
 import (
@@ -24,26 +32,35 @@ import (
 // Config tunes a [Guard]. Its zero value is the safe default.
 type Config struct {
 	// MaxIDs is the most IDs that one request may name, repeats included. The default is 10,000.
+	// Go itself stops at 10,000 fields in a query or URL-encoded form, and at 1,000 parts in a multipart one.
 	MaxIDs int
-	// MaxBody is the most bytes of a body that a rule will hold. The default is 1 MiB.
+	// MaxBody is the most bytes of a body that a rule holds in memory. The default is 1 MiB.
+	// A rule reads the body if it has a JSON, Form or Query source, columns, or a validator.
+	// Otherwise it leaves the body unread, so give a large upload its ID in the path.
 	MaxBody int64
-	// BareSubjects makes a user's ID the subject, with no "user:" before it, for
-	// rows that another Casbin program wrote. A user whose ID is a role's name
-	// then holds that role.
+	// BareSubjects makes a user's ID the subject, with no "user:" before it.
+	// Use it for rows that another Casbin program wrote.
+	// A user whose ID is a role's name then holds that role.
 	BareSubjects bool
-	// Groups returns the groups of the user whom Identify named, as a verified token
-	// lists them. The user holds each as a role in "*", under GroupPrefix, in every check
-	// and list made with the request's context. It is asked once for a request's user,
-	// and never for an anonymous caller. An error refuses the request.
+	// Groups returns the groups that a verified token lists for the user whom Identify named.
+	// The user holds each group as a role in "*", with GroupPrefix before its name. A blank name is skipped.
+	//
+	// The groups count in every check and list for that user that is given the request's context.
+	// That includes the policy editor, and the check on AuthZEN's callers.
+	// They are not stored, so WhoCan names the group and not its members.
+	//
+	// Groups is called once for each request, and again if the user changes. It is never called
+	// for an anonymous caller. An error refuses the request. A Public rule does not ask who is calling,
+	// so under it the groups count only after the handler has called Guard.Subject.
 	Groups func(c *gin.Context, userID string) ([]string, error)
-	// GroupPrefix goes before each group's name, so that no group can pose as a
-	// role or a user. It must end in a colon. The default is "group:".
+	// GroupPrefix goes before each group's name, so that no group can pose as a role or a user.
+	// It must end in a colon, and must not start with "user:". The default is "group:".
 	GroupPrefix string
 	// Challenge is the WWW-Authenticate header of a 401, unless Identify or other
 	// middleware has set one. The default is "Bearer".
 	Challenge string
 	// Render writes a refusal in place of the default application/problem+json.
-	// The status is set and the request aborted already.
+	// When it is called, the status is already set and the request is aborted.
 	Render func(*gin.Context, *Problem)
 	// Logger gets the causes of 500s and 503s, which callers never see. The
 	// default is the authorizer's.
@@ -85,9 +102,9 @@ func New(authz *sekisho.Authorizer, identify Identify, config Config) *Guard {
 // Authorizer returns the authorizer that the guard asks.
 func (g *Guard) Authorizer() *sekisho.Authorizer { return rules.Of(g).Authorizer() }
 
-// Handler turns a rule into a plain Gin handler, for a route or a group that
-// you register yourself. It must come before the handlers that it protects.
-// [Guard.Audit] sees it there, unless another function wraps it.
+// Handler turns a rule into a plain Gin handler, for a route or a group that you register yourself.
+// It must come before the handlers that it protects.
+// Do not wrap it in another function, or [Guard.Audit] will report that the route has no rule.
 func (g *Guard) Handler(rule Rule) gin.HandlerFunc {
 	return (&boundRule{rules.Of(g).Bind(rule.rule)}).serve
 }

@@ -20,15 +20,16 @@ func ID[T matcher.ID](c *gin.Context, op *sekisho.Operation[T]) T {
 	return rules.ID(exchange{c}, op)
 }
 
-// Change returns the change that [Require] allowed under op, keyed by the
-// declared columns, or nil if the request changes none. It panics as [IDs] does.
-// Under [Rule.WholeRecord] it is empty if nothing changed, and a validator
-// sees every declared column that was sent.
+// Change returns the change that [Require] allowed under op, keyed by the declared columns.
+// It is nil if the request changes no column. It panics as [IDs] does.
 //
 // A form's values are strings. A JSON value is nil, a bool, a string, an int64,
 // a json.Number for any other number, or a json.RawMessage for an array or object.
-// A parent's integer ID is a number even if JSON had it in quotes.
-// Whether a value suits its column is for [Rule.Validate] to say.
+// A parent's integer ID is a number even if the JSON had it in quotes.
+// Use [Rule.Validate] to check that a value suits its column.
+//
+// Under [Rule.WholeRecord], the map is empty if nothing changed.
+// A validator runs before the comparison, so it sees every declared column that was sent.
 func Change[T matcher.ID](c *gin.Context, op *sekisho.Operation[T]) map[string]any {
 	return rules.Change(exchange{c}, op)
 }
@@ -44,10 +45,11 @@ func Row[M any, T matcher.ID](c *gin.Context, op *sekisho.Operation[T]) M {
 	return rules.Row[M](exchange{c}, op)
 }
 
-// Recheck repeats the checks that the route's rules made, through authz and for
-// whoever the caller is now. Pass the authorizer that Authorizer.Transaction
-// gives, and nothing that was checked can move before the transaction ends.
-// A rule from [Load] reads its rows again, so [Rows] then has them as they are under the locks.
+// Recheck repeats the checks that the route's rules made, including those of parents and columns.
+// It checks whoever the caller is now. Pass the authorizer that Authorizer.Transaction gives you,
+// and nothing that was checked can move before the transaction ends.
+//
+// A rule from [Load] reads its rows again, so [Rows] then returns them as they are under the locks.
 func Recheck(c *gin.Context, authz *sekisho.Authorizer) error {
 	return public(rules.Recheck(exchange{c}, authz))
 }

@@ -6,8 +6,8 @@ import (
 	"github.com/sekisho-go/sekisho/internal/rules"
 )
 
-// Problem is a refusal as the caller sees it. As an error it lets a handler,
-// a validator or an [Identify] function choose the status and the message.
+// Problem is a refusal as the caller sees it. Use one as an error to choose the status and the message,
+// in a call to [Guard.Refuse], in a validator, or in an [Identify] function.
 type Problem struct {
 	Status int    // 400 to 599
 	Detail string // sent to the caller as it is
@@ -16,10 +16,10 @@ type Problem struct {
 // Error returns the detail, or else the status's name.
 func (p *Problem) Error() string { return (*rules.Problem)(p).Error() }
 
-// As is for errors.As. By it, a guard of package httpguard knows this problem too.
+// As is for errors.As. It lets a guard of package httpguard recognize this problem too.
 func (p *Problem) As(target any) bool { return (*rules.Problem)(p).Into(target) }
 
-// public gives the rules' own problem the type that a host can match.
+// public converts a rules.Problem to the type that an application can match.
 func public(err error) error {
 	if problem, ok := err.(*rules.Problem); ok { //nolint:errorlint // one that is wrapped came from the host
 		return (*Problem)(problem)
@@ -27,9 +27,9 @@ func public(err error) error {
 	return err
 }
 
-// Refuse aborts the request and answers by err's class:
+// Refuse aborts the request and answers according to err:
 //
-//   - a [*Problem] in its chain: as it is
+//   - a [*Problem], even a wrapped one: its status and detail
 //   - sekisho.ErrInvalid: 400, with err's text
 //   - sekisho.ErrDenied: 403, with one body whatever the cause; 401 if [Rule.AllowAnonymous] let the caller in
 //   - [*http.MaxBytesError]: 413

@@ -15,17 +15,27 @@ type Rule struct{ rule rules.Rule }
 // Require lets a request through if the caller may do op to every ID in source.
 // The handler gets those IDs from [IDs] or [ID].
 //
-// If op declares columns, the body (a JSON object or a form) is the change: it
-// is checked as by op.AuthorizeUpdate, and the handler gets it from [Change].
+// If op declares columns, the body is the change, and must be a JSON object or a form.
+// The rule checks it as op.AuthorizeUpdate does, and the handler gets it from [Change].
+// A key matches a column whatever its case and underscores. An explicit null sets the column.
 // A GET, HEAD or DELETE with no body changes no column.
 //
-// To put one route in shadow mode, pass op.Shadowed(…).
+// Such an update gets a 400 if it has:
+//
+//   - an undeclared key, a column that is set twice, or no change at all;
+//   - a body in another format, such as XML or YAML;
+//   - a query parameter, a file, or a header named like a column, since Gin can bind those too.
+//     Standard headers such as Priority are accepted. So are the rule's own sources, and what [Rule.Besides] names.
+//
+// To put one route in shadow mode, pass op.Shadowed(…). Your old function then decides until you promote Sekisho.
+// The rule's 400s and 401s apply either way, and [Recheck] asks whichever of the two decides.
 func Require[T matcher.ID](op *sekisho.Operation[T], source Source) Rule {
 	return Rule{rules.Require(op, source.source)}
 }
 
-// Load is [Require], and also reads the rows into the GORM model M, in the statement
-// that checks them. The handler gets them from [Row] or [Rows].
+// Load is [Require], but also reads the rows into the GORM model M, in the query that checks them.
+// The handler gets them from [Row] or [Rows]. On an update, they are the rows before the change.
+// Load takes all the options that Require does.
 func Load[M any, T matcher.ID](op *sekisho.Operation[T], source Source) Rule {
 	return Rule{rules.Load[M](op, source.source)}
 }
@@ -36,10 +46,14 @@ func RequireEverywhere(object, action string) Rule {
 	return Rule{rules.RequireEverywhere(object, action)}
 }
 
-// InHandler demands an identity and leaves the check to the handler, as lists
-// do. Any check or executed scope counts if it was given the *gin.Context or
-// its request's context. A handler that answers below 400 without one has its
-// answer replaced by a 500; what it wrote to the database is not undone.
+// InHandler demands an identity, and leaves the check to the handler. Use it for lists.
+//
+// Any check counts, and so does a query that ran through Visible or a scope.
+// It must have been given the *gin.Context or the request's context.
+//
+// If the handler answers below 400 without a check, the caller gets a 500, with none of that answer's body or headers.
+// What the handler wrote to the database is not undone.
+// This also works with middleware that wraps or buffers the writer, such as gin-contrib/timeout, before or after the rule.
 func InHandler() Rule { return Rule{rules.InHandler()} }
 
 // SignedIn demands an identity and nothing else. It suits routes such as /me,
@@ -49,51 +63,71 @@ func SignedIn() Rule { return Rule{rules.SignedIn()} }
 // Public marks a route as open to anyone, with or without an identity.
 func Public() Rule { return Rule{rules.Public()} }
 
-// AllowAnonymous has a caller with no identity checked as sekisho.Anonymous, who holds
-// only the role of sekisho.Config.Everyone. If the check fails, here or in the handler,
-// that caller gets a 401 where others get a 403. An error from [Identify] still refuses.
+// AllowAnonymous checks a caller with no identity as sekisho.Anonymous, who holds only the role
+// that sekisho.Config.Everyone names. If the check fails, in the rule or in the handler,
+// that caller gets a 401 where a signed-in caller gets a 403. An error from [Identify] still refuses the request.
 //
-// It goes with [Require], [RequireEverywhere] and [InHandler].
+// It works on [Require], [Load], [RequireEverywhere] and [InHandler]. If a route has several rules, each one needs it.
 func (r Rule) AllowAnonymous() Rule {
 	return Rule{r.rule.AllowAnonymous()}
 }
 
-// Within also demands that every target lies in the one thing of that kind
-// which source names, as in /projects/:project/documents/:id. The kind may be
-// any ancestor of the operation's kind.
+// Within also checks that every target lies in the parent that source names, as in /projects/:project/documents/:id.
+// The kind may be any ancestor of the operation's kind. Call Within once for each parent in the route.
 func (r Rule) Within(kind matcher.AnyKind, source Source) Rule {
 	return Rule{r.rule.Within(kind, source.source)}
 }
 
-// Besides names fields that an update may carry, in its body or query, and that
-// are no columns: a form's token, say. They are neither checked nor part of [Change].
+// Besides lets an update carry fields that are not columns, such as a form's token.
+// They may be in the body or the query. They are not checked, and are not part of [Change].
 func (r Rule) Besides(fields ...string) Rule {
 	return Rule{r.rule.Besides(fields...)}
 }
 
-// ChangeIn says where an update's change lies in the body: "article" for
-// {"article": {"title": "x"}}, or for the form field article[title]. Dots lead
-// deeper. Elsewhere the body may have only the rule's sources, and what [Rule.Besides] names.
+// ChangeIn says where in the body an update's change is. With "article", the rule reads
+// {"article": {"title": "x"}}, or the form field article[title]. Use dots to go deeper, as in "data.attributes".
+//
+// Outside that object, the body may have only the rule's sources and what [Rule.Besides] names.
+// A source may also be inside it, as in JSON("article.id").
 func (r Rule) ChangeIn(field string) Rule {
 	return Rule{r.rule.ChangeIn(field)}
 }
 
-// WholeRecord is for an update whose body is the whole record, sent back with some edits.
-// A column whose value is the stored one, for every ID, needs no right of its own. It is
-// left out of [Change], and taken out of the body that the handler can bind.
+// WholeRecord is for an update that sends the whole record back, with some edits.
+// The rule compares the body with the stored row. An unchanged column needs no permission of its own.
+// With several IDs, a column must be unchanged in every row. If nothing changed, the caller still needs the operation.
 //
-// The body may also have the key, and the columns named here, such as "created_at".
-// A changed value in one of those is a 400. A caller who may do the operation can
-// test guesses at the stored value of any column that is declared or named here.
+// The body may also have the key and the readOnly columns, such as "created_at". Changing one of those is a 400.
+// So is any other field, unless [Rule.Besides] names it.
+//
+// Unchanged columns are left out of [Change]. They are also removed from the body,
+// so a handler that binds it cannot write an old value over somebody's newer one.
+// Write with Updates: Save on a newly bound struct would blank those columns.
+//
+// The row is read only after the operation itself is allowed, so anyone else gets the same 403 whatever they send.
+// A caller who is allowed can test guesses at the declared and readOnly columns. Do not name a secret one.
+//
+// A request costs one more query. It also costs a second check if anything changed, or if the rule is from [Load].
+// Hooks hear of both checks.
+//
+// Values are compared in Go, by the column's type. When in doubt, a column counts as changed. These count as unchanged:
+//
+//   - text and UUID: the same bytes, whatever the collation
+//   - integer: the same digits, in quotes or not
+//   - decimal and float: the same number, such as 10.5 for 10.50
+//   - boolean, or an integer that holds 1 or 0: true or 1, and false or 0
+//   - time: the same instant in RFC 3339, in any zone; for a date, 2024-03-01 too
+//   - JSON: the same object or array, with its keys in any order
+//   - bytes: the same bytes, their base64, or the UUID that they hold
+//   - NULL: null, or a form's empty field
 func (r Rule) WholeRecord(readOnly ...string) Rule { return Rule{r.rule.WholeRecord(readOnly...)} }
 
-// Validate runs validate after identity and before authorization, so that a bad
-// request is a 400 whatever it names. Both it and the handler can bind the body,
-// and it can already call [IDs] and [Change], for what is about to be checked.
+// Validate runs validate after the caller is identified, and before the check.
+// So a bad request gets a 400 whatever IDs it names. Both validate and the handler can read the body.
+// It can call [IDs] and [Change] to see what is about to be checked.
 //
-// An error that [Guard.Refuse] knows keeps its status; any other is a 400 whose
-// text the caller sees. It runs for forbidden callers too, so it should judge
-// the request alone and read nothing stored.
+// An error that [Guard.Refuse] knows keeps its status. Any other is a 400, and the caller sees its text.
+// Since validate runs for forbidden callers too, it should not read the database.
 func (r Rule) Validate(validate func(*gin.Context) error) Rule {
 	if validate == nil {
 		return Rule{r.rule.Validate(nil)} // for the audit to name

@@ -1,5 +1,5 @@
-// Package httpadmin serves the policy editor's page and API as a plain http.Handler,
-// and links no Gin. Package admin mounts the same editor on Gin, and describes it.
+// Package httpadmin serves the policy editor's page and API as a plain http.Handler, and does not link Gin.
+// Package admin mounts the same editor on Gin, and its comments have more detail.
 package httpadmin
 
 import (
@@ -25,21 +25,22 @@ type Config struct {
 	SearchPeople func(ctx context.Context, caller sekisho.Subject, text string, limit int) ([]Person, error)
 	// TrustedOrigins are other sites whose pages may call the API. Such a page can do all that its visitor can.
 	TrustedOrigins []string
-	// DomainEditors lets "policy, Watch" and "policy, Edit" count in single domains under a model of the host's own.
+	// DomainEditors lets "policy, Watch" and "policy, Edit" count in single domains under a model of your own.
 	// Look through the rows first: with wildcards, "p, admin, tenant:1, *, *" then makes an editor in tenant:1.
 	DomainEditors bool
 	// Labels are the page's words for kinds, roles and operations, by language: "en" or "ja".
 	Labels map[string]Labels
 }
 
-// Person is someone in the host's directory.
+// Person is someone in your application's directory of users.
 type Person struct {
 	Subject sekisho.Subject
 	Name    string
 }
 
-// Handler serves the web page at prefix/ and the API under prefix/api/. The prefix is "" or a path such
-// as "/admin". It routes by the whole path, so do not strip the prefix. Callers are identified by guard.
+// Handler serves the web page at prefix/ and the API under prefix/api/.
+// The prefix is "" or a path such as "/admin", and may hold wildcards. Do not strip it: the handler routes by the whole path.
+// The guard identifies callers, and the handler passes httpguard's audit.
 func Handler(prefix string, guard *httpguard.Guard, config Config) (http.Handler, error) {
 	if guard == nil || guard.Authorizer() == nil {
 		return nil, fault.Misuse("the policy editor needs a guard with an authorizer")

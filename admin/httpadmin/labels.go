@@ -10,11 +10,20 @@ import (
 	"github.com/sekisho-go/sekisho/internal/editing/language"
 )
 
-// Labels are the page's words for the application's names, in one language.
-// Each map's key is the name as code and rows spell it.
+// Labels are the page's words for your application's names, in one language.
+// Each map's key is the name as your code and rows spell it. Labels are only for display:
+// rows, files and the API's name fields keep the original names.
+//
+// If Japanese lacks a name or a description, the page shows the English one. If that is missing too, it shows the key.
+//
+// A role's description is shown in pickers and on its page. A kind's is shown on each of its places,
+// and an operation's as a tooltip in previews.
+//
+// The editor refuses to start with a language other than "en" or "ja", a kind or operation that is not declared,
+// an empty label, or two labels in one map with the same Name.
 type Labels struct {
 	Kinds, Roles, Operations map[string]Label
-	// Objects and Actions word a permission. An object that is a kind needs no label of its own.
+	// Objects and Actions label the two parts of a permission. An object that is a kind needs no label of its own.
 	Objects, Actions map[string]Label
 }
 

@@ -5,17 +5,26 @@ info:
   description: |
     Reads and changes policy rows. The host application identifies the caller.
 
-    Reading takes `policy, Watch` and changing takes `policy, Edit`, in `*` or in a domain. Below `*`, every
-    answer holds only what lies within the caller's domains, and a missing domain gets the same 403 as a forbidden one.
-    Every request sees all changes that were acknowledged before it began.
+    Reading takes `policy, Watch`, and changing takes `policy, Edit`, in `*` or in a domain. docs/policy-editing.md has the rules.
+    A caller "below `*`" holds the permission only in some domains. Their answers cover only those domains,
+    and a missing domain gets the same 403 as a forbidden one.
+    Every request sees all changes that were acknowledged before it began, on any instance.
 
-    A grant with a `source` is no policy row. It is kept in one of the application's tables, and cannot be removed here.
+    A grant with a `source` is not a policy row. It is kept in one of the application's tables, and cannot be removed here.
+    History and exports have policy rows only. If a caller's own rights rest on more than 100,000 grants in one table, they get a 501.
+    Only grants that can lead to a `policy` permission count towards that, so owning a million documents costs nothing.
 
-    Every route also takes `lang=en` or `lang=ja`. Messages then come as the web page shows them, in words for people who are no
+    The API sees only the caller's sign-in token. Previews, `/rights` and `/explain` leave out the groups in other people's tokens.
+
+    Every route also takes `lang=en` or `lang=ja`. Messages then come as the web page shows them, in words for people who are not
     programmers, and roles come with the host's labels. A time in such a message is RFC 3339, between U+2068 and U+2069.
+    `Accept-Language` is ignored. The host's own messages, such as one that refuses a sign-in, are never translated.
 
-    Requests that a browser marks as cross-site get 403. An unknown or repeated parameter or field gets 400.
-    Routes that follow roles need an ordinary model. Under any other they answer 501, and name the term in the way.
+    A request that a browser marks as cross-site gets a 403. An unknown or repeated parameter or field gets a 400.
+
+    An "ordinary" model is one that lists can use. Under such a model, Casbin confirms each right that is shown.
+    Under any other, `/rights`, `/people`, `/access`, `/who` and `/roles` answer 501. The message names the term of the model that is in the way.
+    If the model's rows have no domain, each is shown in `*`. If the matcher does not call `domainOf`, a thing of any kind can be a row's domain.
 servers:
   - url: .
     description: The folder that serves this file, such as /admin/api.
@@ -32,11 +41,47 @@ paths:
       operationId: change
       summary: Add and remove rows, all or none, or preview doing so.
       description: |
-        400 for a malformed row, a row on both sides, a near miss, or (for a caller in `*`) a domain that does not exist.
-        400 too for removing a grant that is no policy row; the message says where it is kept.
-        400 for a grant whose end has passed. Adding a grant replaces the same one with another end, or with none.
-        403 for a row that the caller may not change, or that would outlast their own right. 409 if `expected_revision`
-        is past, if `expected_preview` no longer fits, or if no user would be left with `policy, Edit` in `*` for good.
+        History keeps the change with its author and reason. A change that alters nothing makes no revision.
+        The rules of who may change what are applied under the revision's lock, to the policy and the tables as they are then.
+        So if the last two administrators resign at once, one of them stays.
+        Each row is judged by itself, and not by its effect today: a group that is empty now may gain rights tomorrow.
+
+        **Ends.** Adding a grant replaces the same grant with another end, or with none. A warning tells of a grant that gets shorter.
+        To shorten a grant takes the same rights as to remove it. Removing a grant removes it whatever its end.
+        If the caller's own right ends too soon, the 403 names that time, unless a table sets it. A window that ends after the year 8999 counts as having no end.
+
+        **Removing.** Rows to remove are not checked against what exists.
+        A caller in `*` can remove any stored row, however stale or malformed, by its fields or by its `key`.
+        If a table gives the same grant as a removed row, a warning says that the grant still holds.
+
+        **Near misses.** A new role, object or action is a near miss if it differs from a known one only in case or width, as `edit` does from `Edit`.
+        So is one that is a single letter away from an object or action that an operation declares.
+        The 400 suggests the known name, and `accept_new_names` overrides it.
+
+        **Warnings.** These do not stop a change:
+
+        - a name that resembles a known one less closely
+        - a grant of a role that holds nothing
+        - a value such as `user:*`, which only looks like a pattern
+        - a row whose values seem to be swapped; the warning gives the likely row
+        - a row for a person whom the host's `LookupNames` leaves out, unless the lookup fails
+        - a grant to a group with no members and no permissions, such as `Yui Nakamura` or `user：7`; the warning names the likely person
+        - the removal of a row that the caller could not add back
+
+        **Refusals.**
+
+        - 400: A row has the wrong shape, or a field that is blank, padded or over 100 characters. A row is both added and removed.
+          A domain is not of a domain kind or, for a caller in `*`, does not exist. An end has passed. A name is a near miss.
+          A person is given as a role. A grant to remove is kept in a table; the message names the table and its row.
+        - 403: The caller may not change a row, or the row would outlast their own right.
+        - 409: `expected_revision` or `expected_preview` no longer fits. Or no user would be left with a permanent `policy, Edit` in `*`.
+          A table grant with no end counts for that. Of the groups in tokens, only the caller's own count.
+          If every administrator's right already ends, they can still make changes that leave them an administrator.
+        - 413: The body is over 16 MiB. Import a file instead.
+        - 503: The database failed or timed out. A small change waits up to 30 seconds for another change's lock.
+          If the failure came during the commit, the message says that the change may have been made.
+
+        Under a model of the host's own, a caller in `*` gets only a warning for a missing domain, a near miss, or a person given as a role.
       requestBody:
         required: true
         content: {application/json: {schema: {$ref: "#/components/schemas/Change"}}}
@@ -48,8 +93,10 @@ paths:
       operationId: transfer
       summary: Copy a subject's rows to others, hand them over, or remove them all, as one change. Or preview doing so.
       description: |
-        It takes the rows that name `from` and that the caller may watch. Those that the caller may not give or remove stay
-        as they are, and are listed in `left_out`. Grants keep their ends. No recipient's own grant is shortened.
+        Give `from` and `to` to copy the rows. Add `remove` to hand them over. Give only `from` and `remove` to remove them all.
+
+        It takes the rows that name `from` and that the caller may watch. Grants keep their ends, and no recipient's own grant is shortened.
+        Table grants, bans, and rows that the caller may not give or remove stay as they are. `left_out` lists them, each with the reason.
       requestBody:
         required: true
         content: {application/json: {schema: {$ref: "#/components/schemas/Transfer"}}}
@@ -60,7 +107,9 @@ paths:
     get:
       operationId: listRows
       summary: Search the rows, in their stored order.
-      description: With `subject`, `role` or `domain`, the table grants that match follow the rows.
+      description: |
+        With `subject`, `role` or `domain`, the table grants that match follow the rows.
+        `q` finds rows by at most 1,000 titles of each kind, and 1,000 people's names.
       parameters:
         - {name: q, in: query, description: "Part of a field, of a domain's label or of a person's name, in any case.", schema: {type: string}}
         - {name: type, in: query, description: "`g` for grants, `p` for permissions.", schema: {type: string}}
@@ -92,7 +141,12 @@ paths:
     post:
       operationId: undo
       summary: Reverse an entry as a new change, or preview doing so.
-      description: Reverses those of the entry's rows that the caller may watch, under the rules of any change. 404 (403 below `*`) if there are none.
+      description: |
+        Removes what the revision added, and adds what it removed, under the same rules as any change.
+        It reverses only the rows that the caller may watch. If there are none, the answer is 404, or 403 below `*`.
+
+        Grants get back the ends that they had. A grant whose end has been changed since is left alone.
+        A stale row, or a grant whose end has passed, comes back with a warning. A malformed row stays out, with a warning.
       parameters:
         - {name: revision, in: path, required: true, schema: {type: integer, format: int64, minimum: 1}}
       requestBody:
@@ -104,7 +158,12 @@ paths:
     get:
       operationId: listRights
       summary: What a subject may do, by domain. A permission is listed at the widest domain where it holds.
-      description: It counts table grants and, for a person, the roles of everyone and of signed-in users. The subject's own grants come from `/rows?subject=`.
+      description: |
+        It counts table grants. For a person, it also counts the roles of everyone and of signed-in users.
+        The subject's own grants come from `/rows?subject=`.
+
+        A folder may name a different workspace than its parent folder does. If that makes a difference, it is listed apart, or under `except`.
+        At most 100,000 folders are read to find such ones. Past that, `too_many` names the table.
       parameters:
         - {name: subject, in: query, required: true, schema: {type: string}}
         - $ref: "#/components/parameters/Offset"
@@ -116,7 +175,9 @@ paths:
     get:
       operationId: listPeople
       summary: Who holds something in a domain, by a row or a table grant there or in a domain around it. Innermost first.
-      description: A grant in a domain around it is left out if it has ended, or if its role holds nothing here.
+      description: |
+        A grant in a domain around it is left out if it has ended, or if its role holds nothing here.
+        A group's members include those from tables.
       parameters:
         - {name: domain, in: query, required: true, description: "A domain, or a thing of a kind that has table grants.", schema: {type: string}}
         - $ref: "#/components/parameters/Within"
@@ -129,7 +190,18 @@ paths:
     get:
       operationId: reviewAccess
       summary: Everyone with a right in a domain or in anything within it, by name.
-      description: A group's row is listed under each member. Past 5,000 lines, the order is by subject.
+      description: |
+        Each line has a person, a row, who granted it and when, and its end. To remove some, send their rows' keys to `/changes`.
+
+        - A group's row is listed under each member. Removing it affects them all.
+        - Everyone, signed-in users, a token's group and an empty group are each listed in place of a person.
+        - A table grant has a `source`, and no author.
+        - A right from above the caller's domains has no `row`, but has the `permissions` that it gives here.
+
+        A thing that moves to another department keeps its grants. The new department's editor finds them with `show=others`.
+        Those that the old editor made are also under `show=outsiders`.
+
+        Past 5,000 lines, the order is by subject. Groups' members take at most 100,000 lines; any further group is listed with its `member_count`.
       parameters:
         - $ref: "#/components/parameters/Reviewed"
         - $ref: "#/components/parameters/Text"
@@ -143,6 +215,9 @@ paths:
     get:
       operationId: exportAccess
       summary: All the lines of a review, for a spreadsheet.
+      description: |
+        The file has a byte order mark, which Japanese Excel needs.
+        A cell that could be read as a formula, a number or a date starts with an apostrophe.
       parameters:
         - $ref: "#/components/parameters/Reviewed"
         - $ref: "#/components/parameters/Text"
@@ -155,7 +230,9 @@ paths:
     get:
       operationId: whoCan
       summary: Who may do this to that, and why? Give `operation`, or else `object` and `action`.
-      description: The roles of everyone and of signed-in users, and a token's groups, stand for their people and come first.
+      description: |
+        Lists people, each with the path that allows them.
+        The roles of everyone and of signed-in users, and a token's groups, stand for their people and come first.
       parameters:
         - $ref: "#/components/parameters/Target"
         - {name: operation, in: query, schema: {type: string}}
@@ -202,6 +279,8 @@ paths:
     get:
       operationId: pickSubjects
       summary: People from the host's directory, then people, groups and roles from the rows and table grants.
+      description: |
+        In a table of over 1,000 grants, a name may have to be typed in full.
       parameters:
         - $ref: "#/components/parameters/Text"
         - $ref: "#/components/parameters/Limit"
@@ -212,6 +291,8 @@ paths:
     get:
       operationId: pickRoles
       summary: Roles and groups. With `domain`, only those that the caller may grant there.
+      description: |
+        It includes the roles that the application declares, and those in tables. In a table of over 1,000 grants, a name may have to be typed in full.
       parameters:
         - $ref: "#/components/parameters/Text"
         - {name: domain, in: query, schema: {type: string}}
@@ -234,6 +315,8 @@ paths:
     get:
       operationId: pickThings
       summary: Things of one kind, by label or ID.
+      description: |
+        A thing that is not a domain comes with its domain, as `in`. It is also found by that domain's title: `ラーメン 第1話` finds that comic's episode.
       parameters:
         - {name: kind, in: query, required: true, schema: {type: string}}
         - $ref: "#/components/parameters/Text"
@@ -246,8 +329,11 @@ paths:
       operationId: importRows
       summary: Add a policy file's rows, all or none, or preview doing so.
       description: |
-        The body is the file's bytes, as from `curl --data-binary @FILE`, and not a multipart form.
-        An error names the line. For a caller in `*`, stale rows and near misses are only warned of.
+        The body is the file's bytes, as from `curl --data-binary @FILE`, and not a multipart form. `PolicyFile` describes the format.
+
+        The file may repeat stored rows that the caller could not add, so that an export can be edited and imported.
+        A grant whose end has passed, or one that the file makes permanent, draws a warning. So does a title or a column that was skipped.
+        For a caller in `*`, stale rows, near misses, swapped values and a person given as a role are only warnings too.
       parameters:
         - {name: dry_run, in: query, schema: {type: boolean}}
         - {name: replace, in: query, description: "Also remove every row that the file lacks. Takes `policy, Edit` in `*`.", schema: {type: boolean}}
@@ -258,7 +344,7 @@ paths:
         - {name: expected_preview, in: query, schema: {$ref: "#/components/schemas/PreviewKey"}}
       requestBody:
         required: true
-        content: {application/octet-stream: {schema: {type: string, format: binary}}}
+        content: {application/octet-stream: {schema: {$ref: "#/components/schemas/PolicyFile"}}}
       responses:
         "200": {$ref: "#/components/responses/Outcome"}
         default: {$ref: "#/components/responses/Problem"}
@@ -267,7 +353,7 @@ paths:
       operationId: exportRows
       summary: The rows that the caller may watch, as a file to download.
       parameters:
-        - {name: format, in: query, schema: {type: string, enum: [plain, spreadsheet], default: plain}}
+        - {name: format, in: query, schema: {type: string, enum: [plain, spreadsheet], default: plain}, description: "`PolicyFile` describes both."}
       responses:
         "200": {description: Casbin CSV., content: {text/csv: {schema: {type: string}}}}
         default: {$ref: "#/components/responses/Problem"}
@@ -275,6 +361,9 @@ paths:
     get:
       operationId: lint
       summary: Rows that are probably mistakes.
+      description: |
+        The findings of `sekisho lint`, given what the application declares, and some more.
+        Below `*` it sees only the caller's rows, and does not report roles without permissions.
       parameters:
         - $ref: "#/components/parameters/Offset"
         - $ref: "#/components/parameters/Limit"
@@ -289,19 +378,34 @@ paths:
         "200": {description: The description., content: {application/yaml: {}}}
 components:
   parameters:
-    Text: {name: q, in: query, description: "Part of a name or label, in any case or width, in hiragana or katakana.", schema: {type: string}}
+    Text:
+      name: q
+      in: query
+      description: |
+        Part of a name or label. Case, width, and the difference between hiragana and katakana are ignored,
+        so `らーめん` and `ﾗｰﾒﾝ` both find ラーメン王. A search reads a table once, and needs no index or extension.
+      schema: {type: string}
     Within: {name: within, in: query, description: Also the domains within `domain`., schema: {type: boolean}}
     Reviewed: {name: domain, in: query, description: By default the first of the caller's `watch` domains., schema: {type: string}}
     Show:
       name: show
       in: query
-      description: Only what ends within 14 days, what has ended, what the caller did not grant, or what was granted by a person who may not edit there now.
+      description: |
+        Keeps only some lines:
+
+        - `ending`: what ends within 14 days
+        - `ended`: what has ended, and is still stored
+        - `others`: what the caller did not grant
+        - `outsiders`: what was granted by a person who may not edit there now, or who may only through a group in their token
       schema: {type: string, enum: [ending, ended, others, outsiders]}
     Target:
       name: target
       in: query
       required: true
-      description: "`kind:id`, or `*`. For an operation it is of that operation's kind, or of one around it to ask about all that lies there."
+      description: |
+        `kind:id`, or `*`. For an operation, the target is of that operation's kind, or of a kind that contains it.
+        For example, an operation on episodes can have a comic as its target. The answer is then for all that lies in the comic,
+        and only the conditions on the comic are tested. That needs a matcher that judges by the chain alone, as the default one does.
       schema: {type: string}
     Offset: {name: offset, in: query, schema: {type: integer, minimum: 0, default: 0}}
     Limit: {name: limit, in: query, schema: {type: integer, minimum: 1, maximum: 1000, default: 50}}
@@ -339,20 +443,23 @@ components:
         kind: {type: string, description: The kind of a domain or thing. Absent for `*` and for subjects.}
         person: {type: boolean, description: "True for an identity, absent for roles and groups."}
         held_by: {description: Who holds this role without a grant., allOf: [{$ref: "#/components/schemas/Audience"}]}
-        in: {description: "The domain that a thing lies in, if it is none itself.", allOf: [{$ref: "#/components/schemas/Name"}]}
+        in: {description: "For a thing that is not a domain, the domain that it lies in.", allOf: [{$ref: "#/components/schemas/Name"}]}
         super: {type: boolean, description: "The matcher has a clause of its own for this name, as for a super-administrator."}
         pattern: {type: boolean, description: A domain that stands for all that it matches.}
         alone: {type: boolean, description: "A domain that is meant without what lies within it, such as `*` where that is no wildcard."}
     Audience: {type: string, enum: [everyone, signed_in]}
     TooMany:
-      description: The tables that hold too many grants to read for this answer. It counts and lists only a sample of theirs.
+      description: |
+        The tables in which more than 100,000 grants bear on this answer. It counts and lists only 1,000 of them.
+        A preview may then miss people, or show a gain or loss for someone who holds that permission through the table.
       type: array
       items: {type: string}
     Names: {type: array, items: {$ref: "#/components/schemas/Name"}}
     Fields:
       description: |
         `["g", subject, role, domain]` or `["p", subject, domain, object, action]` under the default model. `model` in the vocabulary describes any other.
-        A grant with an end has one more field, such as `until=2027-01-07T09:00:00Z`. The time is RFC 3339.
+        A grant with an end has one more field, such as `until=2027-01-07T09:00:00Z`. The time is RFC 3339, with a zone.
+        A listed grant has that field too, so a client that sends `fields` back keeps the end.
       type: array
       minItems: 1
       maxItems: 8
@@ -379,7 +486,7 @@ components:
         deny: {type: boolean, description: The row denies the permission.}
         pattern: {type: boolean, description: The object or the action is a pattern.}
         source:
-          description: Where a grant that is no policy row comes from. Such a grant is never editable.
+          description: Where the grant comes from, if it is not a policy row. Such a grant is never editable.
           type: object
           additionalProperties: false
           required: [name]
@@ -405,7 +512,7 @@ components:
         user_prefix: {type: string, description: What turns a user's ID into a subject., example: "user:"}
         group_prefix: {type: string, description: What starts the groups that come with a sign-in token. Absent if the application reads none., example: "group:"}
         standard_model: {type: boolean, description: The model means what the default one does.}
-        ordinary_model: {type: boolean, description: "If false there are no previews, and rights, people and roles answer 501."}
+        ordinary_model: {type: boolean, description: "If false there are no previews, and the routes that follow roles answer 501."}
         watch_everywhere: {type: boolean}
         edit_everywhere: {type: boolean}
         watch: {description: "The widest domains that the caller may watch, 100 at most. Empty if none.", allOf: [{$ref: "#/components/schemas/Names"}]}
@@ -427,8 +534,90 @@ components:
         expected_preview: {$ref: "#/components/schemas/PreviewKey"}
         accept_new_names: {type: boolean, description: Turns the refusal of a near miss into a warning.}
     PreviewKey:
-      description: Stands for all that a dry run showed. A change that expects it gets 409 unless it still does just that.
+      description: |
+        Stands for all that a dry run showed. Send a dry run's `preview_key` as `expected_preview`, as the page does.
+        The change then gets a 409 if its rows, its preview or what it leaves out would differ now.
+        Unrelated changes do not matter, whereas `expected_revision` fails on any change at all.
+
+        The preview is worked out again before the revision's lock is taken.
+        If the policy changes meanwhile, it is worked out once more, and other changes wait for that.
+        If a preview read only a sample of a table, or stopped counting, its key fails on any change to the policy.
       type: string
+    PolicyFile:
+      description: |
+        Casbin's CSV, as `/import` and the command line read it. docs/policy-files.md has examples.
+        If a line could mean two things, nothing is imported. The error gives the line and the cause, for up to ten lines.
+
+        **Lines and values**
+
+        - Commas, semicolons or tabs separate the values. Lines end in LF, CRLF or CR, which may be mixed.
+        - Space around a value is dropped, unless it is inside double quotes. Inside quotes, write `""` for a quote.
+          A spreadsheet may quote the space after each of Casbin's commas, as in `"g"," user:7"`. If every value of a row starts that way, the spaces are dropped.
+        - A row's type is in lower case. A value cannot be blank, or hold a control character, a tab or a line break.
+        - Blank rows, empty cells at the end of a line, and repeats of a row are skipped.
+        - A value is refused if it has curly quotes, or ends in a comment or in another separator. If that is part of the name, put the name in double quotes.
+          Below a header, and in a dump, such text is taken as part of the name, since a program wrote the cells.
+        - Up to 20 lines of title may come before the header. Without a header, only lines of one or two cells count as a title.
+          A line that resembles a row is never taken for one.
+        - A dump of `casbin_rule` with its `id` column may have a header or not. `NULL` and `\N` are empty.
+          The rows take the order of their IDs, and get new IDs.
+        - The limits are 2,000,000 rows, 256 MiB, and 100 characters in a value.
+
+        **Headers**
+
+        A header is a line with a column called `ptype`, `type`, `policy type`, `rule type`, `row type`, `種別`, `種類`, `区分` or `タイプ`, in any case.
+        It may come again, as in joined files. The other columns hold:
+
+        - the subject: `subject`, `sub`, `user`, `member`, `person`, `principal`, `主体`, `ユーザー`, `利用者`, `メンバー`, `担当者`
+        - a grant's role, or a permission's subject: `role`, `役割`, `ロール`
+        - the subject or the role, whichever the other columns leave: `group`, `グループ`
+        - the domain: `domain`, `dom`, `tenant`, `scope`, `範囲`, `ドメイン`, `テナント`, `スコープ`
+        - the object: `object`, `obj`, `resource`, `対象`, `オブジェクト`, `リソース`
+        - the action: `action`, `act`, `operation`, `操作`, `アクション`
+        - the effect: `effect`, `eft`, `効果`
+        - any field of the model's `p`, such as `priority`: that field's name
+        - a grant's end: `until`, `valid until`, `expires`, `expires at`, `expiry`, `expiration`, `end`, `ends at`, `end date`, `期限`, `有効期限`, `終了日`, `終了日時`
+
+        A value's name may end in `id`, `name` or `名`, as `user_id` does. A column may have two names, as in `role/domain`.
+        Values may instead be named `v0` to `v5`, as in the table. A header cannot mix those with words.
+
+        A header often describes only one type of row: `type,user,role,domain` says nothing of permissions.
+        Other rows are then read in order, but only if the header is itself in the model's order. Otherwise give them a header of their own.
+        The same goes for rows under numbered columns, such as `value 1, value 2, value 3`.
+
+        **Other columns**
+
+        - `id` orders the rows.
+        - These are skipped with a warning: `notes`, `remarks`, `comments`, `memo`, `description`, `reason`, `備考`, `メモ`, `説明`, `コメント`, `理由`,
+          `created_at`, `updated_at`, `created_by`, `updated_by`, `create_time`, `update_time`, `作成日`, `更新日`, `作成日時`, `更新日時`.
+          So are row numbers under `no`, `#` or `番号`, or in a first column without a name.
+        - A row that fills `deleted_at`, or any other column, is refused. If the column does not matter, delete it or name it `notes`.
+
+        **Ends**
+
+        An end is an RFC 3339 time, or starts with the year: `2027-01-31`, `2027/1/31 18:00`, `2027年1月31日`. `01/02/2027` is refused.
+        A date lasts through that day. An end without an offset is in the importer's time zone, and a warning says which instant that is.
+        Without a header, write a last value such as `until=2027-01-31`, or start the line with `#sekisho:until=2027-01-31T15:00:00Z,`.
+        A grant that has ended is imported, and gives nothing. A dump that holds a grant with an end is refused; use the export.
+
+        **Encodings**
+
+        UTF-8 and UTF-16, with or without a byte order mark, are detected. So is Shift_JIS (CP932), but only if the file has kana or everyday kanji.
+        Many files in other encodings would otherwise pass for it, and come out garbled.
+        Name any other encoding as browsers do, such as `euc-jp`, `gbk` or `euc-kr`. `cp932` works too.
+        A file that mixes UTF-8 with another encoding is refused. So is an `.xlsx` workbook: save the sheet as CSV.
+
+        **Exports**
+
+        The plain export is UTF-8. The export for spreadsheets also has a byte order mark, a header and CRLF, and a column `until` if any grant ends.
+        In it, an apostrophe goes before any value that a spreadsheet might compute or rewrite, such as `=1+1`, `-5`, `007` or `Mar-1`.
+        One also goes before a formula that follows a comma or semicolon inside a value.
+        The file's first line tells the import to remove those apostrophes. In any other file, an apostrophe is part of the name.
+
+        In both exports, a malformed row or one with a control character becomes a comment, with its ID and the cause.
+        The command line says on standard error how many there were.
+      type: string
+      format: binary
     Transfer:
       type: object
       additionalProperties: false
@@ -489,7 +678,12 @@ components:
             repeats: {$ref: "#/components/schemas/Count"}
     Preview:
       description: |
-        Who gains and loses what, net of other paths. Present in a dry run under an ordinary model.
+        Who gains and who loses which permission, and where. Present in a dry run under an ordinary model.
+        It follows roles, groups and table grants. What someone holds in another way, even as everyone does, is neither a gain nor a loss.
+        It speaks of permissions, so an operation's conditions may still deny.
+
+        Each gain or loss is listed once, under the largest domain that it affects. `except` has the inner domains where nothing changes.
+
         It covers every person, and the roles and groups that are subjects of the changed rows.
         The roles of everyone and of signed-in users stand for their holders, who cannot be counted.
       type: object
@@ -501,11 +695,26 @@ components:
         gains: {description: "Permissions that people gain, listed or not. Those of roles and groups are not counted.", allOf: [{$ref: "#/components/schemas/Count"}]}
         losses: {description: "Permissions that people lose, counted likewise.", allOf: [{$ref: "#/components/schemas/Count"}]}
         cut: {type: boolean, description: There are more effects than are listed.}
-        counted_all: {type: boolean, description: "False if some people could not be counted, and a warning says why. The counts are then lower bounds, or estimates with `too_many`."}
+        counted_all:
+          type: boolean
+          description: |
+            False if some people could not be counted. The counts are then lower bounds, or estimates with `too_many`. A warning gives one of these reasons:
+
+            - Everyone, or every signed-in user, gains, loses or is denied something.
+            - The change reaches more than a million pairs of a subject and a domain. Under a model of the host's own, each of Casbin's verdicts counts as one more.
+            - More than 100,000 grants in one table bear on the change.
+            - A group that comes with a sign-in token is affected. The group is listed in place of its members.
+              The editor knows such groups by the guard's `GroupPrefix`. It knows other roles that callers bring only by the prefixes of this caller's own.
+            - The change may reach a folder that names a different workspace than its parent folder does.
+              Either that folder is outside the caller's domains, or there are more than 100,000 folders to look through.
+            - Casbin fails on a row, such as one with a broken regular expression. The preview counts those checks as refusals.
+            - Rows have patterns as domains, and the model matches them by another function than `util.KeyMatch`, or also calls `domainOf`.
         opens_to: {type: array, description: "Present if everyone, or every signed-in user, gains something. The first warnings say what, one for each.", items: {$ref: "#/components/schemas/Audience"}}
         too_many: {$ref: "#/components/schemas/TooMany"}
         later:
-          description: The effects that begin only when some grant ends, such as those of an extension. They are not counted above.
+          description: |
+            The effects that begin only when some grant ends, such as those of an extension. They are not counted above.
+            It looks at the first five ends of the changed rows' own subjects, and not at any table's window.
           type: array
           items:
             type: object
@@ -516,7 +725,9 @@ components:
               effects: {type: array, items: {$ref: "#/components/schemas/Effect"}}
         later_cut: {type: boolean, description: "Only the first five such times were looked at, or an answer was cut."}
         keeps:
-          description: What the first 20 people who only lose rows may still do by other paths, but for what everyone may do.
+          description: |
+            For the first 20 people who only lose rows, what they may still do there by other paths. It leaves out what everyone may do.
+            If a person's last grant goes, it covers all the caller's domains.
           type: array
           items:
             type: object
@@ -533,7 +744,7 @@ components:
                   properties:
                     domain: {$ref: "#/components/schemas/Name"}
                     permissions: {type: array, items: {$ref: "#/components/schemas/Shift"}}
-                    operations: {description: "The declared operations that need, there, one of these permissions. Some need others too.", allOf: [{$ref: "#/components/schemas/Strings"}]}
+                    operations: {description: "The declared operations that need one of these permissions in that domain. Some need others too.", allOf: [{$ref: "#/components/schemas/Strings"}]}
               through: {description: The grants on those paths that the caller may see., allOf: [{$ref: "#/components/schemas/RowList"}]}
               cut: {type: boolean, description: There may be more than is listed.}
     Effect:
@@ -547,7 +758,7 @@ components:
         losses: {type: array, items: {$ref: "#/components/schemas/Shift"}}
         denied: {type: array, description: "What rows begin to deny the subject. For a person, only patterns: `losses` tells the rest.", items: {$ref: "#/components/schemas/Shift"}}
         lifted: {type: array, description: "What rows cease to deny the subject, likewise.", items: {$ref: "#/components/schemas/Shift"}}
-        operations: {description: "The declared operations that need, there, one of these permissions. Some need others too.", allOf: [{$ref: "#/components/schemas/Strings"}]}
+        operations: {description: "The declared operations that need one of these permissions in that domain. Some need others too.", allOf: [{$ref: "#/components/schemas/Strings"}]}
     Shift:
       description: A permission held, gained or lost in a domain and everything within it.
       type: object
@@ -556,7 +767,12 @@ components:
       properties:
         object: {type: string}
         action: {type: string}
-        pattern: {type: boolean, description: A row's own pattern. The known permissions that it covers are listed beside it.}
+        pattern:
+          type: boolean
+          description: |
+            A row's own pattern, such as `episode, *`. A super-administrator holds the pattern `*, *`.
+            The known permissions that it covers are listed beside it. A permission is known if an operation declares it,
+            or if rows spell it, including `g2` rows. Below `*`, only the rows that the caller may see are searched.
         except: {description: "Inner domains where that is not so. The first 20.", allOf: [{$ref: "#/components/schemas/Names"}]}
         except_count: {$ref: "#/components/schemas/Count"}
     Rows:
@@ -770,7 +986,7 @@ components:
         untested: {$ref: "#/components/schemas/Untested"}
         ended: {description: "A grant that would allow it, had it not ended.", allOf: [{$ref: "#/components/schemas/Row"}]}
     Unmet: {type: string, description: The condition that stops everyone.}
-    Untested: {type: boolean, description: "The target is around the operation's kind, and conditions on the things inside may still deny."}
+    Untested: {type: boolean, description: "The target contains things of the operation's kind. The conditions on those things were not tested, and may still deny."}
     Needs:
       description: Each permission of an operation that needs several. Absent for any other question, and if `step` is 2 or 3.
       type: array
@@ -877,7 +1093,12 @@ components:
             additionalProperties: false
             required: [code, severity, message, rows, row_count]
             properties:
-              code: {type: string, description: "Those of `sekisho lint`, and `missing-domain`, `unknown-kind`, `unknown-person` and `empty-group`."}
+              code:
+                type: string
+                description: |
+                  Those of `sekisho lint`, and `missing-domain`, `unknown-kind`, `unknown-person` and `empty-group`.
+                  An unknown person is one whom the host's `LookupNames` leaves out.
+                  An empty group is a name without a prefix, such as `Yui Nakamura`, that has roles and no members.
               severity: {type: string, enum: [error, warning]}
               message: {type: string}
               rows: {description: "The first 20, or 200 of ended grants.", allOf: [{$ref: "#/components/schemas/RowList"}]}

@@ -17,7 +17,7 @@ import (
 const (
 	defaultLimit = 50
 	maxLimit     = 1000
-	// Every route takes this. Accept-Language would not do: browsers send it for programs that never asked.
+	// Every route takes this. Accept-Language is ignored, since browsers send it even for scripts that expect the default messages.
 	languageParameter = "lang"
 )
 
@@ -69,7 +69,7 @@ func (q *query) required(name string) string {
 	return q.text(name)
 }
 
-// flag is the exception to empty parameters: whoever writes ?dry_run does not mean false.
+// flag refuses an empty value, unlike the other readers. Someone who writes ?dry_run does not mean false.
 func (q *query) flag(name string) bool {
 	if q.values.Has(name) && q.text(name) != "true" && q.text(name) != "false" {
 		q.fail("the parameter %s must be true or false", name)

@@ -75,7 +75,7 @@ func serveJSON[T any](s *server, answer func(request) (T, error), parameters ...
 	return serve(s, answer, send, parameters...)
 }
 
-// serve does what all routes share. Authorization is not among it: every call of the editor makes its own.
+// serve does the work that all routes share. It does not authorize: each method of the editor does that itself.
 func serve[T any](s *server, answer func(request) (T, error), send func(rules.Exchange, T), parameters ...string) func(rules.Exchange) {
 	return func(x rules.Exchange) {
 		x.Response().Header().Set("Cache-Control", "no-store")
@@ -95,8 +95,8 @@ func serve[T any](s *server, answer func(request) (T, error), send func(rules.Ex
 	}
 }
 
-// speak has refusals worded in the language that the request asks for, with the names that caller may see.
-// It returns the context that asks the same of answers.
+// speak sets the language of refusals to the one that the request asks for. They use only names that caller may see.
+// It returns a context that sets the same language for answers.
 func (s *server) speak(x rules.Exchange, caller string) context.Context {
 	l, asked := language.Parse(x.Request().URL.Query().Get(languageParameter))
 	if !asked {

@@ -10,9 +10,8 @@ import (
 	"github.com/sekisho-go/sekisho/internal/tables/schema"
 )
 
-// change reads an action's properties as the columns that it sets, and returns the
-// operation that judges them. Properties may be passed over only where they cannot
-// be a change, since a true would otherwise approve of what nobody checked.
+// change reads an action's properties as the columns that it sets, and returns the operation that checks them.
+// It ignores a property only if that cannot be a column. Otherwise an allow would approve a change that nobody checked.
 func (t *translator) change(op *check.Operation, properties object) (*check.Operation, map[string]any, error) {
 	if len(properties) == 0 {
 		return op, nil, nil

@@ -131,8 +131,8 @@ func parseItems(body object, limit int) ([]item, error) {
 	return items, nil
 }
 
-// decide answers all the items at one revision. Bad input fails its own item;
-// any other error fails them all, lest it pass for a denial.
+// decide answers all the items at one revision. Bad input fails its own item.
+// Any other error fails them all, so that it cannot be mistaken for a denial.
 func (s *server) decide(ctx context.Context, items []item) ([]check.Answer, error) {
 	t, err := s.newTranslator(ctx)
 	if err != nil {

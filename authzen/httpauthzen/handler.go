@@ -1,5 +1,5 @@
-// Package httpauthzen serves the OpenID AuthZEN Authorization API 1.0 as a plain
-// http.Handler, and links no Gin. Package authzen mounts the same API on Gin, and describes it.
+// Package httpauthzen serves the OpenID AuthZEN Authorization API 1.0 as a plain http.Handler, and does not link Gin.
+// Package authzen mounts the same API on Gin, and its comment describes the requests and answers.
 package httpauthzen
 
 import (
@@ -31,9 +31,8 @@ type Config struct {
 	// MaxPage is the most results on a page, whatever limit a search asks for: 1,000 by default.
 	MaxPage int
 
-	// BaseURL is where callers reach the prefix, as in "https://authz.example.com".
-	// Discovery announces it. By default it is taken from each request, which
-	// gives the wrong scheme behind a proxy that ends TLS.
+	// BaseURL is where callers reach the prefix, as in "https://authz.example.com". Discovery announces it.
+	// By default it is taken from each request. Set it behind a proxy, since forwarding headers are not read.
 	BaseURL string
 }
 
@@ -56,11 +55,12 @@ type server struct {
 	config  Config
 }
 
-// Handler serves the API under prefix/access/v1. The prefix is "" or a path such as "/pdp".
-// It routes by the whole path, so do not strip the prefix. The guard identifies callers and renders errors.
+// Handler serves the API under prefix/access/v1. The prefix is "" or a path such as "/pdp", and may hold wildcards.
+// Do not strip it: the handler routes by the whole path.
+// The guard identifies callers and renders errors, and the handler passes httpguard's audit.
 //
-// Only discovery is public. It is at prefix/.well-known/authzen-configuration, and also where the
-// specification looks for it, if you route that here: /.well-known/authzen-configuration/pdp.
+// Only discovery is public. It is at prefix/.well-known/authzen-configuration.
+// The specification looks for it at /.well-known/authzen-configuration/pdp, so route that path to this handler too.
 func Handler(prefix string, guard *httpguard.Guard, config Config) (http.Handler, error) {
 	if guard == nil || guard.Authorizer() == nil {
 		return nil, fault.Misuse("the AuthZEN API needs a guard with an authorizer")
@@ -130,7 +130,7 @@ func serve[R any](s *server, answer func(context.Context, object) (R, error)) fu
 			s.guard.Refuse(x, err)
 			return
 		}
-		// The request's roles are the caller's own. They opened the API, and must not colour its answers.
+		// The roles in the context are the caller's. They must not count for the subject that it asks about.
 		response, err := answer(check.WithoutRoles(x.Request().Context()), body)
 		if err != nil {
 			s.guard.Refuse(x, err)

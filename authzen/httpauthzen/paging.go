@@ -14,9 +14,8 @@ import (
 
 const defaultPage = 100
 
-// cursor is a place in one search's results. Its token has no secret and no
-// state behind it, so any instance can go on from it: the digest catches a changed
-// request, and a forger could only choose where a search that it may run begins.
+// cursor is a place in one search's results. Its token needs no secret and no stored state, so any instance can continue from it.
+// The digest catches a changed request. Forging a token gains nothing: it only chooses where a permitted search starts.
 type cursor struct {
 	Limit  uint64 `json:"l"` // as the caller asked
 	After  string `json:"a"`
@@ -83,8 +82,8 @@ func newPager(body object, r request, sought part, maxPage int) (pager, error) {
 		}
 		p.Limit = limit
 	}
-	// A limit of 0 counts as none: an empty page could neither move on, nor end the search and be true.
-	// One below the largest int, so that asking for one result more cannot overflow.
+	// A limit of 0 counts as none, since pages of no results would never reach the end.
+	// The cap is one below the largest int32, so that asking for one result more cannot overflow.
 	p.size = int(min(cmp.Or(p.Limit, defaultPage), uint64(maxPage), 1<<31-2))
 	return p, nil
 }

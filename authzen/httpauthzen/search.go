@@ -92,8 +92,8 @@ func findResources(ctx context.Context, t *translator, r request, p pager) ([]st
 	return ids, nextToken, nil
 }
 
-// sift finds the resources on which a change is allowed. A change only adds to what
-// its operation needs, so the operation's list holds them all, and evaluation picks them out.
+// sift finds the resources on which a change is allowed. A change needs at least what its operation needs.
+// So sift takes the operation's list as the candidates, and evaluates the change on each.
 func sift(ctx context.Context, t *translator, ask check.Case, p pager) ([]string, string, error) {
 	var found []string
 	after := p.After

@@ -13,8 +13,8 @@ import (
 	"github.com/sekisho-go/sekisho/internal/tables/schema"
 )
 
-// These are the only types of subject. Were "team" let through as "team:night",
-// a caller that passes its users' input along could be made to ask as a role.
+// These are the only types of subject. If the type "team" made the subject "team:night",
+// a user could trick a caller that forwards their input into asking as a role.
 const (
 	userType      = "user"
 	anonymousType = "anonymous"

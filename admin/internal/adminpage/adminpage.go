@@ -1,6 +1,20 @@
 // Package adminpage serves the policy editor's web page: one HTML shell, and
 // scripts that fill it from the JSON API beside it. Every address in them is
-// relative, so the page works under any prefix.
+// relative, so the page works under any prefix. There is no build step.
+// Package language says how to add a message.
+//
+// # Tests
+//
+// The tests need chromium or google-chrome on the PATH. They check each view with axe-core,
+// which .ci/run installs along with a Japanese font.
+// Under the race detector they skip axe-core, and try each language at one size only.
+//
+// # Screenshots
+//
+// To retake the picture in the docs, or to take one of every view, run these at the repository's root:
+//
+//	go test ./admin/internal/adminpage -run TestScreenshot -screenshot "$PWD/docs/admin.png"
+//	go test ./admin/internal/adminpage -gallery /path/to/a/folder
 package adminpage
 
 import (
