@@ -147,6 +147,7 @@ paths:
 
         Grants get back the ends that they had. A grant whose end has been changed since is left alone.
         A stale row, or a grant whose end has passed, comes back with a warning. A malformed row stays out, with a warning.
+        For a caller in `*`, a row that gives a person as a role is only a warning too.
       parameters:
         - {name: revision, in: path, required: true, schema: {type: integer, format: int64, minimum: 1}}
       requestBody:
