@@ -6,7 +6,7 @@ import (
 	"testing"
 
 	"github.com/sekisho-go/sekisho"
-	"github.com/sekisho-go/sekisho/internal/rules/both"
+	"github.com/sekisho-go/sekisho/internal/suites/both"
 )
 
 func TestARuleThatCannotWorkFailsTheAuditAndEveryRequest(t *testing.T) {

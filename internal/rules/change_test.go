@@ -7,7 +7,7 @@ import (
 
 	"github.com/google/go-cmp/cmp"
 
-	"github.com/sekisho-go/sekisho/internal/rules/both"
+	"github.com/sekisho-go/sekisho/internal/suites/both"
 )
 
 func changeWorld(t testing.TB, on both.Router) *world {

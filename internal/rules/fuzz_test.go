@@ -13,7 +13,7 @@ import (
 
 	"github.com/gin-gonic/gin/binding"
 
-	"github.com/sekisho-go/sekisho/internal/rules/both"
+	"github.com/sekisho-go/sekisho/internal/suites/both"
 )
 
 // fuzzed sends one drawn request as user 7, and refuses any status that blames the server.

@@ -13,7 +13,7 @@ import (
 	"github.com/gin-gonic/gin"
 
 	"github.com/sekisho-go/sekisho"
-	"github.com/sekisho-go/sekisho/internal/rules/both"
+	"github.com/sekisho-go/sekisho/internal/suites/both"
 	"github.com/sekisho-go/sekisho/middleware"
 )
 

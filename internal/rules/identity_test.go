@@ -15,7 +15,7 @@ import (
 	"github.com/sekisho-go/sekisho"
 	"github.com/sekisho-go/sekisho/admin"
 	"github.com/sekisho-go/sekisho/admin/httpadmin"
-	"github.com/sekisho-go/sekisho/internal/rules/both"
+	"github.com/sekisho-go/sekisho/internal/suites/both"
 	"github.com/sekisho-go/sekisho/sekishotest"
 )
 

@@ -10,7 +10,7 @@ import (
 	"time"
 
 	"github.com/sekisho-go/sekisho/internal/base/hostctx"
-	"github.com/sekisho-go/sekisho/internal/rules/both"
+	"github.com/sekisho-go/sekisho/internal/suites/both"
 )
 
 func TestAHandlerThatForgetsItsCheckCannotSucceed(t *testing.T) {

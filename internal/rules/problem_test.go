@@ -11,7 +11,7 @@ import (
 	"github.com/sekisho-go/sekisho"
 	"github.com/sekisho-go/sekisho/adapter"
 	"github.com/sekisho-go/sekisho/httpguard"
-	"github.com/sekisho-go/sekisho/internal/rules/both"
+	"github.com/sekisho-go/sekisho/internal/suites/both"
 	"github.com/sekisho-go/sekisho/middleware"
 )
 

@@ -12,7 +12,7 @@ import (
 	"gorm.io/gorm"
 
 	"github.com/sekisho-go/sekisho"
-	"github.com/sekisho-go/sekisho/internal/rules/both"
+	"github.com/sekisho-go/sekisho/internal/suites/both"
 )
 
 func TestIdentityComesFirstThenValidationThenAuthorization(t *testing.T) {
