@@ -16,7 +16,9 @@ import (
 type Row = adapter.Row
 
 // Grant returns the row that gives a subject a role in a domain, such as "project:7" or "*".
-// For a grant that ends, call Until on the result.
+//
+// For a grant that ends, call [adapter.Row.Until] on the result. When the end passes, no revision
+// is made and no hook is called.
 func Grant(subject Subject, role, domain string) Row {
 	return Row{Type: "g", Values: [6]string{string(subject), ending.Literal(role), domain}}
 }

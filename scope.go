@@ -20,8 +20,9 @@ import (
 // The scope adds to the WHERE clause and joins nothing, so your column names stay unambiguous.
 // No Or gets past it. If a statement has two scopes, a row must pass both.
 //
-// The policy's revision is read each time that the statement runs, through the statement's
-// transaction if it has one. ctx covers only that read, so give the query its own with WithContext.
+// Each time that the statement runs, the scope reads the clock and the policy's revision, with the
+// subject's teams and other roles from RoleFrom. It reads through the statement's transaction, if there
+// is one. ctx covers only that read, so give the query its own with WithContext.
 //
 // # Errors
 //

@@ -22,6 +22,7 @@ import (
 // Make a handle for each request. It is cheap and safe for concurrent use, and db itself does
 // not change. The policy's revision is read each time that a statement runs, so a handle that
 // you keep never lists by a revoked grant. ctx covers that read and the query.
+// A filtered read counts as the handler's check on a route whose rule is InHandler.
 //
 // In a transaction, pass tx as db. The list then sees the transaction's uncommitted grants,
 // is as fresh as its snapshot, and takes no second connection. Build a subquery from the
