@@ -24,8 +24,8 @@ type Rule struct{ rule rules.Rule }
 //
 //   - an undeclared key, a column that is set twice, or no change at all;
 //   - a body in another format, such as XML or YAML;
-//   - a query parameter, a file, or a header named like a column, since Gin can bind those too.
-//     Standard headers such as Priority are accepted. So are the rule's own sources, and what [Rule.Besides] names.
+//   - any query parameter or file, except the rule's own sources and what [Rule.Besides] names;
+//   - a header named like a column, since Gin can bind headers too. Standard headers such as Priority are accepted.
 //
 // To put one route in shadow mode, pass op.Shadowed(…). Your old function then decides until you promote Sekisho.
 // The rule's 400s and 401s apply either way, and [Recheck] asks whichever of the two decides.

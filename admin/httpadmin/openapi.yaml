@@ -22,7 +22,7 @@ info:
 
     A request that a browser marks as cross-site gets a 403. An unknown or repeated parameter or field gets a 400.
 
-    An "ordinary" model is one that lists can use. Under such a model, Casbin confirms each right that is shown.
+    An "ordinary" model is one that lists can use. Its columns may come in any order. Under such a model, Casbin confirms each right that is shown.
     Under any other, `/rights`, `/people`, `/access`, `/who` and `/roles` answer 501. The message names the term of the model that is in the way.
     If the model's rows have no domain, each is shown in `*`. If the matcher does not call `domainOf`, a thing of any kind can be a row's domain.
 servers:
