@@ -160,7 +160,7 @@ func banTest(m model.Model, rows []StoredRow) func(Row) bool {
 // SavePolicy replaces the stored rows with the model's, in one transaction.
 // Rows that LoadPolicy would skip were never in the model, and stay.
 func (a *Adapter) SavePolicy(m model.Model) error {
-	r := request{Change: Change{Replace: true}, spare: func(row Row) bool { return row.ends() || misfit(m, row) != nil }}
+	r := request{Change: Change{Replace: true}, spare: func(row Row) bool { return ending.Has(row.Values) || misfit(m, row) != nil }}
 	for _, section := range []string{"p", "g"} {
 		for _, ptype := range slices.Sorted(maps.Keys(m[section])) {
 			// A model that another adapter filled has grants with ends as the table spells them. They stay as they are stored.
@@ -254,7 +254,7 @@ func (a *Adapter) UpdatePolicies(_, ptype string, oldRules, newRules [][]string)
 	if err != nil {
 		return err
 	}
-	r := request{required: old, heirs: map[Row]Row{}}
+	r := request{required: old, replaces: map[Row]Row{}}
 	if r.Add, err = rowsOf(ptype, newRules); err != nil {
 		return err
 	}
@@ -264,7 +264,7 @@ func (a *Adapter) UpdatePolicies(_, ptype string, oldRules, newRules [][]string)
 	}
 	for i, row := range old {
 		if !spokenFor[row] {
-			r.Remove, r.heirs[r.Add[i]], spokenFor[row] = append(r.Remove, row), row, true
+			r.Remove, r.replaces[r.Add[i]], spokenFor[row] = append(r.Remove, row), row, true
 		}
 	}
 	return a.applyForCasbin("UpdatePolicies", r)

@@ -69,8 +69,8 @@ func (a *Adapter) Apply(ctx context.Context, change Change) (Entry, error) {
 type request struct {
 	Change
 	patterns []pattern
-	// heirs maps a row of Add to the row of Remove whose place in the order it takes.
-	heirs map[Row]Row
+	// replaces maps a row of Add to the row of Remove whose place in the order it takes.
+	replaces map[Row]Row
 	// required rows must be stored.
 	required []Row
 	// spare selects rows that Replace leaves alone.
@@ -104,9 +104,9 @@ func (a *Adapter) apply(ctx context.Context, r request) (Entry, error) {
 	if err := r.validate(); err != nil {
 		return Entry{}, err
 	}
-	for _, f := range r.RemoveWhere {
-		p := pattern{Type: f.Type}
-		p.Values[f.Field] = f.Value
+	for _, filter := range r.RemoveWhere {
+		p := pattern{Type: filter.Type}
+		p.Values[filter.Field] = filter.Value
 		r.patterns = append(r.patterns, p)
 	}
 	var entry Entry
@@ -124,14 +124,14 @@ func (w *writer) apply(r *request) (Entry, error) {
 	if r.IfRevision != nil && *r.IfRevision != w.now.Number {
 		return Entry{}, fmt.Errorf("%w: it is at revision %d, not %d", ErrConflict, w.now.Number, *r.IfRevision)
 	}
-	touched, err := w.survey(r)
+	touched, err := w.findTouched(r)
 	if err != nil {
 		return Entry{}, err
 	}
 	if err := r.judge(touched); err != nil {
 		return Entry{}, err
 	}
-	if err := w.rescue(touched.list); err != nil {
+	if err := w.recordOutsideAdds(touched.list); err != nil {
 		return Entry{}, err
 	}
 	p := r.plan(touched)
@@ -152,22 +152,21 @@ func (w *writer) apply(r *request) (Entry, error) {
 	if err := w.carryOut(p); err != nil {
 		return Entry{}, err
 	}
-	entry.describe(p.fates, r.Replace)
-	if err := w.publish(&entry, p.fates); err != nil {
+	entry.describe(p.touched, r.Replace)
+	if err := w.publish(&entry, p.touched); err != nil {
 		return Entry{}, err
 	}
 	w.report(p.work())
 	return entry, nil
 }
 
-// rescue takes in the touched rows that another program added, as an outside
-// edit. Else removing one would leave no trace, and adding one would pass for
-// the change's own work, which an undo would delete.
-func (w *writer) rescue(touched []*fate) error {
-	var unseen []*fate
-	for _, f := range touched {
-		if len(f.had) == 0 && len(f.has) > 0 {
-			unseen = append(unseen, f)
+// recordOutsideAdds makes an outside edit of the touched rows that another program added and no comparison has seen yet.
+// Otherwise, removing such a row would leave no trace, and adding it would look like the change's own work, which an undo would delete.
+func (w *writer) recordOutsideAdds(touched []*touchedRow) error {
+	var unseen []*touchedRow
+	for _, t := range touched {
+		if len(t.inRecord) == 0 && len(t.ids) > 0 {
+			unseen = append(unseen, t)
 		}
 	}
 	entry := w.begin()
@@ -183,16 +182,16 @@ func (w *writer) preview(r *request, p plan, entry *Entry) error {
 		if err := w.one("SELECT COALESCE(MAX(id), 0) FROM "+w.rules, nil, &last); err != nil {
 			return err
 		}
-		for _, f := range p.fates {
-			for _, old := range f.had {
+		for _, t := range p.touched {
+			for _, old := range t.inRecord {
 				last = max(last, old.id)
 			}
 		}
-		for i, f := range p.inserts {
-			f.has = []int64{last + 1 + int64(i)}
+		for i, t := range p.inserts {
+			t.ids = []int64{last + 1 + int64(i)}
 		}
 	}
-	entry.describe(p.fates, r.Replace)
+	entry.describe(p.touched, r.Replace)
 	if !r.DryRun && !entry.empty() {
 		entry.Revision = entry.Previous.next()
 	}
@@ -202,7 +201,7 @@ func (w *writer) preview(r *request, p plan, entry *Entry) error {
 		}
 	}
 	if r.DryRun {
-		entry.Revision, entry.Previous = w.found.Revision, w.found.Revision // a rescue is undone too
+		entry.Revision, entry.Previous = w.found.Revision, w.found.Revision // the revision of recordOutsideAdds is undone too
 		return errDryRun
 	}
 	return w.save() // which proves that Check has left us the lock
@@ -212,8 +211,8 @@ func (w *writer) carryOut(p plan) error {
 	if err := w.deleteRules(p.deletes); err != nil {
 		return err
 	}
-	for _, f := range p.heirs {
-		if err := w.insertBatch([]*fate{f}, f.has[0]); err != nil {
+	for _, t := range p.replacements {
+		if err := w.insertBatch([]*touchedRow{t}, t.ids[0]); err != nil {
 			return err
 		}
 	}

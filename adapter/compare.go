@@ -170,7 +170,7 @@ func (a *Adapter) takeIn(c conn, seen *difference) (entry Entry, exact bool, err
 				}
 			}
 		}
-		touched, err := w.fatesOf(d)
+		touched, err := w.touchedBy(d)
 		if err != nil {
 			return err
 		}

@@ -59,7 +59,7 @@ func (c conn) locking() conn {
 	return c
 }
 
-func (c conn) spell(query string) string { return c.server.Guard(c.pool, c.dialect.Bind(query)) }
+func (c conn) finalSQL(query string) string { return c.server.Guard(c.pool, c.dialect.Bind(query)) }
 
 func (c conn) failed(err error) error {
 	err = sqltx.Translate(err)
@@ -70,7 +70,7 @@ func (c conn) failed(err error) error {
 }
 
 func (c conn) exec(query string, args ...any) (sql.Result, error) {
-	result, err := c.pool.ExecContext(c.ctx, c.spell(query), args...)
+	result, err := c.pool.ExecContext(c.ctx, c.finalSQL(query), args...)
 	return result, c.failed(err)
 }
 
@@ -86,7 +86,7 @@ func (c conn) update(query string, args ...any) (bool, error) {
 
 // each calls visit for each row of a query. The connection is busy meanwhile.
 func (c conn) each(query string, args []any, visit func(*sql.Rows) error) error {
-	rows, err := c.pool.QueryContext(c.ctx, c.spell(query), args...)
+	rows, err := c.pool.QueryContext(c.ctx, c.finalSQL(query), args...)
 	if err != nil {
 		return c.failed(err)
 	}
@@ -100,7 +100,7 @@ func (c conn) each(query string, args []any, visit func(*sql.Rows) error) error 
 }
 
 func (c conn) one(query string, args []any, into ...any) error {
-	return c.failed(c.pool.QueryRowContext(c.ctx, c.spell(query), args...).Scan(into...))
+	return c.failed(c.pool.QueryRowContext(c.ctx, c.finalSQL(query), args...).Scan(into...))
 }
 
 // batchSize is a power of two. SQLite's driver binds parameters in quadratic time, and has no round trips to save.

@@ -110,12 +110,12 @@ func (w *writer) stillHolds(d *difference) (bool, error) {
 	}), nil
 }
 
-// fatesOf adds the differing rows' other copies, which decide whether a row has come or gone.
-func (w *writer) fatesOf(d *difference) ([]*fate, error) {
-	touched := newFates(len(d.extra))
+// touchedBy returns the differing rows with their other copies, which decide whether a row has come or gone.
+func (w *writer) touchedBy(d *difference) ([]*touchedRow, error) {
+	touched := newTouchedSet(len(d.extra))
 	for _, stored := range d.extra {
-		f := touched.of(stored.Row)
-		f.has = append(f.has, stored.ID)
+		t := touched.of(stored.Row)
+		t.ids = append(t.ids, stored.ID)
 	}
 	places := d.places()
 	digests, concerned := make([]int64, len(places)), make(map[int64]bool, len(places))
@@ -126,10 +126,10 @@ func (w *writer) fatesOf(d *difference) ([]*fate, error) {
 		if !concerned[digestOf(&row)] {
 			return
 		}
-		f := touched.of(row)
-		f.had = append(f.had, r)
-		if _, gone := d.missing[place{r.id, f.digest}]; !gone {
-			f.has = append(f.has, r.id)
+		t := touched.of(row)
+		t.inRecord = append(t.inRecord, r)
+		if _, gone := d.missing[place{r.id, t.digest}]; !gone {
+			t.ids = append(t.ids, r.id)
 		}
 	})
 	return touched.list, err

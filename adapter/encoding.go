@@ -67,16 +67,16 @@ func keyOf(name string) int64 { return int64(int32(xxhash.Sum64String(name))) }
 type tally struct{ checksum, rows int64 }
 
 func (t *tally) add(id, digest int64) {
-	t.checksum += share(id, digest)
+	t.checksum += checksumOf(id, digest)
 	t.rows++
 }
 
 func (t *tally) remove(id, digest int64) {
-	t.checksum -= share(id, digest)
+	t.checksum -= checksumOf(id, digest)
 	t.rows--
 }
 
-func share(id, digest int64) int64 {
+func checksumOf(id, digest int64) int64 {
 	var pair [16]byte
 	binary.LittleEndian.PutUint64(pair[:], uint64(id))
 	binary.LittleEndian.PutUint64(pair[8:], uint64(digest))

@@ -31,11 +31,6 @@ func (r Row) WithoutEnd() Row {
 	return r
 }
 
-func (r Row) ends() bool {
-	_, ok := r.End()
-	return ok
-}
-
 // superseded returns the grants, without their ends, of which a request leaves no other copy than those that it adds.
 func (r *request) superseded() map[Row]bool {
 	grants := map[Row]bool{}
@@ -45,7 +40,7 @@ func (r *request) superseded() map[Row]bool {
 		}
 	}
 	for _, row := range r.Remove {
-		if !row.isPermission() && !row.ends() {
+		if !row.isPermission() && !ending.Has(row.Values) {
 			grants[row] = true
 		}
 	}
@@ -102,19 +97,19 @@ func (c conn) endingRules(condition string, args []any, visit func(*StoredRow)) 
 	return err
 }
 
-// recordOfEndings visits at least the recorded rows with an end that the survey has not asked for yet: those
+// recordOfEndings visits at least the recorded rows with an end that findTouched has not asked for yet: those
 // that it came upon in the table, and those of the grants that another program may have deleted from it.
-func (w *writer) recordOfEndings(touched *fates, named int, visit func(Row, recorded)) error {
+func (w *writer) recordOfEndings(touched *touchedSet, named int, visit func(Row, recorded)) error {
 	var digests, subjects []int64
-	for i, f := range touched.list {
-		switch ends := f.row.ends(); {
-		case f.row.isPermission():
+	for i, t := range touched.list {
+		switch ends := ending.Has(t.row.Values); {
+		case t.row.isPermission():
 		case i >= named:
-			if ends && len(f.had) == 0 {
-				digests = append(digests, f.digest)
+			if ends && len(t.inRecord) == 0 {
+				digests = append(digests, t.digest)
 			}
-		case len(f.has) == 0 && f.wanted == ends: // a revoke, or a new end: neither may wait for a comparison
-			subjects = append(subjects, keyOf(f.row.Values[0]))
+		case len(t.ids) == 0 && t.wanted == ends: // a revoke, or a new end: neither may wait for a comparison
+			subjects = append(subjects, keyOf(t.row.Values[0]))
 		}
 	}
 	if err := w.recordByDigest(digests, visit); err != nil {

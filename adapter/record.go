@@ -44,27 +44,27 @@ func (c conn) recordLike(p pattern, visit func(Row, recorded)) error {
 	return c.recordWhere("1 = 1", nil, visit)
 }
 
-// rewriteRecord makes each fate's copies in the record those that it has in the table.
-func (w *writer) rewriteRecord(fates []*fate) error {
+// rewriteRecord makes the record agree with the table on each touched row.
+func (w *writer) rewriteRecord(touched []*touchedRow) error {
 	type copyOf struct {
-		*fate
+		*touchedRow
 		recorded
 	}
 	var drop []int64
 	var put []copyOf
-	for _, f := range fates {
-		if f.settled() {
+	for _, t := range touched {
+		if t.settled() {
 			continue
 		}
-		for _, old := range f.had {
+		for _, old := range t.inRecord {
 			drop = append(drop, old.seq)
-			w.now.remove(old.id, f.digest)
+			w.now.remove(old.id, t.digest)
 		}
-		f.had = f.had[:0]
-		for _, id := range f.has {
+		t.inRecord = t.inRecord[:0]
+		for _, id := range t.ids {
 			r := recorded{seq: w.takeSeq(), id: id}
-			f.had, put = append(f.had, r), append(put, copyOf{f, r})
-			w.now.add(id, f.digest)
+			t.inRecord, put = append(t.inRecord, r), append(put, copyOf{t, r})
+			w.now.add(id, t.digest)
 		}
 	}
 	err := w.among(drop, func(in string, args []any) error {

@@ -7,6 +7,7 @@ import (
 	"strings"
 	"time"
 
+	"github.com/sekisho-go/sekisho/internal/base/ending"
 	"github.com/sekisho-go/sekisho/internal/base/fault"
 )
 
@@ -37,7 +38,7 @@ func NewRow(fields ...string) (Row, error) {
 			return Row{}, fault.Invalid("field %d of the row %q is blank", i+1, fields)
 		}
 	}
-	if row.ends() {
+	if ending.Has(row.Values) {
 		return Row{}, fault.Invalid("field 3 of the row %q holds a control character", fields)
 	}
 	return row, nil

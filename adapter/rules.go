@@ -141,9 +141,9 @@ func (c conn) deleteRules(doomed map[int64]*Row) error {
 	})
 }
 
-// insertRules stores the fates' rows in order, and gives each its new ID.
-func (c conn) insertRules(fates []*fate) error {
-	for batch := range batches(fates, c.batchSize()) {
+// insertRules stores the rows in order, and gives each its new ID.
+func (c conn) insertRules(touched []*touchedRow) error {
+	for batch := range batches(touched, c.batchSize()) {
 		err := c.insertBatch(batch, 0)
 		if errors.Is(err, errRefused) && len(batch) > 1 && c.dialect != dialect.Postgres {
 			// Only the statement failed, so the culprit can be found and named.
@@ -165,22 +165,22 @@ var errRefused = errors.New("cannot be stored")
 
 // insertBatch reads back what it stored, since a table may cut or recode a value without a word.
 // A single row can be given its id; 0 leaves that to the table.
-func (c conn) insertBatch(batch []*fate, id int64) error {
+func (c conn) insertBatch(batch []*touchedRow, id int64) error {
 	columns := ruleColumns
 	var args []any
 	if id != 0 {
 		columns, args = "id, "+columns, append(args, id)
 	}
-	pending := make(map[Row]*fate, len(batch))
-	for _, f := range batch {
-		pending[f.row] = f
-		for i := range 1 + len(f.row.Values) {
-			args = append(args, *f.row.field(i))
+	pending := make(map[Row]*touchedRow, len(batch))
+	for _, t := range batch {
+		pending[t.row] = t
+		for i := range 1 + len(t.row.Values) {
+			args = append(args, *t.row.field(i))
 		}
 	}
 	arrived := func(stored *StoredRow) {
-		if f, ok := pending[stored.Row]; ok {
-			f.has = []int64{stored.ID}
+		if t, ok := pending[stored.Row]; ok {
+			t.ids = []int64{stored.ID}
 			delete(pending, stored.Row)
 		}
 	}
@@ -207,9 +207,9 @@ func (c conn) insertBatch(batch []*fate, id int64) error {
 	case err != nil:
 		return err
 	}
-	for _, f := range batch {
-		if pending[f.row] != nil {
-			return fault.Invalid("the table would not keep the row %s as it is: a value may be too long for its column, or outside its character set", f.row)
+	for _, t := range batch {
+		if pending[t.row] != nil {
+			return fault.Invalid("the table would not keep the row %s as it is: a value may be too long for its column, or outside its character set", t.row)
 		}
 	}
 	return nil

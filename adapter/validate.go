@@ -46,12 +46,12 @@ func checkNew(row Row) error {
 	if row.hasBlank() {
 		return blankField(row)
 	}
-	if row.ends() && row.isPermission() {
+	if ending.Has(row.Values) && row.isPermission() {
 		return fault.Invalid("the row %.300s is a permission, and only a grant can end", row)
 	}
 	for i, field := range row.WithoutEnd().Fields() {
 		limit := maxValueLength
-		if i == 2 && row.ends() {
+		if i == 2 && ending.Has(row.Values) {
 			limit = ending.LongestRole(limit)
 		}
 		if err := textFault(field, limit); err != nil {

@@ -117,9 +117,9 @@ func (w *writer) begin() Entry {
 	return Entry{Revision: w.now.Revision, Previous: w.now.Revision, Time: time.UnixMicro(time.Now().UnixMicro()).UTC()}
 }
 
-// publish records the fates, and makes a revision of their described effect, if any.
-func (w *writer) publish(entry *Entry, fates []*fate) error {
-	if err := w.rewriteRecord(fates); err != nil {
+// publish records the touched rows, and makes a revision of their described effect, if any.
+func (w *writer) publish(entry *Entry, touched []*touchedRow) error {
+	if err := w.rewriteRecord(touched); err != nil {
 		return err
 	}
 	if entry.empty() {

@@ -77,10 +77,10 @@ func (r resolver) domainOf(args ...any) (any, error) {
 	}
 	ref := target[0]
 	switch {
-	case ref == "" || !chain.Spellable(ref):
+	case ref == "" || !chain.Encodable(ref):
 		return nil, fault.Invalid("%q is not a domain", ref)
 	case ref == chain.Everything || len(r.plans) == 0:
-		return chain.Spell(chain.OfName(ref)), nil
+		return chain.Encode(chain.OfName(ref)), nil
 	}
 	kind, id, err := r.catalog.ParseRef(ref)
 	if err != nil {
@@ -94,7 +94,7 @@ func (r resolver) domainOf(args ...any) (any, error) {
 		return nil, err
 	}
 	if lineage := resolved.Of(id); lineage.Exists() {
-		return chain.Spell(schema.Chain(plan.KindsOf(lineage), lineage.IDs)), nil
+		return chain.Encode(schema.Chain(plan.KindsOf(lineage), lineage.IDs)), nil
 	}
 	return chain.None, nil
 }

@@ -71,7 +71,7 @@ func TestARegisteredEnforcerFollowsChanges(t *testing.T) {
 // The reference is Casbin's role manager with within as its domain matching function.
 func TestRolesAreThoseThatCasbinFinds(t *testing.T) {
 	names, domains := []string{"a", "b", "c", "d", "reader"}, []string{"d1", "d2", "d3", "*"}
-	asked := append([]string{"other", chain.None, chain.Spell([]string{"d1", "d2", "*"}), chain.Spell([]string{"d3", "*"})}, domains...)
+	asked := append([]string{"other", chain.None, chain.Encode([]string{"d1", "d2", "*"}), chain.Encode([]string{"d3", "*"})}, domains...)
 	name := rapid.SampledFrom(names)
 	rapid.Check(t, func(r *rapid.T) {
 		depth, policy := rapid.IntRange(0, 4).Draw(r, "depth"), mayRead

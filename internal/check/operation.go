@@ -99,7 +99,7 @@ func checkName(what, name string) error {
 	if strings.TrimSpace(name) == "" {
 		return fault.Invalid("the %s is blank", what)
 	}
-	if !chain.Spellable(name) {
+	if !chain.Encodable(name) {
 		return fault.Invalid("the %s holds a NUL character", what)
 	}
 	return nil

@@ -28,7 +28,7 @@ func (c *Checker) Search(ctx context.Context, op *Operation, subject, text strin
 	if err := checkLimit(limit); err != nil {
 		return nil, err
 	}
-	if len(text) > maxSearchText || !utf8.ValidString(text) || !chain.Spellable(text) {
+	if len(text) > maxSearchText || !utf8.ValidString(text) || !chain.Encodable(text) {
 		return nil, fault.Invalid("the text to search for must be UTF-8 without NUL characters, of at most %d bytes", maxSearchText)
 	}
 	filter, err := c.admitted(op)

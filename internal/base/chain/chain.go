@@ -1,5 +1,5 @@
-// Package chain spells a chain of domains as the one string that Casbin's
-// matcher passes from domainOf to within and g.
+// Package chain encodes a chain of domains as one NUL-delimited string.
+// Casbin's matcher passes that string from domainOf to within and g.
 package chain
 
 import (
@@ -17,23 +17,23 @@ const mark = "\x00"
 // None is the chain of an ID that does not resolve. Not even Everything is in it.
 const None = mark
 
-// Spell returns the chain of the given domains.
-func Spell(domains []string) string {
+// Encode returns the domains as one string, with a NUL before and after each.
+func Encode(domains []string) string {
 	return mark + strings.Join(domains, mark) + mark
 }
 
-// Spellable reports whether a name may stand in a chain, a row or a request.
-func Spellable(name string) bool {
+// Encodable reports whether a name may stand in a chain, a row or a request.
+func Encodable(name string) bool {
 	return !strings.Contains(name, mark)
 }
 
-// Within reports whether domain is in the spelled chain. Any other string
+// Within reports whether domain is in the encoded chain. Any other string
 // holds only itself, as a domain does in plain Casbin.
-func Within(spelled, domain string) bool {
-	if !strings.HasPrefix(spelled, mark) {
-		return spelled == domain
+func Within(encoded, domain string) bool {
+	if !strings.HasPrefix(encoded, mark) {
+		return encoded == domain
 	}
-	return Spellable(domain) && strings.Contains(spelled, mark+domain+mark)
+	return Encodable(domain) && strings.Contains(encoded, mark+domain+mark)
 }
 
 // WithinFunction is Within, as a matcher calls it.

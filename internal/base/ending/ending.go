@@ -1,4 +1,4 @@
-// Package ending spells the end of a grant: in the policy table, and for people.
+// Package ending reads and writes the end of a grant: in the policy table, and as text for people.
 package ending
 
 import (
@@ -66,6 +66,12 @@ func End(stored string) (end time.Time, ok bool) {
 		return time.Time{}, false
 	}
 	return end, true
+}
+
+// Has reports whether the row with these values has an end, which is kept in the second.
+func Has(values [6]string) bool {
+	_, ok := End(values[1])
+	return ok
 }
 
 // alternates reports whether the markers in a value are the first, the last and every second character.

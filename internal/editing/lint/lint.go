@@ -10,6 +10,7 @@ import (
 	"time"
 
 	"github.com/sekisho-go/sekisho/adapter"
+	"github.com/sekisho-go/sekisho/internal/base/ending"
 	"github.com/sekisho-go/sekisho/internal/base/phrase"
 	"github.com/sekisho-go/sekisho/internal/policy/engine"
 )
@@ -79,7 +80,7 @@ func Run(rows []adapter.StoredRow, m *engine.Model, now time.Time, userPrefix st
 		l.depth(g)
 		if m.Standard() {
 			l.emptyRoles(g, byType["p"])
-			if lasting := slices.DeleteFunc(slices.Clone(byType[typ]), ends); len(lasting) < len(byType[typ]) {
+			if lasting := slices.DeleteFunc(slices.Clone(byType[typ]), func(row *adapter.Row) bool { return ending.Has(row.Values) }); len(lasting) < len(byType[typ]) {
 				g = newGraph(lasting) // a grant that ends is no reason to drop another
 			}
 			l.redundantGrants(g)
@@ -96,8 +97,6 @@ func Run(rows []adapter.StoredRow, m *engine.Model, now time.Time, userPrefix st
 	slices.SortStableFunc(l.findings, func(a, b Finding) int { return slices.Index(order, a.Code) - slices.Index(order, b.Code) })
 	return l.findings
 }
-
-func ends(row *adapter.Row) bool { return *row != row.WithoutEnd() }
 
 type linter struct {
 	sources    []Source

@@ -107,7 +107,7 @@ type LocalEnd struct {
 func (f *File) rivalLines() []int {
 	first := map[adapter.Row]int{}
 	for i, row := range slices.Backward(f.Rows) {
-		if hasEnd(row) {
+		if ending.Has(row.Values) {
 			first[row.WithoutEnd()] = i
 		}
 	}
@@ -117,11 +117,6 @@ func (f *File) rivalLines() []int {
 		}
 	}
 	return nil
-}
-
-func hasEnd(row adapter.Row) bool {
-	_, ends := row.End()
-	return ends
 }
 
 // appendCasbinRow writes a line of Casbin's CSV.

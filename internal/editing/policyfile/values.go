@@ -7,6 +7,7 @@ import (
 	"unicode/utf8"
 
 	"github.com/sekisho-go/sekisho/adapter"
+	"github.com/sekisho-go/sekisho/internal/base/ending"
 	"github.com/sekisho-go/sekisho/internal/base/phrase"
 )
 
@@ -54,7 +55,7 @@ func (s style) row(typ string, cells []cell) (adapter.Row, error) {
 		}
 		row.Values[i] = value
 	}
-	if hasEnd(row) {
+	if ending.Has(row.Values) {
 		return row, phrase.New("the role holds an end as the table stores it, which no file may; write the file with Sekisho's export")
 	}
 	return row, CheckShape(row)

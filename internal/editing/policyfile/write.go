@@ -9,6 +9,7 @@ import (
 	"strings"
 
 	"github.com/sekisho-go/sekisho/adapter"
+	"github.com/sekisho-go/sekisho/internal/base/ending"
 )
 
 // maxValueBytes keeps a line, with its quotes doubled, within the 64 KiB that Casbin's file adapter reads.
@@ -37,7 +38,7 @@ func Write(w io.Writer, rows []adapter.StoredRow, options WriteOptions) error {
 	out := bufio.NewWriterSize(w, 64<<10)
 	if options.Spreadsheet {
 		columns := sheetColumns
-		if slices.ContainsFunc(rows, func(stored adapter.StoredRow) bool { return hasEnd(stored.Row) }) {
+		if slices.ContainsFunc(rows, func(stored adapter.StoredRow) bool { return ending.Has(stored.Row.Values) }) {
 			columns = sheetColumnsWithEnd
 		}
 		_, _ = out.WriteString(sheetHead + columns)

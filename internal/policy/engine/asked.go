@@ -19,7 +19,7 @@ type inputs struct {
 // enforceOnce is enforce for a standard model, which has a single candidate.
 func (e *evaluator) enforceOnce(asked *Asked) (bool, error) {
 	l, r, row := &e.model.layout, &e.request, [4]string(e.candidates[0].Values[:])
-	in := inputs{row, r.Object, r.Action, slices.Contains(r.Chain, row[l.Domain]), e.reaches(0, r.Subject, row[l.Subject], e.spelled)}
+	in := inputs{row, r.Object, r.Action, slices.Contains(r.Chain, row[l.Domain]), e.reaches(0, r.Subject, row[l.Subject], e.encoded)}
 	if in == asked.lastAllowed { // never its zero value, since no action is empty
 		return true, nil
 	}

@@ -69,5 +69,5 @@ func (e *evaluator) holdsInChain(args ...any) (any, error) {
 	if err := chain.Arguments("g", args, names[:]); err != nil {
 		return nil, err
 	}
-	return e.reaches(0, names[0], names[1], e.spelled), nil
+	return e.reaches(0, names[0], names[1], e.encoded), nil
 }

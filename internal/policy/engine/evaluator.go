@@ -24,7 +24,7 @@ type evaluator struct {
 	index      *index.Index
 	request    Request
 	target     [1]string
-	spelled    string
+	encoded    string     // the request's chain
 	roles      index.Walk // from the request's subject, as the pinning g call would walk
 	other      index.Walk // for any other g call
 	candidates []index.Candidate
@@ -61,10 +61,10 @@ func (m *Model) evaluator() (*evaluator, error) {
 
 func (e *evaluator) begin(x *index.Index, request *Request) {
 	e.index, e.request, e.target[0] = x, *request, request.Target
-	// The standard model's functions are bound to the chain, so it need not be spelled.
-	e.spelled = chain.None
+	// The standard model's functions are bound to the chain, so it need not be encoded.
+	e.encoded = chain.None
 	if !e.model.standard {
-		e.spelled = chain.Spell(request.Chain)
+		e.encoded = chain.Encode(request.Chain)
 	}
 	switch m := e.model; {
 	case m.grantDomains == someOfThose:
@@ -85,7 +85,7 @@ func (e *evaluator) release() {
 func (e *evaluator) argument(s scope) string {
 	switch s {
 	case wholeChain:
-		return e.spelled
+		return e.encoded
 	case targetOnly:
 		return e.request.Target
 	default:
@@ -95,7 +95,7 @@ func (e *evaluator) argument(s scope) string {
 
 // grantDomains returns the domains whose grants count for the third argument of a g call.
 func (e *evaluator) grantDomains(grantType int, argument string) index.Domains {
-	if argument == e.spelled {
+	if argument == e.encoded {
 		return index.Domains{List: e.request.Chain, Things: e.request.Things}
 	}
 	name := e.model.layout.GrantTypes[grantType]
@@ -184,7 +184,7 @@ func (e *evaluator) domainOf(args ...any) (any, error) {
 	if target[0] != e.request.Target {
 		return nil, errors.New("domainOf takes only the request's domain")
 	}
-	return e.spelled, nil
+	return e.encoded, nil
 }
 
 // holds is g, and g2 and so on, answered from the index.

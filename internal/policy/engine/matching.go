@@ -70,9 +70,16 @@ func (m *Model) IsPattern(domain string) bool {
 	return strings.Contains(domain, "*")
 }
 
-// HasPatternSigns reports whether a value is spelled as the patterns of Casbin's functions are.
+// HasPatternSigns reports whether a value could be a pattern for one of Casbin's functions, regular expressions included.
+// It errs toward yes, because its callers must not take a pattern for a plain name.
 func HasPatternSigns(value string) bool {
-	return strings.ContainsAny(value, `*?+[](){}|^$\`) || strings.Contains(value, "/:")
+	return hasWildcard(value) || strings.ContainsAny(value, `?+[](){}|^$\`)
+}
+
+// hasWildcard reports whether a value has the "*", "/:id" or "/{id}" of the keyMatch functions.
+// Only these draw a warning, since plain names such as "C++" have the other signs. It runs on every value that is loaded.
+func hasWildcard(value string) bool {
+	return strings.IndexByte(value, '*') >= 0 || strings.IndexByte(value, '/') >= 0 && (strings.Contains(value, "/:") || strings.Contains(value, "/{"))
 }
 
 // MatchesDomain reports whether a grant or a permission in a pattern can count for a target.

@@ -227,7 +227,7 @@ func (m *Model) CheckRow(row adapter.Row) error {
 			}
 		case strings.TrimSpace(value) == "":
 			return fault.Invalid("a %s row has %d values, but value %d of this one is blank", row.Type, width, i+1)
-		case !chain.Spellable(value):
+		case !chain.Encodable(value):
 			return fault.Invalid("value %d of the row holds a NUL character", i+1)
 		}
 	}

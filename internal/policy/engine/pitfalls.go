@@ -42,14 +42,10 @@ func (m *Model) readPitfalls(matcher words, request [4]string) {
 	}
 }
 
-func looksLikePattern(value string) bool {
-	return strings.IndexByte(value, '*') >= 0 || strings.IndexByte(value, '/') >= 0 && (strings.Contains(value, "/:") || strings.Contains(value, "/{"))
-}
-
 // IgnoredPattern says which value of a row that fits the model looks like a pattern, but is compared letter for letter, or returns nil.
 func (m *Model) IgnoredPattern(row adapter.Row) *phrase.Phrase {
 	for i, value := range row.Values[:] {
-		if !looksLikePattern(value) {
+		if !hasWildcard(value) {
 			continue
 		}
 		var remedy *phrase.Phrase

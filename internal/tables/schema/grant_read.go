@@ -270,7 +270,7 @@ func (r *grantReader) take(row *unionRow) error {
 			}
 			return fault.Unsupported("%w: the answer needs more than %d rows, among them those of %s", ErrTooMany, r.limit, g.Table())
 		}
-		if g.Takes(found.Subject) && g.Gives(found.Role) && strings.TrimSpace(found.Subject) != "" && chain.Spellable(found.Domain) {
+		if g.Takes(found.Subject) && g.Gives(found.Role) && strings.TrimSpace(found.Subject) != "" && chain.Encodable(found.Domain) {
 			r.rows = append(r.rows, found)
 		}
 	}

@@ -201,7 +201,7 @@ func (g *graph) lineage(id string) (l Lineage) {
 		parent := reach{unset: true}
 		for depth := 0; ; depth++ {
 			n, exists := g.nodes[levelID{level, id}]
-			if !exists || n.deleted || depth == MaxNesting || !chain.Spellable(id) { // a cycle is too deep, like any endless nest
+			if !exists || n.deleted || depth == MaxNesting || !chain.Encodable(id) { // a cycle is too deep, like any endless nest
 				return Lineage{}
 			}
 			if l.IDs, l.kinds = append(l.IDs, id), append(l.kinds, kind); depth == 0 {

@@ -57,7 +57,7 @@ func (t KeyType) problem(id string) string {
 			return "it is empty"
 		case len(id) > maxTextID:
 			return fmt.Sprintf("it has %d bytes, and the limit is %d", len(id), maxTextID)
-		case !utf8.ValidString(id) || !chain.Spellable(id):
+		case !utf8.ValidString(id) || !chain.Encodable(id):
 			return "it must be UTF-8 without NUL characters"
 		}
 	}

@@ -127,7 +127,7 @@ func (p *part) appendLineage(ids []string, id string, cells []cell) ([]string, b
 		if parent.null() {
 			return ids, named.null() || named.is("0")
 		}
-		if !chain.Spellable(parent.text()) { // a NUL could pose as several domains of a chain
+		if !chain.Encodable(parent.text()) { // a NUL could pose as several domains of a chain
 			return ids, false
 		}
 		ids = append(ids, parent.text()) // the parent's own spelling counts

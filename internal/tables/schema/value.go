@@ -86,7 +86,7 @@ func valueOf(given any) (value, error) {
 	return value{textValue, text}, nil
 }
 
-func isText(s string) bool { return utf8.ValidString(s) && chain.Spellable(s) }
+func isText(s string) bool { return utf8.ValidString(s) && chain.Encodable(s) }
 
 func (v value) String() string {
 	switch v.sort {
