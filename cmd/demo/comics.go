@@ -2,22 +2,16 @@ package main
 
 import (
 	"errors"
-	"net/http"
 	"strings"
 
 	"github.com/gin-gonic/gin"
 	"gorm.io/gorm"
 
-	"github.com/sekisho-go/sekisho"
 	"github.com/sekisho-go/sekisho/middleware"
 )
 
 func (s *server) listComics(c *gin.Context) error {
-	db, err := s.visible(c)
-	if err != nil {
-		return err
-	}
-	return renderPage[comic](c, db)
+	return listRows[comic](s, c)
 }
 
 // validComicChange judges values only: the rule has already refused any other column.
@@ -45,36 +39,22 @@ func (s *server) updateComic(c *gin.Context) error {
 	if official, set := change["official"]; set && official == nil {
 		change["official"] = false // null takes the mark away, and was checked like any other setting
 	}
-	var updated comic
-	err := s.write(c, func(tx *gorm.DB, _ *sekisho.Authorizer) error {
-		if err := tx.Model(&comic{}).Where("id = ?", id).Updates(change).Error; err != nil {
-			return err
-		}
-		return tx.Take(&updated, "id = ?", id).Error
-	})
-	if err != nil {
-		return err
-	}
-	c.JSON(http.StatusOK, updated)
-	return nil
+	return updateRow[comic](s, c, id, change)
 }
 
 func (s *server) deleteComic(c *gin.Context) error {
 	id := middleware.ID(c, DeleteComic)
-	err := s.write(c, func(tx *gorm.DB, authz *sekisho.Authorizer) error {
-		// Its staff go too, or they would have their levels on a later comic with this ID.
-		if err := tx.Where("comic_id = ?", id).Delete(&staff{}).Error; err != nil {
-			return err
-		}
-		episodes := tx.Model(&episode{}).Select("id").Where("comic_id = ?", id)
-		return s.remove(c, tx, authz,
-			rowsOf(Comic, &comic{}, "id = ?", id),
-			rowsOf(Episode, &episode{}, "comic_id = ?", id),
-			rowsOf(Term, &term{}, "episode_id IN (?)", episodes))
-	})
-	if err != nil {
-		return err
+	episodes := s.db.Model(&episode{}).Select("id").Where("comic_id = ?", id)
+	return s.deleteRows(c,
+		rowsOf(Comic, &comic{}, "id = ?", id),
+		rowsOf(Episode, &episode{}, "comic_id = ?", id),
+		rowsOf(Term, &term{}, "episode_id IN (?)", episodes),
+		staffOf(id))
+}
+
+// staffOf removes a comic's staff, or they would have their levels on a later comic with its ID.
+func staffOf(id ComicID) removal {
+	return func(tx *gorm.DB) ([]string, error) {
+		return nil, tx.Where("comic_id = ?", id).Delete(&staff{}).Error
 	}
-	c.Status(http.StatusNoContent)
-	return nil
 }

@@ -1,29 +1,17 @@
 package main
 
 import (
-	"net/http"
-
 	"github.com/gin-gonic/gin"
-	"gorm.io/gorm"
 
-	"github.com/sekisho-go/sekisho"
 	"github.com/sekisho-go/sekisho/middleware"
 )
 
 func (s *server) listEpisodes(c *gin.Context) error {
-	db, err := s.visible(c)
-	if err != nil {
-		return err
-	}
-	return renderPage[episode](c, db)
+	return listRows[episode](s, c)
 }
 
 func (s *server) listEpisodesOfComic(c *gin.Context) error {
-	db, err := s.visible(c)
-	if err != nil {
-		return err
-	}
-	return renderPage[episode](c, db.Where("comic_id = ?", middleware.ID(c, ListEpisodes)))
+	return listRows[episode](s, c, "comic_id = ?", middleware.ID(c, ListEpisodes))
 }
 
 func validEpisodeChange(c *gin.Context) error {
@@ -31,29 +19,10 @@ func validEpisodeChange(c *gin.Context) error {
 }
 
 func (s *server) updateEpisode(c *gin.Context) error {
-	id, change := middleware.ID(c, UpdateEpisode), middleware.Change(c, UpdateEpisode)
-	var updated episode
-	err := s.write(c, func(tx *gorm.DB, _ *sekisho.Authorizer) error {
-		if err := tx.Model(&episode{}).Where("id = ?", id).Updates(change).Error; err != nil {
-			return err
-		}
-		return tx.Take(&updated, "id = ?", id).Error
-	})
-	if err != nil {
-		return err
-	}
-	c.JSON(http.StatusOK, updated)
-	return nil
+	return updateRow[episode](s, c, middleware.ID(c, UpdateEpisode), middleware.Change(c, UpdateEpisode))
 }
 
 func (s *server) deleteEpisode(c *gin.Context) error {
 	id := middleware.ID(c, DeleteEpisode)
-	err := s.write(c, func(tx *gorm.DB, authz *sekisho.Authorizer) error {
-		return s.remove(c, tx, authz, rowsOf(Episode, &episode{}, "id = ?", id), rowsOf(Term, &term{}, "episode_id = ?", id))
-	})
-	if err != nil {
-		return err
-	}
-	c.Status(http.StatusNoContent)
-	return nil
+	return s.deleteRows(c, rowsOf(Episode, &episode{}, "id = ?", id), rowsOf(Term, &term{}, "episode_id = ?", id))
 }

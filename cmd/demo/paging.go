@@ -57,15 +57,18 @@ func validPage(c *gin.Context) error {
 	return err
 }
 
+// keyed is a row that tells its ID.
+type keyed interface{ key() int64 }
+
 // renderPage answers with the page of rows that the request asks for.
-func renderPage[T interface{ key() int64 }](c *gin.Context, rows *gorm.DB) error {
+func renderPage[T keyed](c *gin.Context, rows *gorm.DB, where ...any) error {
 	page, err := pageOf(c)
 	if err != nil {
 		return err
 	}
 	answer := list[T]{Items: []T{}}
 	// One row more than the page holds tells whether another page follows.
-	if err := rows.Where("id > ?", page.after).Order("id").Limit(int(page.limit) + 1).Find(&answer.Items).Error; err != nil {
+	if err := rows.Where("id > ?", page.after).Order("id").Limit(int(page.limit)+1).Find(&answer.Items, where...).Error; err != nil {
 		return queryError(err)
 	}
 	if len(answer.Items) > int(page.limit) {

@@ -1,6 +1,7 @@
 package main
 
 import (
+	"net/http"
 	"slices"
 
 	"github.com/gin-gonic/gin"
@@ -26,21 +27,28 @@ func rowsOf[ID matcher.ID, Row any](kind *matcher.Kind[ID], table *Row, where st
 	}
 }
 
-// remove deletes a thing, its children, and every policy row that names one of
-// them, all in tx. Without the purge, a later comic with the same ID would inherit its grants.
-func (s *server) remove(c *gin.Context, tx *gorm.DB, authz *sekisho.Authorizer, parentsFirst ...removal) error {
+// deleteRows deletes a thing, its children, and every policy row that names one of them, in one transaction.
+// Without the purge, a later comic with the same ID would inherit its grants.
+func (s *server) deleteRows(c *gin.Context, parentsFirst ...removal) error {
 	user, err := s.guard.Subject(c)
 	if err != nil {
 		return err
 	}
-	var gone []string
-	for _, remove := range slices.Backward(parentsFirst) { // children are found through their parents
-		refs, err := remove(tx)
-		if err != nil {
-			return err
+	err = s.write(c, func(tx *gorm.DB, authz *sekisho.Authorizer) error {
+		var gone []string
+		for _, remove := range slices.Backward(parentsFirst) { // children are found through their parents
+			refs, err := remove(tx)
+			if err != nil {
+				return err
+			}
+			gone = append(gone, refs...)
 		}
-		gone = append(gone, refs...)
+		_, err := authz.Apply(c, sekisho.Change{Purge: gone, Author: string(user), Reason: "DELETE " + c.Request.URL.Path})
+		return err
+	})
+	if err != nil {
+		return err
 	}
-	_, err = authz.Apply(c, sekisho.Change{Purge: gone, Author: string(user), Reason: "DELETE " + c.Request.URL.Path})
-	return err
+	c.Status(http.StatusNoContent)
+	return nil
 }

@@ -9,10 +9,8 @@ import (
 
 	"github.com/gin-gonic/gin"
 
-	"github.com/sekisho-go/sekisho"
 	"github.com/sekisho-go/sekisho/admin"
 	"github.com/sekisho-go/sekisho/authzen"
-	"github.com/sekisho-go/sekisho/matcher"
 	"github.com/sekisho-go/sekisho/middleware"
 )
 
@@ -65,11 +63,6 @@ func (s *server) apiRoutes(api *middleware.Routes) {
 
 	api.GET("/shelf", middleware.InHandler().AllowAnonymous(), s.handle(s.listShelf))
 	api.GET("/shelf/:id", middleware.Load[episode](ReadEpisode, id).AllowAnonymous(), show[episode](ReadEpisode))
-}
-
-// show answers with the row that the route's rule has checked and loaded, in one statement.
-func show[Row any, ID matcher.ID](op *sekisho.Operation[ID]) gin.HandlerFunc {
-	return func(c *gin.Context) { c.JSON(http.StatusOK, middleware.Row[Row](c, op)) }
 }
 
 func withTimeout(timeout time.Duration) gin.HandlerFunc {

@@ -38,15 +38,6 @@ func (s *server) handle(handler func(*gin.Context) error) gin.HandlerFunc {
 // read passes the request's context and not c, which Gin reuses while database/sql may still watch it.
 func (s *server) read(c *gin.Context) *gorm.DB { return s.db.WithContext(c.Request.Context()) }
 
-// visible returns a handle that holds only what the user may view, however a list joins or preloads it.
-func (s *server) visible(c *gin.Context) (*gorm.DB, error) {
-	user, err := s.guard.Subject(c)
-	if err != nil {
-		return nil, err
-	}
-	return s.authz.Visible(c, s.db, user, ViewComic, ViewEpisode, ViewTerm), nil
-}
-
 // write runs change in a transaction, after repeating the route's check under
 // lock: nothing can move to another department between the check and the write.
 // After a deadlock, change runs again.

@@ -17,19 +17,11 @@ const (
 )
 
 func (s *server) listTerms(c *gin.Context) error {
-	db, err := s.visible(c)
-	if err != nil {
-		return err
-	}
-	return renderPage[term](c, db)
+	return listRows[term](s, c)
 }
 
 func (s *server) listTermsOfEpisode(c *gin.Context) error {
-	db, err := s.visible(c)
-	if err != nil {
-		return err
-	}
-	return renderPage[term](c, db.Where("episode_id = ?", middleware.ID(c, ListTerms)))
+	return listRows[term](s, c, "episode_id = ?", middleware.ID(c, ListTerms))
 }
 
 // periodOf wants both ends even in an update, so that validation reads nothing stored.
@@ -80,32 +72,13 @@ func (s *server) createTerms(c *gin.Context) error {
 }
 
 func (s *server) updateTerm(c *gin.Context) error {
-	id := middleware.ID(c, UpdateTerm)
 	starts, ends, err := periodOf(c)
 	if err != nil {
 		return err
 	}
-	var updated term
-	err = s.write(c, func(tx *gorm.DB, _ *sekisho.Authorizer) error {
-		if err := tx.Model(&term{}).Where("id = ?", id).Updates(term{StartsAt: starts, EndsAt: ends}).Error; err != nil {
-			return err
-		}
-		return tx.Take(&updated, "id = ?", id).Error
-	})
-	if err != nil {
-		return err
-	}
-	c.JSON(http.StatusOK, updated)
-	return nil
+	return updateRow[term](s, c, middleware.ID(c, UpdateTerm), term{StartsAt: starts, EndsAt: ends})
 }
 
 func (s *server) deleteTerms(c *gin.Context) error {
-	err := s.write(c, func(tx *gorm.DB, authz *sekisho.Authorizer) error {
-		return s.remove(c, tx, authz, rowsOf(Term, &term{}, "id IN ?", middleware.IDs(c, DeleteTerm)))
-	})
-	if err != nil {
-		return err
-	}
-	c.Status(http.StatusNoContent)
-	return nil
+	return s.deleteRows(c, rowsOf(Term, &term{}, "id IN ?", middleware.IDs(c, DeleteTerm)))
 }
