@@ -11,7 +11,7 @@ import (
 
 // Everything in this file is stored, so changing it means a new format.
 
-// encode spells a row as quoted ASCII, which survives any character set and
+// encode writes a row as quoted ASCII, which survives any character set and
 // holds whatever another program stored, even NUL or invalid UTF-8.
 func encode(row Row) string {
 	out := make([]byte, 0, 96)

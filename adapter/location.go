@@ -60,21 +60,21 @@ func (c conn) policySchema() (string, error) {
 	return home.String, err
 }
 
-// holding is what one PostgreSQL schema has of the tables with this policy's names.
-type holding struct {
+// schemaTables is what one PostgreSQL schema has of the tables with this policy's names.
+type schemaTables struct {
 	schema           string
 	policy, own      bool
 	onPath, readable bool
 }
 
-func (c conn) holdings() (found []holding, err error) {
+func (c conn) tablesBySchema() (found []schemaTables, err error) {
 	err = c.each(`SELECT n.nspname, bool_or(t.relname = ?), bool_or(t.relname = ?), n.nspname = ANY (current_schemas(false)),
 			bool_and(has_schema_privilege(n.oid, 'USAGE') AND has_table_privilege(t.oid, 'SELECT'))
 		FROM pg_class t JOIN pg_namespace n ON n.oid = t.relnamespace
 		WHERE t.relname IN (?, ?) AND t.relpersistence <> 't' AND t.relkind IN ('r', 'p', 'v', 'f')
 		GROUP BY n.nspname ORDER BY array_position(current_schemas(false), n.nspname), n.nspname`,
 		[]any{c.base, c.prefix + "revision", c.base, c.prefix + "revision"}, func(rows *sql.Rows) error {
-			var h holding
+			var h schemaTables
 			err := rows.Scan(&h.schema, &h.policy, &h.own, &h.onPath, &h.readable)
 			found = append(found, h)
 			return err
@@ -85,29 +85,29 @@ func (c conn) holdings() (found []holding, err error) {
 // ownSchema returns home, unless the policy's own tables are strays: tables in a schema with no policy table.
 // The first release left those where a search path had several schemas. They hold the history, so they stay in use.
 func (a *Adapter) ownSchema(c conn, home string) (string, error) {
-	holdings, err := c.holdings()
+	schemas, err := c.tablesBySchema()
 	if err != nil {
 		return "", err
 	}
-	var here holding
+	var here schemaTables
 	sole := true
-	for _, h := range holdings {
+	for _, h := range schemas {
 		if h.schema == home {
 			here = h
 		} else if h.policy {
 			sole = false
 		}
 	}
-	stray := slices.IndexFunc(holdings, func(h holding) bool { return h.own && !h.policy })
+	stray := slices.IndexFunc(schemas, func(h schemaTables) bool { return h.own && !h.policy })
 	if here.own && sole && stray >= 0 {
 		a.logger.Warn("sekisho: the policy uses its own tables in its own schema; a second set, which may hold more of its history, is left as it is",
-			"schema", home, "other", holdings[stray].schema)
+			"schema", home, "other", schemas[stray].schema)
 	}
 	if here.own || !here.policy {
 		return home, nil
 	}
 	var passed string
-	for _, h := range holdings {
+	for _, h := range schemas {
 		if h.own && !h.policy && (sole || h.onPath || h.readable) {
 			ours, err := a.adopt(c, home, h, sole)
 			if err != nil {
@@ -131,7 +131,7 @@ func (a *Adapter) ownSchema(c conn, home string) (string, error) {
 }
 
 // adopt reports whether stray tables belong to the policy table in home. It marks them, so that they serve no second policy.
-func (a *Adapter) adopt(c conn, home string, stray holding, sole bool) (bool, error) {
+func (a *Adapter) adopt(c conn, home string, stray schemaTables, sole bool) (bool, error) {
 	there := *c.tables
 	there.place(home, stray.schema)
 	c.tables = &there

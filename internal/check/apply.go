@@ -87,7 +87,7 @@ func (c *Checker) runGuard(ctx context.Context, tx *gorm.DB, effect adapter.Entr
 	if c.together {
 		locked = c.underLock(tx)
 	}
-	rows := c.stamped(before).Index
+	rows := c.atNow(before).Index
 	return guard(ctx, locked, rows, rows.Apply(effect.Removed, added), effect)
 }
 

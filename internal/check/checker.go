@@ -147,7 +147,7 @@ func (c *Checker) Adapter() *adapter.Adapter {
 }
 
 // Held returns the policy in memory, without asking whether it is current.
-func (c *Checker) Held() live.Snapshot { return c.stamped(c.policy.Held()) }
+func (c *Checker) Held() live.Snapshot { return c.atNow(c.policy.Held()) }
 
 // Current returns the policy as the database has it now.
 func (c *Checker) Current(ctx context.Context) (live.Snapshot, error) {
@@ -164,21 +164,21 @@ func (c *Checker) Current(ctx context.Context) (live.Snapshot, error) {
 	if err != nil {
 		return live.Snapshot{}, err
 	}
-	return c.stamped(snapshot), nil
+	return c.atNow(snapshot), nil
 }
 
-// stamped sets a snapshot to the clock even if no grant ends, since its reader may apply one that does.
-func (c *Checker) stamped(snapshot *live.Snapshot) live.Snapshot {
+// atNow returns a snapshot as it is in force now. It reads the clock even if no grant ends, since the caller may add one that does.
+func (c *Checker) atNow(snapshot *live.Snapshot) live.Snapshot {
 	return live.Snapshot{Revision: snapshot.Revision, Index: snapshot.Index.At(c.Now())}
 }
 
-// timed is stamped for a decision, which reads the clock only if it matters.
-func (c *Checker) timed(snapshot *live.Snapshot) *live.Snapshot {
+// atNowIfEnds is atNow for a decision: it reads the clock only if some grant ends.
+func (c *Checker) atNowIfEnds(snapshot *live.Snapshot) *live.Snapshot {
 	if !snapshot.Index.HasEndings() {
 		return snapshot
 	}
-	stamped := c.stamped(snapshot)
-	return &stamped
+	now := c.atNow(snapshot)
+	return &now
 }
 
 // Now is the time by which grants end.
@@ -221,7 +221,7 @@ func (c *Checker) decidable(snapshot *live.Snapshot, err error) (*live.Snapshot,
 	if err != nil {
 		return nil, err
 	}
-	return c.timed(snapshot), c.Model().Usable(snapshot.Index)
+	return c.atNowIfEnds(snapshot), c.Model().Usable(snapshot.Index)
 }
 
 func (c *Checker) usable() error {

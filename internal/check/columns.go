@@ -17,7 +17,7 @@ import (
 // permission that it needs, or both empty.
 type Column struct{ Name, Object, Action string }
 
-// FindColumn returns the column that a key spells.
+// FindColumn returns the column that a key names.
 func FindColumn(columns []Column, key string) (Column, bool) {
 	for _, column := range columns {
 		if schema.SameColumn(column.Name, key) {

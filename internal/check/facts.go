@@ -118,7 +118,7 @@ func (c *Checker) gather(ctx context.Context, cases []Case) (*facts, error) {
 			f.wantDestination(ctx, k.Operation.Kind.Link, k.Operation.parents, &k.update.parent),
 			f.wantDestination(ctx, k.Operation.Kind.Nest, k.Operation.above, &k.update.above))
 		if err == nil && k.Subject != "" && (i == 0 || k.Subject != cases[i-1].Subject) {
-			names, err = f.meet(ctx, k.Subject, names)
+			names, err = f.addSubject(ctx, k.Subject, names)
 		}
 		if err != nil {
 			return nil, err
@@ -138,12 +138,12 @@ func (c *Checker) gather(ctx context.Context, cases []Case) (*facts, error) {
 	if err != nil {
 		return nil, err
 	}
-	f.policy = c.widened(f.reading)
+	f.policy = c.withTableGrants(f.reading)
 	return f, nil
 }
 
-// meet notes what a subject brings. Where there are table grants, it appends the names whose rows are needed.
-func (f *facts) meet(ctx context.Context, subject string, names []string) ([]string, error) {
+// addSubject notes what a subject brings. Where there are table grants, it appends the names whose rows are needed.
+func (f *facts) addSubject(ctx context.Context, subject string, names []string) ([]string, error) {
 	brought, err := f.checker.Brought(ctx, subject)
 	if len(brought) > 0 {
 		if f.askers == nil {
@@ -191,7 +191,7 @@ func (f *facts) read(ctx context.Context, q *schema.GrantQuery) (r reading, err 
 	switch {
 	case c.policyFirst:
 	case !found: // no revision could allow anything
-		r.snapshot = c.timed(c.policy.Held())
+		r.snapshot = c.atNowIfEnds(c.policy.Held())
 	default:
 		r.snapshot, err = c.snapshot(ctx, token)
 	}

@@ -84,7 +84,7 @@ func (c *Checker) reachOf(ctx context.Context, h *holdings, op *Operation, neede
 		}
 		return nil, fault.Unsupported("things of kind %q cannot be listed in one statement: %w; check the IDs with Filter", op.Kind.Name, index.ErrTangled)
 	}
-	if !c.Model().Steady() {
+	if !c.Model().DependsOnRowsAlone() {
 		return work(h.snapshot.Index)
 	}
 	return c.reaches.Reach(listing.Question{

@@ -90,7 +90,7 @@ func (c *Checker) Lineages(ctx context.Context, refs []string) (map[string][]str
 	})
 }
 
-func (c *Checker) chains(ctx context.Context, refs []string, spell func(place) []string) (map[string][]string, error) {
+func (c *Checker) chains(ctx context.Context, refs []string, domainsOf func(place) []string) (map[string][]string, error) {
 	if err := c.usable(); err != nil {
 		return nil, err
 	}
@@ -105,7 +105,7 @@ func (c *Checker) chains(ctx context.Context, refs []string, spell func(place) [
 		}
 		for _, id := range ids {
 			if lineage := resolved.Of(id); lineage.Exists() {
-				chains[kind.Ref(id)] = spell(thingOf(plan, lineage).place)
+				chains[kind.Ref(id)] = domainsOf(thingOf(plan, lineage).place)
 			}
 		}
 	}

@@ -120,7 +120,7 @@ func (c *Checker) follow(names []string, read func(*schema.GrantQuery) (reading,
 	if len(c.catalog.Grants) == 0 {
 		return read(nil)
 	}
-	foreseen := c.timed(c.policy.Held()).Index
+	foreseen := c.atNowIfEnds(c.policy.Held()).Index
 	names = append(names, c.namedRoles...)
 	if bridges, count := foreseen.Bridges(); count <= maxBridges {
 		for bridge := range bridges {
@@ -160,9 +160,9 @@ func namesOf(subject string, brought []Extra) []string {
 	return names
 }
 
-// widened returns the policy with the table grants. Under the standard model it leaves out those
+// withTableGrants returns the policy with the table grants. Under the standard model it leaves out those
 // whose role leads nowhere, so that a member of many teams does not walk them all for each target.
-func (c *Checker) widened(r reading) *index.Index {
+func (c *Checker) withTableGrants(r reading) *index.Index {
 	var subjects map[string]bool
 	if c.Model().Standard() && len(r.rows) > 64 {
 		subjects = map[string]bool{}

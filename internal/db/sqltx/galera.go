@@ -75,9 +75,9 @@ func leaveGalera(ctx context.Context, conn *sql.Conn, committed bool) {
 	}
 }
 
-// unbroken runs fn, and fails with a deadlock if the node has rolled the
+// failIfRolledBack runs fn, and fails with a deadlock if the node has rolled the
 // transaction back meanwhile. Whatever fn concluded from then on is void.
-func unbroken(ctx context.Context, tx *gorm.DB, fn func(tx *gorm.DB) error) error {
+func failIfRolledBack(ctx context.Context, tx *gorm.DB, fn func(tx *gorm.DB) error) error {
 	pool := Unprepared(tx.Statement.ConnPool)
 	if _, err := pool.ExecContext(ctx, "SAVEPOINT sekisho_whole"); err != nil {
 		return fault.Unavailable("setting a savepoint", err)

@@ -68,19 +68,19 @@ func Retryable(err error) bool {
 		const busy, locked = 5, 6
 		return e.Code()&0xff == busy || e.Code()&0xff == locked
 	}
-	return says(err, "database is locked", "database table is locked", "database schema is locked")
+	return hasSQLiteMessage(err, "database is locked", "database table is locked", "database schema is locked")
 }
 
-// says reports whether the text of an error at the root of err starts with one of SQLite's messages.
+// hasSQLiteMessage reports whether the text of an error at the root of err starts with one of SQLite's messages.
 // The errors of mattn/go-sqlite3 have no method for their code, and to import that package takes cgo.
-func says(err error, messages ...string) bool {
+func hasSQLiteMessage(err error, messages ...string) bool {
 	switch e := err.(type) { //nolint:errorlint // this is the walk along the chain
 	case nil:
 		return false
 	case interface{ Unwrap() error }:
-		return says(e.Unwrap(), messages...)
+		return hasSQLiteMessage(e.Unwrap(), messages...)
 	case interface{ Unwrap() []error }:
-		return slices.ContainsFunc(e.Unwrap(), func(err error) bool { return says(err, messages...) })
+		return slices.ContainsFunc(e.Unwrap(), func(err error) bool { return hasSQLiteMessage(err, messages...) })
 	}
 	return slices.ContainsFunc(messages, func(message string) bool { return strings.HasPrefix(err.Error(), message) })
 }
@@ -120,6 +120,6 @@ func refused(err error) bool {
 		return strings.HasPrefix(e.SQLState(), "23") || Retryable(err) // 23: a deferred constraint
 	}
 	_, embedded := errors.AsType[sqliteError](err)
-	return embedded || Retryable(err) || says(err, "FOREIGN KEY constraint failed") ||
+	return embedded || Retryable(err) || hasSQLiteMessage(err, "FOREIGN KEY constraint failed") ||
 		strings.Contains(err.Error(), "commit unexpectedly resulted in rollback")
 }

@@ -44,7 +44,7 @@ func (s Server) Run(ctx context.Context, db *gorm.DB, options sql.TxOptions, fn 
 	}
 	attempts, body := maxAttempts, fn
 	if s.Galera {
-		attempts, body = galeraAttempts, func(tx *gorm.DB) error { return unbroken(ctx, tx, fn) }
+		attempts, body = galeraAttempts, func(tx *gorm.DB) error { return failIfRolledBack(ctx, tx, fn) }
 	}
 	err := retry(ctx, attempts, func() error { return s.once(ctx, db, options, body) })
 	if Retryable(err) {

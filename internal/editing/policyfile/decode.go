@@ -185,7 +185,7 @@ func wideUTF8Line(raw string) int {
 func looksJapanese(raw string) bool {
 	lead := func(i int) bool { return i < len(raw) && (raw[i] >= 0x81 && raw[i] <= 0x9f || raw[i] >= 0xe0) }
 	letter := func(i int) bool { return i >= 0 && i < len(raw) && raw[i]|0x20 >= 'a' && raw[i]|0x20 <= 'z' }
-	evidence, doubt := 0, 0
+	evidence, against := 0, 0
 	for i := 0; i < len(raw); i++ {
 		start, everyday := i, 0
 		for ; lead(i); i += 2 {
@@ -198,9 +198,9 @@ func looksJapanese(raw string) bool {
 			everyday = 0
 		}
 		evidence += everyday
-		doubt += run - everyday
+		against += run - everyday
 	}
-	return evidence > 0 && evidence >= doubt
+	return evidence > 0 && evidence >= against
 }
 
 func lineAt(text string, offset int) int {

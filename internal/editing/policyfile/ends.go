@@ -129,10 +129,10 @@ func appendCasbinRow(line []byte, row adapter.Row) []byte {
 
 // appendSheetRow writes a line under sheetColumns, or under sheetColumnsWithEnd.
 func appendSheetRow(line []byte, row adapter.Row) []byte {
-	line = appendRow(line, row.WithoutEnd(), ",", guard)
+	line = appendRow(line, row.WithoutEnd(), ",", escapeCell)
 	if end, ends := row.End(); ends {
 		empty := 1 + len(row.Values) - len(row.Fields())
-		line = append(line, strings.Repeat(",", empty+1)+guard(end.Format(time.RFC3339))...)
+		line = append(line, strings.Repeat(",", empty+1)+escapeCell(end.Format(time.RFC3339))...)
 	}
 	return append(line, "\r\n"...)
 }

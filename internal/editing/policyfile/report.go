@@ -23,12 +23,12 @@ func Text(text string) Cell {
 		}
 		return r
 	}, strings.ToValidUTF8(text, "\ufffd"))
-	guarded := guard(text)
+	escaped := escapeCell(text)
 	// Nobody reads this file back, so a title such as 20世紀 or 【新】 can do without an apostrophe that would show.
-	if needsGuard(text) && !startsFormula(text) && strings.ContainsFunc(text, isWordy) {
-		guarded = guarded[1:]
+	if needsEscape(text) && !startsFormula(text) && strings.ContainsFunc(text, isWordy) {
+		escaped = escaped[1:]
 	}
-	return Cell{guarded}
+	return Cell{escaped}
 }
 
 // isWordy is true of the Japanese characters that no number or date is written with.

@@ -18,27 +18,27 @@ const (
 	sheetColumnsWithEnd = "ptype,value 1,value 2,value 3,value 4,value 5,value 6,until\r\n"
 )
 
-// guard puts an apostrophe wherever a spreadsheet could start a formula or
+// escapeCell puts an apostrophe wherever a spreadsheet could start a formula or
 // change the value. That includes the places after a separator inside the
 // value, since a spreadsheet set to another separator starts a cell there.
-func guard(value string) string {
+func escapeCell(value string) string {
 	guarded := eachInnerPart(value, func(part string) string {
 		if startsFormula(part) {
 			return "'" + part
 		}
 		return part
 	})
-	if needsGuard(value) {
+	if needsEscape(value) {
 		return "'" + guarded
 	}
 	return guarded
 }
 
-// unguard undoes guard, and leaves an apostrophe that guard would not have put.
-func unguard(c cell) string {
+// unescapeCell undoes escapeCell, and leaves an apostrophe that escapeCell would not have put.
+func unescapeCell(c cell) string {
 	value := c.text()
 	// Spreadsheets do not quote a trailing space, so a guarded cell keeps it.
-	if rest, ok := strings.CutPrefix(strings.TrimLeftFunc(c.raw, isPadding), "'"); ok && needsGuard(rest) {
+	if rest, ok := strings.CutPrefix(strings.TrimLeftFunc(c.raw, isPadding), "'"); ok && needsEscape(rest) {
 		value = rest
 	}
 	return eachInnerPart(value, func(part string) string {
@@ -76,9 +76,9 @@ func startsFormula(text string) bool {
 	return strings.ContainsRune("=+-@＝＋－＠", first)
 }
 
-// needsGuard is true of all but "*" and plain words. Besides formulas that
+// needsEscape is true of all but "*" and plain words. Besides formulas that
 // covers what spreadsheets rewrite: 007, 1e5, 3-4, true and Mar-1.
-func needsGuard(value string) bool {
+func needsEscape(value string) bool {
 	if value == "*" || value == "" {
 		return false
 	}

@@ -43,14 +43,14 @@ func (s style) row(typ string, cells []cell) (adapter.Row, error) {
 		case s.null(c) && !c.quoted:
 			value = ""
 		case s.sheet:
-			value = unguard(c)
+			value = unescapeCell(c)
 		case c.quoted && !c.indented && resaved:
 			if value = trim(value); strings.HasPrefix(value, `"`) {
 				return row, phrase.New("%s looks quoted twice, as a spreadsheet leaves Casbin's quotes; remove the space and the quotes in that cell", quote(c.raw))
 			}
 		case !c.quoted && !s.table:
-			if doubt := s.doubt(value, i == len(cells)-1); doubt != nil {
-				return row, phrase.New("%s %s; if that is part of the name, put the name in double quotes", quote(value), doubt)
+			if ambiguity := s.ambiguity(value, i == len(cells)-1); ambiguity != nil {
+				return row, phrase.New("%s %s; if that is part of the name, put the name in double quotes", quote(value), ambiguity)
 			}
 		}
 		row.Values[i] = value
@@ -61,8 +61,8 @@ func (s style) row(typ string, cells []cell) (adapter.Row, error) {
 	return row, CheckShape(row)
 }
 
-// doubt says how an unquoted value could mean something other than its text.
-func (s style) doubt(value string, last bool) *phrase.Phrase {
+// ambiguity says how an unquoted value could mean something other than its text.
+func (s style) ambiguity(value string, last bool) *phrase.Phrase {
 	first, _ := utf8.DecodeRuneInString(value)
 	final, size := utf8.DecodeLastRuneInString(value)
 	switch {

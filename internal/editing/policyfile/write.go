@@ -80,8 +80,8 @@ func (o WriteOptions) judge(row adapter.Row) error {
 func (o WriteOptions) appendComment(line []byte, stored adapter.StoredRow, cause error) []byte {
 	text := printable(fmt.Sprintf("# bad row %d (%s): %s", stored.ID, clip(cause.Error(), 400), clip(stored.Row.String(), 1000)))
 	if o.Spreadsheet {
-		// guard starts it with an apostrophe, which would stop it being a comment.
-		return append(appendQuoted(line, guard(text)[1:]), "\r\n"...)
+		// escapeCell starts it with an apostrophe, which would stop it being a comment.
+		return append(appendQuoted(line, escapeCell(text)[1:]), "\r\n"...)
 	}
 	return append(append(line, text...), '\n')
 }
@@ -103,7 +103,7 @@ func appendRow(line []byte, row adapter.Row, separator string, spell func(string
 }
 
 func needsQuotes(value string) bool {
-	return value != trim(value) || strings.ContainsAny(value, `",;#`) || style{}.doubt(value, true) != nil
+	return value != trim(value) || strings.ContainsAny(value, `",;#`) || style{}.ambiguity(value, true) != nil
 }
 
 func appendQuoted(line []byte, value string) []byte {

@@ -13,16 +13,16 @@ import (
 // analysis is what the matcher provably requires. Whatever is not recognised
 // proves nothing, which costs speed and never a verdict.
 type analysis struct {
-	grantType    int      // of the g call that ties a permission to the subject, or index.Free for ==
-	grantDomains scope    // that call's third argument
-	rowDomains   scope    // where a permission's domain must lie
-	unread       []bool   // the columns of a permission that nothing reads
-	roleTypes    []string // the types of grant that are asked about the request's subject
-	intake       intake
-	byChain      bool
-	resolves     bool // it calls domainOf
-	monotonic    bool
-	standard     bool
+	grantType     int      // of the g call that ties a permission to the subject, or index.Free for ==
+	grantDomains  scope    // that call's third argument
+	rowDomains    scope    // where a permission's domain must lie
+	unread        []bool   // the columns of a permission that nothing reads
+	roleTypes     []string // the types of grant that are asked about the request's subject
+	outsideGrants outsideGrants
+	byChain       bool
+	resolves      bool // it calls domainOf
+	monotonic     bool
+	standard      bool
 }
 
 // scope is the set of domains that a part of the matcher stands for.
@@ -75,7 +75,7 @@ func (m *Model) analyse(matcher words) error {
 	if err := m.settleDomainMatching(); err != nil {
 		return err
 	}
-	m.intake = m.readIntake(rest, request)
+	m.outsideGrants = m.readOutsideGrants(rest, request)
 	m.byChain = !evaluates && !slices.Contains(rest, request[domainField])
 	m.monotonic = allowsOnly && !evaluates && !m.mayNegateGrants(matcher)
 	m.standard = allowsOnly && len(required) == 4 && len(m.columns) == 4 && m.priority == index.Free &&

@@ -35,8 +35,8 @@ func (m *Model) rulesOut(c *clause, row *[6]string) bool {
 	return slices.ContainsFunc(c.terms, func(term words) bool { return m.fails(term, row) })
 }
 
-// placed reports whether a clause takes a row only for targets in the row's domain.
-func (m *Model) placed(c *clause, row *[6]string) bool {
+// confinedToDomain reports whether a clause takes a row only for targets in the row's domain.
+func (m *Model) confinedToDomain(c *clause, row *[6]string) bool {
 	return c.where.column != index.Free || m.rulesOut(c, row)
 }
 
@@ -48,11 +48,11 @@ func (m *Model) Local(grant bool, domain string) bool {
 	}
 	row := m.rowIn(domain)
 	if !grant {
-		return !slices.ContainsFunc(m.clauses, func(c clause) bool { return !m.placed(&c, &row) })
+		return !slices.ContainsFunc(m.clauses, func(c clause) bool { return !m.confinedToDomain(&c, &row) })
 	}
 	spreads := func(c clause) bool {
 		if c.grantsIn.column != index.Free {
-			return !m.placed(&c, &row)
+			return !m.confinedToDomain(&c, &row)
 		}
 		return c.grants == oneDomain && m.grantMatches(c.grantsIn.text, domain)
 	}
@@ -83,7 +83,7 @@ func (m *Model) Counts(grant bool, domain string, request Request) bool {
 
 // Applying keeps the permissions that are for a request's subject and target, whatever their object and action.
 func (m *Model) Applying(x *index.Index, request Request, permissions []index.Permission) (found []index.Permission, err error) {
-	err = m.asking(x, &request, func(e *evaluator) error {
+	err = m.withEvaluator(x, &request, func(e *evaluator) error {
 		for _, p := range permissions {
 			if slices.ContainsFunc(m.clauses, func(c clause) bool {
 				return !m.rulesOut(&c, &p.Values) && e.meetsWhere(&c, &p.Values) && e.meetsWho(&c, &p.Values)
@@ -113,24 +113,24 @@ func (m *Model) exactBy(c *clause, x *index.Index, row *[6]string) bool {
 			return false
 		}
 	}
-	ties := func(f field) bool {
+	requiresEqual := func(f field) bool {
 		at := slices.Index(m.request, f)
 		return at >= 0 && m.places[f] != index.Free && slices.ContainsFunc(c.terms, func(term words) bool {
-			return m.ties(term, m.casbin["r"]["r"].Tokens[at], m.places[f], x, row)
+			return m.requiresEqual(term, m.casbin["r"]["r"].Tokens[at], m.places[f], x, row)
 		})
 	}
-	return m.rulesOut(c, row) || ties(objectField) && ties(actionField)
+	return m.rulesOut(c, row) || requiresEqual(objectField) && requiresEqual(actionField)
 }
 
-// ties reports whether a term can hold only if a field of the request equals a column of the row.
-func (m *Model) ties(term words, field string, column int, x *index.Index, row *[6]string) bool {
-	ties := func(part words) bool { return m.ties(part, field, column, x, row) }
+// requiresEqual reports whether a term can hold only if a field of the request equals a column of the row.
+func (m *Model) requiresEqual(term words, field string, column int, x *index.Index, row *[6]string) bool {
+	requiresEqual := func(part words) bool { return m.requiresEqual(part, field, column, x, row) }
 	if factors := term.operands("&&"); len(factors) > 1 {
-		return slices.ContainsFunc(factors, ties)
+		return slices.ContainsFunc(factors, requiresEqual)
 	}
 	choices := term.operands("||")
 	if len(choices) > 1 {
-		return !slices.ContainsFunc(choices, func(choice words) bool { return !ties(choice) })
+		return !slices.ContainsFunc(choices, func(choice words) bool { return !requiresEqual(choice) })
 	}
 	term = choices[0]
 	if other, compares := comparedWith(term, field); compares && other == m.columns[column] || m.fails(term, row) {
@@ -163,7 +163,7 @@ func (m *Model) Confines(x *index.Index, row adapter.Row) bool {
 	p, counts, _ := m.Permission(row)
 	// A clause that reads no row is met by every deny row.
 	reachesSuper := func(c clause) bool {
-		return (c.readsRow || p.Deny) && (!m.placed(&c, &p.Values) || !m.exactBy(&c, x, &p.Values))
+		return (c.readsRow || p.Deny) && (!m.confinedToDomain(&c, &p.Values) || !m.exactBy(&c, x, &p.Values))
 	}
 	return counts && (tree || !m.resolves) && local(false, p.Domain) && !slices.ContainsFunc(m.supers, reachesSuper)
 }
@@ -172,19 +172,19 @@ func (m *Model) Confines(x *index.Index, row adapter.Row) bool {
 // request's subject already. To hold the role is not enough: a path of grants must lie within one call of g.
 // The grant must be one that Confines accepts.
 func (m *Model) Subsumes(x *index.Index, request Request, grant index.Grant) (subsumes bool, err error) {
-	err = m.asking(x, &request, func(e *evaluator) error {
+	err = m.withEvaluator(x, &request, func(e *evaluator) error {
 		all, row := slices.Concat(m.clauses, m.supers), m.rowIn(grant.Domain)
 		for _, c := range all {
 			if !c.byRole || c.grants == oneDomain && (c.grantsIn.column == index.Free || m.rulesOut(&c, &row)) {
 				continue
 			}
-			for _, role := range x.Reached([]string{grant.Role}, e.grantDomains(0, e.third(&c, &row))) {
+			for _, role := range x.Reached([]string{grant.Role}, e.grantDomains(0, e.domainArgument(&c, &row))) {
 				matters := c.who.column != index.Free || c.who.text == role
 				if matters && !slices.ContainsFunc(all, func(own clause) bool {
 					alike := own.who == c.who && own.rows == c.rows && own.where == c.where && own.what == c.what
 					// The rows that c takes may lie in other domains than the grant does.
 					alike = alike && (own.grantsIn.column == index.Free || c.grantsIn.column != index.Free)
-					return alike && own.byRole && e.reaches(0, request.Subject, role, e.third(&own, &row))
+					return alike && own.byRole && e.reaches(0, request.Subject, role, e.domainArgument(&own, &row))
 				}) {
 					return nil
 				}

@@ -12,8 +12,8 @@ import (
 
 // This file holds the three parts of a clause against a request.
 
-// third returns the last argument of a clause's call of g.
-func (e *evaluator) third(c *clause, row *[6]string) string {
+// domainArgument returns the last argument of a clause's call of g.
+func (e *evaluator) domainArgument(c *clause, row *[6]string) string {
 	if c.grants == oneDomain {
 		return c.grantsIn.in(row)
 	}
@@ -22,7 +22,7 @@ func (e *evaluator) third(c *clause, row *[6]string) string {
 
 func (e *evaluator) meetsWho(c *clause, row *[6]string) bool {
 	who := c.who.in(row)
-	return who == e.request.Subject || c.byRole && e.reaches(0, e.request.Subject, who, e.third(c, row))
+	return who == e.request.Subject || c.byRole && e.reaches(0, e.request.Subject, who, e.domainArgument(c, row))
 }
 
 func (e *evaluator) meetsWhere(c *clause, row *[6]string) bool {
@@ -108,7 +108,7 @@ func (e *evaluator) groundsByClause(row adapter.Row) (Grounds, error) {
 			continue
 		}
 		if c.byRole {
-			grounds.Grants = m.rowsOf(0, e.walk(0, e.request.Subject, e.third(&c, &row.Values)).Path(c.who.in(&row.Values)))
+			grounds.Grants = m.rowsOf(0, e.walk(0, e.request.Subject, e.domainArgument(&c, &row.Values)).Path(c.who.in(&row.Values)))
 		}
 		if !c.readsRow && !p.Deny {
 			grounds.Permission = adapter.Row{}

@@ -6,26 +6,26 @@ import (
 	"github.com/sekisho-go/sekisho/internal/base/fault"
 )
 
-// intake is which grants from outside the policy the matcher would read as it reads g rows.
+// outsideGrants says which grants from outside the policy the matcher would read as it reads g rows.
 //
 // A check loads only those that its subject reaches, on its target and the ancestors.
 // So every g call must start from the subject, and look in no other domain.
-type intake struct {
+type outsideGrants struct {
 	// never, local and global are why it can take none, none in a domain, and none in "*". Each may be "".
 	never, local, global string
 }
 
-func (m *Model) readIntake(matcher words, request [4]string) intake {
+func (m *Model) readOutsideGrants(matcher words, request [4]string) outsideGrants {
 	const chainCall = "g(r.sub, p.sub, domainOf(r.dom))"
 	switch {
 	case m.widths["g"] == 0:
-		return intake{never: "it has no role definition g; add one, and call " + chainCall + " in the matcher"}
+		return outsideGrants{never: "it has no role definition g; add one, and call " + chainCall + " in the matcher"}
 	case slices.Contains(matcher, "eval"):
-		return intake{never: "its matcher calls eval, and a row's own rule could ask about anyone's roles; put the rules in the matcher"}
+		return outsideGrants{never: "its matcher calls eval, and a row's own rule could ask about anyone's roles; put the rules in the matcher"}
 	case !slices.Contains(matcher, "g"):
-		return intake{never: "its matcher never calls g; call " + chainCall}
+		return outsideGrants{never: "its matcher never calls g; call " + chainCall}
 	}
-	var in intake
+	var in outsideGrants
 	for i, word := range matcher {
 		if word != "g" {
 			continue
@@ -48,12 +48,12 @@ func (m *Model) readIntake(matcher words, request [4]string) intake {
 
 // Takes says why the model cannot take a grant that is no policy row, in "*" or else in a domain, or returns nil.
 func (m *Model) Takes(everywhere bool) error {
-	reason := m.intake.local
+	reason := m.outsideGrants.local
 	switch {
-	case m.intake.never != "":
-		reason = m.intake.never
+	case m.outsideGrants.never != "":
+		reason = m.outsideGrants.never
 	case everywhere:
-		reason = m.intake.global
+		reason = m.outsideGrants.global
 	}
 	if reason == "" {
 		return nil

@@ -89,7 +89,7 @@ func (m *Model) readForm(matcher words, request [4]string, scopes map[string]sco
 	m.pinByClauses(request)
 	for _, clauses := range [][]clause{m.clauses, m.supers} {
 		for i := range clauses {
-			m.spellWhat(&clauses[i], request)
+			m.setWhat(&clauses[i], request)
 		}
 	}
 }
@@ -107,11 +107,11 @@ func (r clauseReader) clausesOf(matcher words) ([]clause, error) {
 		}
 		c := &all[i]
 		if !agree(&subject, c.who) || !agree(&domain, c.where) || !agree(&domain, c.grantsIn) {
-			return nil, inTheWay(conjunction(terms), "reads a row's subject or domain from a second field")
+			return nil, notOrdinary(conjunction(terms), "reads a row's subject or domain from a second field")
 		}
 	}
 	if subject == index.Free {
-		return nil, inTheWay(matcher, "never holds the subject against a row")
+		return nil, notOrdinary(matcher, "never holds the subject against a row")
 	}
 	return all, nil
 }
@@ -124,7 +124,7 @@ func agree(column *int, o operand) bool {
 	return o.column == index.Free || o.column == *column
 }
 
-func inTheWay(term words, why string) error {
+func notOrdinary(term words, why string) error {
 	return fault.Unsupported("the matcher's term %s %s", term.written(), why)
 }
 
@@ -161,7 +161,7 @@ func (r clauseReader) multiply(w words) (products [][]words, err error) {
 		return [][]words{factors}, nil
 	}
 	if len(products) > maxClauses {
-		return nil, inTheWay(w, "can hold in too many ways")
+		return nil, notOrdinary(w, "can hold in too many ways")
 	}
 	return products, nil
 }
@@ -183,20 +183,20 @@ func (r clauseReader) clauseOf(terms []words) (clause, error) {
 			c.terms = append(c.terms, term)
 		case r.readWho(&c, term):
 			if named {
-				return c, inTheWay(term, "is a second demand on the subject")
+				return c, notOrdinary(term, "is a second demand on the subject")
 			}
 			named = true
 		case r.readWhere(&c, term):
 			if placed {
-				return c, inTheWay(term, "is a second demand on the domain")
+				return c, notOrdinary(term, "is a second demand on the domain")
 			}
 		default:
-			return c, inTheWay(term, "cannot be run backwards; on subjects and domains, only ==, g, within and keyMatch(r.dom, p.dom) can")
+			return c, notOrdinary(term, "cannot be run backwards; on subjects and domains, only ==, g, within and keyMatch(r.dom, p.dom) can")
 		}
 		c.readsRow = c.readsRow || slices.ContainsFunc(term, func(word string) bool { return slices.Contains(r.columns, word) })
 	}
 	if !named {
-		return c, inTheWay(conjunction(terms), "holds for every subject; Config.Everyone names a role for that")
+		return c, notOrdinary(conjunction(terms), "holds for every subject; Config.Everyone names a role for that")
 	}
 	return c, nil
 }
@@ -333,8 +333,8 @@ func (m *Model) columnBeside(word string) int {
 // unreadEffect stands for the effect's column while Casbin says whether a row matches, whatever its effect.
 const unreadEffect = "p_unread_eft"
 
-// spellWhat leaves out the equalities by which the index has found the clause's rows.
-func (m *Model) spellWhat(c *clause, request [4]string) {
+// setWhat gives a clause its test of the object and action. It leaves out the equalities by which the index has found the rows.
+func (m *Model) setWhat(c *clause, request [4]string) {
 	rest := conjunction(slices.DeleteFunc(slices.Clone(c.terms), func(term words) bool {
 		equals := func(f field, pin int) bool {
 			other, compares := comparedWith(term, request[f])

@@ -22,8 +22,8 @@ func (m *Model) Denies() bool {
 	return m.effect == constant.AllowAndDenyEffect && m.effectAt != index.Free
 }
 
-// Steady reports whether Reach depends on the rows alone.
-func (m *Model) Steady() bool { return !m.callsHost }
+// DependsOnRowsAlone reports whether Reach calls none of the host's functions, so that its answer can be cached.
+func (m *Model) DependsOnRowsAlone() bool { return !m.callsHost }
 
 // Literal reports, for objects and for actions, whether a row counts only for the very one that it spells.
 func (m *Model) Literal() (objects, actions bool) {

@@ -137,14 +137,14 @@ func (x *Index) same(y *Index, set int) bool {
 }
 
 // Bad returns the bad rows in ID order.
-func (x *Index) Bad() []BadRow { return x.faulted(badRows, x.layout.Check) }
+func (x *Index) Bad() []BadRow { return x.withReasons(badRows, x.layout.Check) }
 
 // IgnoredPatterns returns the rows that Layout.IgnoredPattern picks, in ID order. They count like any other.
 func (x *Index) IgnoredPatterns() []BadRow {
-	return x.faulted(ignoredPatterns, func(row adapter.Row) error { return errors.New(x.layout.IgnoredPattern(row)) })
+	return x.withReasons(ignoredPatterns, func(row adapter.Row) error { return errors.New(x.layout.IgnoredPattern(row)) })
 }
 
-func (x *Index) faulted(set int, why func(adapter.Row) error) []BadRow {
+func (x *Index) withReasons(set int, why func(adapter.Row) error) []BadRow {
 	var rows []BadRow
 	x.quoted(set, func(stored adapter.StoredRow) bool {
 		rows = append(rows, BadRow{stored, why(stored.Row)})

@@ -22,7 +22,7 @@ func (p *Policy) await(ctx context.Context, token int64) (*Snapshot, error) {
 	for attempt := 0; ; attempt++ {
 		var result singleflight.Result
 		select {
-		case result = <-p.fly():
+		case result = <-p.startCatchUp():
 		case <-ctx.Done():
 			return nil, fault.Unavailable("catching up with the policy", ctx.Err())
 		}
@@ -39,8 +39,8 @@ func (p *Policy) await(ctx context.Context, token int64) (*Snapshot, error) {
 	}
 }
 
-// fly joins the catch-up that is under way, or starts one.
-func (p *Policy) fly() <-chan singleflight.Result {
+// startCatchUp starts a catch-up, or joins the one that is under way.
+func (p *Policy) startCatchUp() <-chan singleflight.Result {
 	return p.flights.DoChan("", func() (any, error) {
 		p.ending.Lock()
 		if p.life.Err() != nil {
@@ -59,7 +59,7 @@ func (p *Policy) catchUp() error {
 		confirmed := p.confirmed.Load()
 		began, held := time.Now(), p.Held()
 		var next *Snapshot
-		err := p.spend(&p.catchUpBudget, func(ctx context.Context) (err error) {
+		err := p.withinBudget(&p.catchUpBudget, func(ctx context.Context) (err error) {
 			next, err = p.replay(ctx, p.store, held)
 			if errors.Is(err, adapter.ErrReload) {
 				p.config.Logger.Info("sekisho: reloading the policy", "held", held.Revision.Number, "cause", err)
@@ -113,7 +113,7 @@ type budget struct{ least, next time.Duration }
 
 const mostBudget = 15 * time.Minute
 
-func (p *Policy) spend(b *budget, work func(context.Context) error) error {
+func (p *Policy) withinBudget(b *budget, work func(context.Context) error) error {
 	if b.next > 0 { // an outage must not pass for a need of more time
 		ctx, cancel := context.WithTimeout(p.life, p.config.Timeout)
 		defer cancel()

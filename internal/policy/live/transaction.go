@@ -35,7 +35,7 @@ func (p *Policy) Beside(tx, spare *gorm.DB) *View {
 		v.outside = func(ctx context.Context) (*Snapshot, error) {
 			snapshot, err := through.Current(ctx)
 			if err == nil && snapshot.Revision.Number > p.Held().Revision.Number {
-				p.fly() // so that the next transaction need not replay the same
+				p.startCatchUp() // so that the next transaction need not replay the same
 			}
 			return snapshot, err
 		}
@@ -106,7 +106,7 @@ func (v *View) reach(ctx context.Context, revision adapter.Revision) (*Snapshot,
 		snapshot, err = p.replay(ctx, v.store, base)
 	}
 	if errors.Is(err, adapter.ErrReload) {
-		p.fly() // the database may have been restored; only a read outside the transaction can tell
+		p.startCatchUp() // the database may have been restored; only a read outside the transaction can tell
 		snapshot, err = p.load(ctx, v.store)
 	}
 	if err != nil {

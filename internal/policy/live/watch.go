@@ -22,7 +22,7 @@ func (p *Policy) watch() {
 	}
 	p.repeat("following the policy", following, func() error {
 		p.recent.expire()
-		return (<-p.fly()).Err
+		return (<-p.startCatchUp()).Err
 	})
 
 	p.repeat("looking at the server", usualTick, func() error {
@@ -34,7 +34,7 @@ func (p *Policy) watch() {
 
 	comparing := budget{least: 2 * p.config.Timeout}
 	p.repeat("looking for outside edits", tick, func() error {
-		return p.spend(&comparing, func(ctx context.Context) error {
+		return p.withinBudget(&comparing, func(ctx context.Context) error {
 			entry, err := p.store.CompareIfDue(ctx, p.config.CompareEvery)
 			if err == nil && entry.Revision != entry.Previous { // a turn that was not due says nothing of the time needed
 				comparing.reset()

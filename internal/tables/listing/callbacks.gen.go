@@ -54,6 +54,6 @@ func (h *handle) read(db *gorm.DB, row bool, execute func(*gorm.DB) *gorm.DB) {
 		r.confirm()
 	}
 	if db.Error != nil {
-		r.spoil(row)
+		r.propagateError(row)
 	}
 }

@@ -203,8 +203,8 @@ func (r *run) confirm() {
 	}
 }
 
-// spoil takes the statement's error to where GORM would lose it: Row, and the statement around a subquery.
-func (r *run) spoil(row bool) {
+// propagateError takes the statement's error to where GORM would lose it: Row, and the statement around a subquery.
+func (r *run) propagateError(row bool) {
 	stmt := r.stmt
 	if row {
 		failRow(stmt, stmt.Error)

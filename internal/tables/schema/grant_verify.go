@@ -60,7 +60,7 @@ func (c *Catalog) settleGrant(ctx context.Context, g *TableGrant) []error {
 	var fromErr, untilErr error
 	g.from, fromErr = c.bound(ctx, g.Rows, g.From)
 	g.until, untilErr = c.bound(ctx, g.Rows, g.Until)
-	mistakes = append(mistakes, g.settleLiving(c))
+	mistakes = append(mistakes, g.inheritDeletion(c))
 
 	primary := slices.DeleteFunc(slices.Clone(g.Rows.columns), func(column *Column) bool { return !column.primary })
 	if len(primary) == 1 && !slices.ContainsFunc([]string{g.Subject.Column, g.Role.Column, g.DomainColumn}, func(name string) bool { return g.Rows.find(name) == primary[0] }) {
@@ -99,8 +99,8 @@ func (c *Catalog) settleRows(ctx context.Context, g *TableGrant) (mistakes []err
 	return mistakes
 }
 
-// settleLiving lets the kinds that share the table say which rows are deleted, unless the grant does.
-func (g *TableGrant) settleLiving(c *Catalog) error {
+// inheritDeletion lets the kinds that share the table say which rows are deleted, unless the grant does.
+func (g *TableGrant) inheritDeletion(c *Catalog) error {
 	switch {
 	case g.OfKind || len(g.Rows.Live) > 0:
 		g.living = []*Kind{g.Rows}

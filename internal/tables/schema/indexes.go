@@ -12,8 +12,8 @@ import (
 	"github.com/sekisho-go/sekisho/internal/db/dialect"
 )
 
-// need is an index without which a declaration makes checks or lists read a whole table.
-type need struct {
+// neededIndex is an index without which a declaration makes checks or lists read a whole table.
+type neededIndex struct {
 	who  string
 	rows *Kind
 	// An index must start with first. One that is made for the purpose goes on with second, if that has a column.
@@ -27,7 +27,7 @@ type need struct {
 func (c *Catalog) AdviseIndexes(ctx context.Context) {
 	c.adviseUnique(ctx)
 	tables, suggested := map[string]*indexed{}, []string{}
-	for _, n := range c.needs() {
+	for _, n := range c.neededIndexes() {
 		table, known := tables[n.rows.Table]
 		if !known {
 			table, _ = readIndexes(ctx, c.Pool(n.rows.Table), c.Dialect, n.rows.Table) // advice must not stop the start
@@ -50,25 +50,25 @@ func (c *Catalog) AdviseIndexes(ctx context.Context) {
 	}
 }
 
-func (c *Catalog) needs() (needs []need) {
+func (c *Catalog) neededIndexes() (needs []neededIndex) {
 	for _, g := range c.Grants {
 		who, subject, domain := fmt.Sprintf("table grant %q", g.Name), g.Subject.Key, Key{}
 		if g.Link != nil {
 			domain = g.Link.Reference
 		}
 		if subject.Column != nil {
-			needs = append(needs, need{who, g.Rows, subject, domain, g.living})
+			needs = append(needs, neededIndex{who, g.Rows, subject, domain, g.living})
 		}
 		// A user has few rows. A constant or a team may have any number, so a check starts from its own things.
 		personal := subject.Column != nil && len(g.feeders) == 0 && (g.Subject.Prefix == "user:" || g.Subject.Prefix == "")
 		if domain.Column != nil && !g.Own && !personal {
-			needs = append(needs, need{who, g.Rows, domain, subject, g.living})
+			needs = append(needs, neededIndex{who, g.Rows, domain, subject, g.living})
 		}
 	}
 	for _, kind := range c.Kinds {
 		for _, link := range []*Link{kind.Nest, kind.Link} {
 			if kind.Nest != nil && link != nil {
-				needs = append(needs, need{who: fmt.Sprintf("kind %q", kind.Name), rows: kind, first: link.Reference, living: []*Kind{kind}})
+				needs = append(needs, neededIndex{who: fmt.Sprintf("kind %q", kind.Name), rows: kind, first: link.Reference, living: []*Kind{kind}})
 			}
 		}
 	}
@@ -77,7 +77,7 @@ func (c *Catalog) needs() (needs []need) {
 
 // servedBy takes a partial index only where it plainly has every row that counts:
 // it leaves out no more than the nulls of its first column, and the soft-deleted rows.
-func (n need) servedBy(x tableIndex) bool {
+func (n neededIndex) servedBy(x tableIndex) bool {
 	if x.first != n.first.Name && (n.first.dialect == dialect.Postgres || !strings.EqualFold(x.first, n.first.Name)) {
 		return false
 	}

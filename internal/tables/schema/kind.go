@@ -84,7 +84,7 @@ func Opaque(name string, domain bool) *Kind {
 	}}
 }
 
-// Ref spells a thing as policy rows and requests do: "kind:id".
+// Ref returns the name of a thing in policy rows and requests: "kind:id".
 func (k *Kind) Ref(id string) string {
 	if k.Name == "" {
 		return id

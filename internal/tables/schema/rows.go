@@ -24,15 +24,15 @@ func (r *Resolved) Row(id string) []any {
 	return nil
 }
 
-// pairing is a kind, and a model that may hold its rows.
-type pairing struct {
+// kindAndModel is a kind, and a model that may hold its rows.
+type kindAndModel struct {
 	kind  *Kind
 	model *gormschema.Schema
 }
 
 // Suits says why a model must not be filled with a kind's rows, or returns nil.
 func (c *Catalog) Suits(kind *Kind, model *gormschema.Schema) error {
-	if _, known := c.suited.Load(pairing{kind, model}); known {
+	if _, known := c.suited.Load(kindAndModel{kind, model}); known {
 		return nil
 	}
 	// Either name may leave out the schema.
@@ -45,7 +45,7 @@ func (c *Catalog) Suits(kind *Kind, model *gormschema.Schema) error {
 			return fault.Misuse("the model %s hides rows by %s, and the kind %q does not; declare it with SoftDelete, or load into a model without that field", model.Name, field.DBName, kind.Name)
 		}
 	}
-	c.suited.Store(pairing{kind, model}, true)
+	c.suited.Store(kindAndModel{kind, model}, true)
 	return nil
 }
 
