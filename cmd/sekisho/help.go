@@ -156,7 +156,7 @@ Errors:
 
 Warnings:
   look-alike       A name only looks like prefix:id or *. It may have a full-width character
-                   or a stray space, as in "user: 7".
+                   or a stray space, as in "user: 7". grant and import warn of these too.
   person-as-role   A grant has a person as its role, and so gives all of that person's rights.
   swapped-values   A row's values seem to be swapped. The finding gives the likely row.
   ignored-effect   Under your model, a permission does not allow or deny as it says.
