@@ -27,7 +27,8 @@ func TestTheOldFunctionDecidesUntilPromotion(t *testing.T) {
 	var log bytes.Buffer
 	authz := fixture.Manga(t, testdb.SQLite(t), sekisho.Config{Logger: slog.New(slog.NewTextHandler(&log, nil))})
 	shadow := &sekisho.Shadow{Timeout: time.Minute}
-	lax, strict := fixture.EditEpisode.Shadowed(shadow, oldAnswer[fixture.EpisodeID](true, nil)), fixture.EditEpisode.Shadowed(shadow, oldAnswer[fixture.EpisodeID](false, nil))
+	lax := fixture.EditEpisode.Shadowed(shadow, oldAnswer[fixture.EpisodeID](true, nil))
+	strict := fixture.EditEpisode.Shadowed(shadow, oldAnswer[fixture.EpisodeID](false, nil))
 
 	fixture.Expect(t, allow, lax, authz, "user:7", 11)
 	fixture.Expect(t, allow, lax, authz, "user:7", 21)

@@ -2,14 +2,13 @@ package lists
 
 import (
 	"fmt"
-	"log/slog"
 	"slices"
 	"testing"
-	"time"
 
 	"gorm.io/gorm"
 
 	"github.com/sekisho-go/sekisho"
+	. "github.com/sekisho-go/sekisho/internal/suites/fixture"
 	"github.com/sekisho-go/sekisho/matcher"
 )
 
@@ -57,7 +56,7 @@ func listWorld(t testing.TB, db *gorm.DB) *sekisho.Authorizer {
 		`INSERT INTO episodes (id, comic_id, title) VALUES (1, NULL, 'a'), (11, 1, 'a'), (12, 1, 'b'), (13, 1, 'b'), (21, 2, 'a'),
 			(31, 3, 'a'), (41, 4, 'a'), (51, 5, 'a'), (61, 6, 'a'), (991, 99, 'a')`,
 		"INSERT INTO episodes VALUES (14, 1, 'gone', '2020-01-01')")
-	authz := listOpen(t, db, sekisho.Config{Operations: []sekisho.AnyOperation{listView, listViewComic, listOfficial, listByComic}})
+	authz := Start(t, db, sekisho.Config{Operations: []sekisho.AnyOperation{listView, listViewComic, listOfficial, listByComic}})
 	listApply(t, authz, sekisho.Permission("viewer", "*", "episode", "View"),
 		sekisho.Grant("user:7", "viewer", "comic:1"), sekisho.Grant("user:9", "viewer", "*"))
 	return authz
@@ -72,22 +71,9 @@ func listExec(t testing.TB, db *gorm.DB, statements ...string) {
 	}
 }
 
-func listOpen(t testing.TB, db *gorm.DB, config sekisho.Config) *sekisho.Authorizer {
-	t.Helper()
-	config.CompareEvery, config.Timeout, config.Logger = -1, time.Minute, slog.New(slog.DiscardHandler)
-	authz, err := sekisho.New(t.Context(), db, config)
-	if err != nil {
-		t.Fatal(err)
-	}
-	t.Cleanup(func() { _ = authz.Close() })
-	return authz
-}
-
 func listApply(t testing.TB, authz *sekisho.Authorizer, rows ...sekisho.Row) {
 	t.Helper()
-	if _, err := authz.Apply(t.Context(), sekisho.Change{Add: rows}); err != nil {
-		t.Fatal(err)
-	}
+	Apply(t, authz, Adding(rows...))
 }
 
 // listExpect reads episodes, and compares their IDs, in any order.

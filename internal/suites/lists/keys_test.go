@@ -11,6 +11,7 @@ import (
 
 	"github.com/sekisho-go/sekisho"
 	"github.com/sekisho-go/sekisho/internal/check"
+	. "github.com/sekisho-go/sekisho/internal/suites/fixture"
 	"github.com/sekisho-go/sekisho/internal/testdb"
 	"github.com/sekisho-go/sekisho/matcher"
 )
@@ -26,7 +27,7 @@ func listTenants[T matcher.ID](t *testing.T, db *gorm.DB, column string) (*sekis
 	tenant := matcher.Domain[T]("tenant", "tenants").Key("slug")
 	viewTenant := sekisho.Define("tenant.view", tenant).Needs("document", "View")
 	view := sekisho.Define("document.view", matcher.Resource[int64]("document", "documents").In(tenant, "tenant")).Needs("document", "View")
-	authz := listOpen(t, db, sekisho.Config{Operations: []sekisho.AnyOperation{viewTenant, view}})
+	authz := Start(t, db, sekisho.Config{Operations: []sekisho.AnyOperation{viewTenant, view}})
 	listApply(t, authz, sekisho.Permission("viewer", "*", "document", "View"))
 	return authz, viewTenant, view
 }
@@ -128,14 +129,14 @@ func TestAScopeTakesUUIDsAndWideIntegers(t *testing.T) {
 
 func TestFiftyThousandGrantsGiveAWholeList(t *testing.T) {
 	const grants = 50_000
-	store := listOpen(t, testdb.SQLite(t), sekisho.Config{}) // one policy for all the databases
+	store := Start(t, testdb.SQLite(t), sekisho.Config{}) // one policy for all the databases
 	listApply(t, store, sekisho.Permission("viewer", "*", "document", "View"))
 	listGrant(t, store, "user:1", listSpell("tenant:%d", 1, 1, grants)...)
 	testdb.Each(t, func(t *testing.T, db *gorm.DB) {
 		whole := func(view *sekisho.Operation[int64], key string) {
 			listFill(t, db, "tenants", key, 0, grants+9)
 			listFill(t, db, "documents", "n, "+key, 0, grants+9)
-			authz := listOpen(t, db, sekisho.Config{Operations: []sekisho.AnyOperation{view}, Adapter: store.Adapter()})
+			authz := Start(t, db, sekisho.Config{Operations: []sekisho.AnyOperation{view}, Adapter: store.Adapter()})
 			var ids []int64
 			err := db.Table("documents").Scopes(view.Scope(t.Context(), authz, "user:1")).Order("id").Pluck("id", &ids).Error
 			if err != nil || len(ids) != grants || ids[0] != 1 || ids[grants-1] != grants {
@@ -187,7 +188,7 @@ func TestAScopeFollowsAnIntegerParentThatIsStoredAsText(t *testing.T) {
 			listFill(t, db, "notes", "n, n", 1, 400)
 			folders := matcher.Domain[int]("folder", "folders")
 			read := sekisho.Define("note.read", matcher.Resource[int]("note", "notes").In(folders, "folder")).Needs("note", "Read")
-			authz := listOpen(t, db, sekisho.Config{Operations: []sekisho.AnyOperation{read}})
+			authz := Start(t, db, sekisho.Config{Operations: []sekisho.AnyOperation{read}})
 
 			for subject, want := range map[sekisho.Subject]int{"few": 2, "many": 300} {
 				var rows []sekisho.Row

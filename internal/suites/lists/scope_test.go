@@ -12,6 +12,7 @@ import (
 
 	"github.com/sekisho-go/sekisho"
 	"github.com/sekisho-go/sekisho/internal/base/hostctx"
+	. "github.com/sekisho-go/sekisho/internal/suites/fixture"
 	"github.com/sekisho-go/sekisho/internal/testdb"
 	"github.com/sekisho-go/sekisho/matcher"
 )
@@ -67,7 +68,7 @@ func TestAScopeKeepsWhatTheCheckAllows(t *testing.T) {
 
 func TestAScopeReadsTheRevisionEachTimeItRuns(t *testing.T) {
 	testdb.Each(t, func(t *testing.T, db *gorm.DB) {
-		authz, other := listWorld(t, db), listOpen(t, db, sekisho.Config{})
+		authz, other := listWorld(t, db), Start(t, db, sekisho.Config{})
 		scope := listView.Scope(t.Context(), authz, "user:7")
 		session, statement := db.Scopes(scope).Session(&gorm.Session{}), db.Scopes(scope)
 		expect := func(want ...int64) {
@@ -134,7 +135,7 @@ func TestAScopeThatCannotAnswerIsAnError(t *testing.T) {
 		remote := matcher.Domain[int64]("comic", "").From(func(context.Context, []int64) (map[int64]string, error) { return nil, nil })
 		underRemote := sekisho.Define("view", matcher.Resource[int64]("episode", "episodes").In(remote, "comic_id")).Needs("episode", "View")
 		ownModel := strings.Replace(sekisho.DefaultModel(), "m = ", `m = r.sub != "user:8" && `, 1)
-		closed := listOpen(t, db, sekisho.Config{Operations: []sekisho.AnyOperation{listView}})
+		closed := Start(t, db, sekisho.Config{Operations: []sekisho.AnyOperation{listView}})
 		_ = closed.Close()
 		cancelled, cancel := context.WithCancel(ctx)
 		cancel()
@@ -145,8 +146,8 @@ func TestAScopeThatCannotAnswerIsAnError(t *testing.T) {
 			scope func(*gorm.DB) *gorm.DB
 			want  error
 		}{
-			{"another model", listView.Scope(ctx, listOpen(t, db, sekisho.Config{Model: ownModel, Operations: []sekisho.AnyOperation{listView}}), "user:9"), sekisho.ErrUnsupported},
-			{"a kind from a function", underRemote.Scope(ctx, listOpen(t, db, sekisho.Config{Operations: []sekisho.AnyOperation{underRemote}}), "user:9"), sekisho.ErrUnsupported},
+			{"another model", listView.Scope(ctx, Start(t, db, sekisho.Config{Model: ownModel, Operations: []sekisho.AnyOperation{listView}}), "user:9"), sekisho.ErrUnsupported},
+			{"a kind from a function", underRemote.Scope(ctx, Start(t, db, sekisho.Config{Operations: []sekisho.AnyOperation{underRemote}}), "user:9"), sekisho.ErrUnsupported},
 			{"shadow mode", listView.Shadowed(&sekisho.Shadow{}, old).Scope(ctx, authz, "user:9"), sekisho.ErrUnsupported},
 			{"an undeclared operation", underRemote.Scope(ctx, authz, "user:9"), sekisho.ErrMisuse},
 			{"no authorizer", listView.Scope(ctx, nil, "user:9"), sekisho.ErrMisuse},

@@ -10,6 +10,7 @@ import (
 	"gorm.io/gorm"
 
 	"github.com/sekisho-go/sekisho"
+	. "github.com/sekisho-go/sekisho/internal/suites/fixture"
 )
 
 // shelf is of no kind, and leads to kinds in each way that GORM has.
@@ -33,7 +34,7 @@ func shelfWorld(t testing.TB, db *gorm.DB) *sekisho.Authorizer {
 		"CREATE TABLE shelf_comics (shelf_id bigint, comic_id bigint)",
 		"INSERT INTO shelves VALUES (1, 11, 3), (2, 21, 1), (3, 31, 1)",
 		"INSERT INTO shelf_comics SELECT 1, id FROM comics")
-	authz := listOpen(t, db, sekisho.Config{Operations: []sekisho.AnyOperation{listView, listOfficial, openComic}})
+	authz := Start(t, db, sekisho.Config{Operations: []sekisho.AnyOperation{listView, listOfficial, openComic}})
 	listApply(t, authz, sekisho.Permission("reader", "*", "comic", "Open"), sekisho.Grant(mixed, "reader", "comic:1"),
 		sekisho.Grant(mixed, "viewer", "comic:1"), sekisho.Grant(mixed, "viewer", "comic:2"))
 	return authz

@@ -69,7 +69,7 @@ func TestAMistakenVisibleFailsItsStatements(t *testing.T) {
 		"undeclared":         {authz.Visible(ctx, db, mixed, listByComic), sekisho.ErrMisuse},
 		"a mistake beneath":  {authz.Visible(ctx, authz.Visible(ctx, db, mixed), mixed, listView), sekisho.ErrMisuse},
 		"a blank subject":    {authz.Visible(ctx, db, "", listView), sekisho.ErrInvalid},
-		"a kind of no table": {listOpen(t, db, sekisho.Config{Operations: []sekisho.AnyOperation{remote}}).Visible(ctx, db, mixed, remote), sekisho.ErrUnsupported},
+		"a kind of no table": {Start(t, db, sekisho.Config{Operations: []sekisho.AnyOperation{remote}}).Visible(ctx, db, mixed, remote), sekisho.ErrUnsupported},
 		"shadow mode":        {shadowed, sekisho.ErrUnsupported},
 	} {
 		for way, err := range map[string]error{
