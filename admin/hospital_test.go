@@ -219,21 +219,3 @@ func TestHandingOverGrantsThatEndHidesNothingLater(t *testing.T) {
 		return fmt.Sprint(l.From.Day(), effects(editor.Outcome{Preview: &editor.Preview{Effects: l.Effects}}))
 	}), []string{"20 [user:10 in Ward 9: +chart,Read +chart,Write]"})
 }
-
-func TestAReviewDoesNotCallPermanentWhatATableMayEnd(t *testing.T) {
-	s, _ := newHospital(t)
-	s.sql("INSERT INTO postings VALUES (11, 1, 'nurse', NULL, '2300-01-09 00:00:00'), (12, 1, 'nurse', NULL, NULL)")
-	s.seed("p, nurse, ward:3, bed, Move\ng, user:12, nurse, hospital:1")
-	var lines []string
-	for _, line := range read[editor.Access](s.get("head", "access?domain=hospital:1")).Items {
-		if name := line.Holder.Name; name == "user:11" || name == "user:12" || name == "user:5" {
-			lines = append(lines, fmt.Sprint(name, " ", line.Row.Domain.Name, " ", line.Row.Source != nil, " ", line.EndInTable))
-		}
-	}
-	same(t, "holder, place, from a table, may end there", lines, []string{
-		"user:5 ward:2 false false",
-		"user:11 hospital:1 true true", "user:11 ward:3 false true",
-		"user:12 hospital:1 false false", "user:12 hospital:1 true true", "user:12 ward:3 false false",
-	})
-	s.get("head", "access/export?domain=hospital:1&q=user:11").is(http.StatusOK, "Set in the application")
-}

@@ -482,7 +482,7 @@ components:
         domain: {$ref: "#/components/schemas/Name"}
         object: {type: string}
         action: {type: string}
-        until: {type: string, format: date-time, description: When the grant ends. Absent if it has no end.}
+        until: {type: string, format: date-time, description: "When the grant ends. Absent if it has no end. Only an access review has the end of a table grant."}
         ended: {type: boolean, description: "That time has come, so the grant gives nothing."}
         deny: {type: boolean, description: The row denies the permission.}
         pattern: {type: boolean, description: The object or the action is a pattern.}
@@ -902,8 +902,7 @@ components:
               row: {description: "Its subject is the holder, or a group that they are in. Absent if it lies above the caller's domains.", allOf: [{$ref: "#/components/schemas/Row"}]}
               permissions: {description: What absent rows give here., allOf: [{$ref: "#/components/schemas/Permissions"}]}
               inherited: {type: boolean, description: The row is in a domain around this one.}
-              until: {type: string, format: date-time, description: "The row's end, or that of the holder's membership if it comes sooner."}
-              end_in_table: {type: boolean, description: "There is no `until`, but a table of the application may end the grant or the membership."}
+              until: {type: string, format: date-time, description: "The row's end, or that of the holder's membership if it comes sooner. A table grant ends with the last of the rows that give it without a gap."}
               granted: {$ref: "#/components/schemas/Origin"}
               member_count: {description: Of a group that is too large to list., allOf: [{$ref: "#/components/schemas/Count"}]}
     Who:

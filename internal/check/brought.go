@@ -8,6 +8,7 @@ import (
 	"github.com/sekisho-go/sekisho/internal/base/fault"
 	"github.com/sekisho-go/sekisho/internal/base/hostctx"
 	"github.com/sekisho-go/sekisho/internal/policy/index"
+	"github.com/sekisho-go/sekisho/internal/tables/schema"
 )
 
 // Anonymous is the subject of a caller with no identity. Its NUL keeps any row, and any user, from having that name.
@@ -54,6 +55,8 @@ func Describe(s Source) string {
 type Extra struct {
 	index.Grant
 	Source
+	// Span is nil unless a GrantQuery asked for it and the grant has a window.
+	Span *schema.Span
 }
 
 // rolesKey holds, in a context, the roles that one subject brings.
@@ -115,7 +118,7 @@ func (c *Checker) common(subject string) (brought []Extra) {
 }
 
 func broughtGrant(subject, role, from string) Extra {
-	return Extra{index.Grant{Subject: subject, Role: role, Domain: chain.Everything}, Source{Name: from}}
+	return Extra{Grant: index.Grant{Subject: subject, Role: role, Domain: chain.Everything}, Source: Source{Name: from}}
 }
 
 // GrantsIn takes the sources off some grants.

@@ -29,6 +29,8 @@ type GrantQuery struct {
 	Sample bool
 	// Window picks rows by other moments than now.
 	Window schema.Window
+	// Spans gives the grants their Span, and also picks those that have yet to begin. No decision may rest on such a reading.
+	Spans bool
 }
 
 // DeclaredGrants returns the table grants, in the order of the configuration.
@@ -43,7 +45,7 @@ func (c *Checker) TableGrants(ctx context.Context, q GrantQuery) ([]Extra, error
 	defer cancel()
 	rows, token, err := c.catalog.ReadGrants(ctx, c.via, &schema.GrantQuery{
 		Subjects: q.Subjects, Roles: q.Roles, Domains: c.domainsByKind(q.Domains), Now: c.clock(), Limit: q.Limit,
-		Only: q.Only, Sample: q.Sample, Window: q.Window,
+		Only: q.Only, Sample: q.Sample, Window: q.Window, Spans: q.Spans,
 	})
 	if token == schema.Unreliable {
 		return nil, c.catalog.Server().Refusal()
@@ -93,7 +95,7 @@ func grantOf(row schema.GrantRow) index.Grant {
 }
 
 func extraOf(row schema.GrantRow) Extra {
-	return Extra{grantOf(row), Source{Name: row.Of.Name, Table: row.Of.Table(), Row: row.Row()}}
+	return Extra{Grant: grantOf(row), Source: Source{Name: row.Of.Name, Table: row.Of.Table(), Row: row.Row()}, Span: row.Span}
 }
 
 // clock is the time for windows. It is in the zone of GORM's own, since a column without zones holds that one's wall clock.

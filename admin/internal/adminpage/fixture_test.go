@@ -43,6 +43,7 @@ CREATE TABLE comics (id INTEGER PRIMARY KEY, department_id INTEGER, title TEXT, 
 CREATE TABLE episodes (id INTEGER PRIMARY KEY, comic_id INTEGER, title TEXT);
 CREATE TABLE staff (id INTEGER PRIMARY KEY, user_id INTEGER, department_id INTEGER);
 CREATE TABLE credits (user_id INTEGER, episode_id INTEGER);
+CREATE TABLE contracts (user_id INTEGER, comic_id INTEGER, ends_at DATETIME);
 CREATE TABLE people (subject TEXT PRIMARY KEY, name TEXT);
 INSERT INTO departments VALUES (1, '少年編集部'), (2, '少女編集部');
 INSERT INTO comics VALUES (1, 1, '関所の剣', true), (2, 2, '星降る放課後', true), (3, 1, 'からくり飛脚', false);

@@ -2,6 +2,7 @@ package adminpage_test
 
 import (
 	"testing"
+	"time"
 
 	"github.com/sekisho-go/sekisho"
 	"github.com/sekisho-go/sekisho/matcher"
@@ -85,4 +86,32 @@ func TestTokenGroupsAreNotShownAsEmpty(t *testing.T) {
 	p.visit("people?subject=user:4")
 	p.click("Remove all")
 	p.see("People also keep whatever the groups of their sign-in give them")
+}
+
+func TestTheEndOfATablesWindowIsShown(t *testing.T) {
+	department := matcher.Domain[int64]("department", "departments").Label("name")
+	comic := matcher.Domain[int64]("comic", "comics").In(department, "department_id").Label("title")
+	end := time.Now().UTC().Truncate(24*time.Hour).AddDate(0, 0, 5).Add(20 * time.Hour) // the next morning in Tokyo
+	startChromium(t).everyWay(t, func(t *testing.T, browser chromium) {
+		s := newSiteWith(t, prefix, sekisho.Config{
+			Operations:  []sekisho.AnyOperation{sekisho.Define("comic.view", comic).Needs("comic", "Watch")},
+			TableGrants: []matcher.TableGrant{matcher.Table("contracts").User("user_id").Role("editor").On(comic, "comic_id").Until("ends_at")},
+		}, mangaPolicy)
+		s.exec("INSERT INTO contracts VALUES (4, 1, ?), (5, 1, NULL)", end)
+		p := browser.open(s, kenji, "people")
+		inTokyo := end.In(p.moveTo("Asia/Tokyo"))
+		date := p.in(inTokyo.Format("2006, "), inTokyo.Format("2006年1月2日 ")) + "5:00"
+
+		p.see(p.say("attention.ending", "count", 1, "days", 14), "山田 花子", date)
+		p.until(`all(".attention button").length === 0`)
+		p.look("window-first-page")
+		p.visit("access")
+		p.see(date, p.say("access.noEnd"))
+		p.until(`all("tbody time").some((e) => e.dateTime === a)`, end.Format(time.RFC3339))
+		p.look("window-review")
+		p.click(p.say("access.filter.ending", "days", 14) + " 1")
+		p.see("山田 花子", date)
+		p.seeNo(p.say("access.noEnd"))
+		p.until(`all("tbody input, tbody button").length === 0`)
+	})
 }

@@ -60,10 +60,9 @@ type AccessLine struct {
 	Permissions []Permission `json:"permissions,omitempty"`
 	Inherited   bool         `json:"inherited"`
 	// Until is the row's end, or that of the holder's membership if it comes sooner.
-	Until *time.Time `json:"until,omitempty"`
-	// EndInTable says that there is no Until, but a table of the application may end the grant or the membership.
-	EndInTable bool    `json:"end_in_table,omitempty"`
-	Granted    *Origin `json:"granted,omitempty"`
+	// A table grant ends when the last of the rows that give it without a gap does.
+	Until   *time.Time `json:"until,omitempty"`
+	Granted *Origin    `json:"granted,omitempty"`
 	// MemberCount is for a group that is listed in place of its members.
 	MemberCount int `json:"member_count,omitempty"`
 }
@@ -235,11 +234,14 @@ func (r *accessReview) show(ctx context.Context, lines []accessLine) ([]AccessLi
 	}
 	holdings := r.holdingsOf(r.policy, tried)
 	return mapped(lines, func(l accessLine) AccessLine {
-		shown := AccessLine{Holder: r.subject(l.holder), Inherited: l.above, Until: shownEnd(l.until), EndInTable: l.endInTable, MemberCount: l.memberCount}
+		shown := AccessLine{Holder: r.subject(l.holder), Inherited: l.above, Until: shownEnd(l.until), MemberCount: l.memberCount}
 		if l.unseen != nil {
 			shown.Permissions = r.givenBy(l, holdings)
 		} else {
 			shown.Row, shown.Granted = r.sourcedRow(l.sourced), r.traced[l.sourced]
+			if !l.stored() {
+				shown.Row.Until = shownEnd(r.endOf(l.placed))
+			}
 		}
 		return shown
 	}), nil

@@ -6,7 +6,6 @@ import (
 	"time"
 
 	"github.com/sekisho-go/sekisho/adapter"
-	"github.com/sekisho-go/sekisho/internal/check"
 	"github.com/sekisho-go/sekisho/internal/policy/index"
 	"github.com/sekisho-go/sekisho/internal/tables/schema"
 )
@@ -16,7 +15,7 @@ type accessReview struct {
 	*view
 	chain, seen []string     // the place and those around it; those that the caller may watch
 	policy      *index.Index // with the table grants that bear on it
-	lasting     *index.Index // without the grants that may end; nil if no table has ends
+	spans       spans        // of those table grants; nil if no grant of any sort can end
 	now         time.Time
 	lines       []accessLine
 	tooMany     []string
@@ -34,14 +33,13 @@ type accessLine struct {
 	unseen      []adapter.Row
 	holder      string
 	until       time.Time
-	endInTable  bool
 	memberCount int
 	rank        int
 }
 
 type unseenKey struct {
 	holder string
-	until  int64
+	until  time.Time // in UTC
 }
 
 // gatherAccess finds the lines of a review, in no order.
@@ -54,7 +52,11 @@ func (v *view) gatherAccess(ctx context.Context, domain string) (*accessReview, 
 	if r.seen, err = v.watched(ctx, r.chain); err != nil {
 		return nil, err
 	}
+	if v.hasWindows() || v.index.HasEndings() {
+		r.spans = spans{}
+	}
 	local := v.extras().only(func(table *schema.TableGrant) bool { return table.Domain != nil })
+	local.spans = r.spans
 	rows, err := v.heldIn(ctx, local, r.chain, r.chain, true)
 	if err != nil {
 		return nil, err
@@ -67,6 +69,7 @@ func (v *view) gatherAccess(ctx context.Context, domain string) (*accessReview, 
 	}
 	// Of the tables of teams, only those teams are read that lead to something here.
 	global := v.extras().only(func(table *schema.TableGrant) bool { return table.Domain == nil })
+	global.spans = r.spans
 	global.add(local.found)
 	if err := global.backward(ctx, groups, at(everywhere), v.index); err != nil {
 		return nil, err
@@ -75,9 +78,6 @@ func (v *view) gatherAccess(ctx context.Context, domain string) (*accessReview, 
 		return nil, err
 	}
 	r.policy, r.tooMany = global.over(v.index), union(local.tooMany, global.tooMany)
-	if sure := kept(global.found, func(extra check.Extra) bool { return !v.mayEnd(extra.Source) }); len(sure) < len(global.found) {
-		r.lasting = v.index.Lasting().With(check.GrantsIn(sure))
-	}
 	rows, err = v.withoutIdle(ctx, append(rows, v.placeExtras(global.found[len(local.found):], r.chain, r.chain)...), r.chain)
 	if err != nil {
 		return nil, err
@@ -89,7 +89,7 @@ func (v *view) gatherAccess(ctx context.Context, domain string) (*accessReview, 
 		switch p, subject := &rows[i], v.subjectField(rows[i].row); {
 		case r.passesOn(p):
 		case v.person(subject):
-			r.add(accessLine{placed: p, holder: subject, until: endOf(p.row)})
+			r.add(accessLine{placed: p, holder: subject, until: r.endOf(p)})
 		default:
 			ofGroups = append(ofGroups, p)
 		}
@@ -135,46 +135,42 @@ func (r *accessReview) addGroup(p *placed) {
 		members = r.members(r.policy, group, chain)
 	}
 	if len(members) > r.room {
-		r.add(accessLine{placed: p, holder: group, until: endOf(p.row), memberCount: len(members)})
+		r.add(accessLine{placed: p, holder: group, until: r.endOf(p), memberCount: len(members)})
 		return
 	}
 	if r.standsForPeople(group) || len(members) == 0 && !defines && !p.above {
-		r.add(accessLine{placed: p, holder: group, until: endOf(p.row)})
+		r.add(accessLine{placed: p, holder: group, until: r.endOf(p)})
 	}
 	if len(members) > 0 {
 		r.room -= len(members)
-		endFor := r.memberEnds(r.policy, group, chain)
-		var stays map[string]bool
-		if r.lasting != nil {
-			stays = setOf(r.members(r.lasting, group, chain))
-		}
+		endFor := r.memberEnds(group, chain)
 		for _, member := range members {
-			r.add(accessLine{placed: p, holder: member, until: sooner(endOf(p.row), endFor(member)), endInTable: r.lasting != nil && !stays[member]})
+			r.add(accessLine{placed: p, holder: member, until: sooner(r.endOf(p), endFor(member))})
 		}
 	}
 }
 
-// mayEnd reports whether a grant is from a table that gives its rows ends. The editor does not read those.
-func (v *view) mayEnd(source check.Source) bool {
-	return slices.ContainsFunc(v.checker.DeclaredGrants(), func(table *schema.TableGrant) bool {
-		return table.Until != "" && table.Name == source.Name && table.Table() == source.Table
-	})
+// endOf returns the end of a policy row, or the time when the tables stop giving a table grant.
+func (r *accessReview) endOf(p *placed) time.Time {
+	if p.stored() || r.spans == nil {
+		return endOf(p.row)
+	}
+	return r.spans.end(index.Grant{Subject: r.subjectField(p.row), Role: roleField(p.row), Domain: r.domainField(p.row)}, time.Time{})
 }
 
 func (r *accessReview) add(line accessLine) {
 	p := line.placed
 	if !p.above || r.watch.everywhere() || slices.Contains(r.seen, r.domainField(p.row)) {
-		line.endInTable = !line.until.Before(never()) && (line.endInTable || r.mayEnd(p.source))
 		r.lines = append(r.lines, line)
 		return
 	}
 	if r.denies(p.row) {
 		return
 	}
-	key := unseenKey{line.holder, line.until.Unix()}
+	key := unseenKey{line.holder, line.until.UTC()}
 	i, met := r.unseenLine[key]
 	if !met {
-		line.placed, line.endInTable = &placed{above: true}, false
+		line.placed = &placed{above: true}
 		i, r.lines = len(r.lines), append(r.lines, line)
 		r.unseenLine[key] = i
 	}

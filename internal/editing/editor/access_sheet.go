@@ -77,8 +77,6 @@ func (s accessSheet) cells(line AccessLine) []policyfile.Cell {
 	switch {
 	case line.Until != nil:
 		until = policyfile.Time(line.Until.In(s.zone))
-	case line.EndInTable:
-		until = policyfile.Text(s.say(phrase.New("Set in the application")))
 	case row != nil:
 		until = policyfile.Text(s.noEnd)
 	}

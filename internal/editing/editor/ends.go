@@ -9,6 +9,7 @@ import (
 	"github.com/sekisho-go/sekisho/internal/base/fault"
 	"github.com/sekisho-go/sekisho/internal/base/phrase"
 	"github.com/sekisho-go/sekisho/internal/policy/index"
+	"github.com/sekisho-go/sekisho/internal/tables/schema"
 )
 
 // Fields spells a row for the API, as Change takes it.
@@ -65,8 +66,8 @@ func (v *view) withEnd(row adapter.Row) adapter.Row {
 	return row
 }
 
-// never is the end of a row that has none. It is early enough that a table's 9999-12-31 is no end either.
-func never() time.Time { return time.Date(9000, time.January, 1, 0, 0, 0, 0, time.UTC) }
+// never is the end of a row that has none.
+func never() time.Time { return schema.Never() }
 
 func endOf(row adapter.Row) time.Time {
 	if end, ends := row.End(); ends && end.Before(never()) {

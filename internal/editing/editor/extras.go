@@ -35,8 +35,10 @@ type extras struct {
 	tables []*schema.TableGrant
 	limit  int
 	window schema.Window
-	found  []check.Extra
-	seen   map[check.Extra]bool
+	// spans, if not nil, is told when each row that is read begins and ends.
+	spans spans
+	found []check.Extra
+	seen  map[check.Extra]bool
 	// tooMany names the tables of which only a sample was read.
 	tooMany []string
 	// prefixes are those of the roles that came with the request, such as "network:".
@@ -143,6 +145,9 @@ func (x *extras) read(ctx context.Context, table *schema.TableGrant, query check
 			x.tooMany = append(x.tooMany, table.Table())
 		}
 	}
+	if x.spans != nil {
+		found = x.spans.take(found)
+	}
 	x.add(found)
 	return found, err
 }
@@ -171,7 +176,7 @@ func (x *extras) query(ctx context.Context, query check.GrantQuery, limit int) (
 		for _, roles := range batches(query.Roles) {
 			for _, domains := range batches(query.Domains) {
 				some, err := x.v.checker.TableGrants(ctx, check.GrantQuery{
-					Only: query.Only, Subjects: subjects, Roles: roles, Domains: domains, Limit: limit, Sample: true, Window: x.window,
+					Only: query.Only, Subjects: subjects, Roles: roles, Domains: domains, Limit: limit, Sample: true, Window: x.window, Spans: x.spans != nil,
 				})
 				if found = append(found, some...); err == nil && len(found) > limit {
 					err = schema.ErrTooMany

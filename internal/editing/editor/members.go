@@ -22,21 +22,22 @@ func (v *view) members(rows *index.Index, group string, chain []string) []string
 }
 
 // memberEnds returns when each member ceases to be one: at the first end on the path that lasts longest.
-func (v *view) memberEnds(rows *index.Index, group string, chain []string) func(member string) time.Time {
-	if !rows.HasEndings() {
+func (r *accessReview) memberEnds(group string, chain []string) func(member string) time.Time {
+	if r.spans == nil {
 		return func(string) time.Time { return never() }
 	}
-	counts := v.grantsIn(chain).Match
+	counts := r.grantsIn(chain).Match
 	if counts == nil {
 		counts = func(domain string) bool { return slices.Contains(chain, domain) }
 	}
 	ends := map[string]time.Time{group: never()}
 	for queue := []string{group}; len(queue) > 0; queue = queue[1:] {
-		for grant := range rows.GrantsTo(queue[0]) {
+		for grant := range r.policy.GrantsTo(queue[0]) {
 			if !counts(grant.Domain) {
 				continue
 			}
-			if end := sooner(ends[grant.Role], v.endOfGrant(grant)); end.After(ends[grant.Subject]) {
+			own := r.spans.end(grant, lasts(r.index, r.model.GrantRow(grant)))
+			if end := sooner(ends[grant.Role], own); end.After(ends[grant.Subject]) {
 				ends[grant.Subject], queue = end, append(queue, grant.Subject)
 			}
 		}
@@ -54,6 +55,13 @@ func (v *view) endOfGrant(grant index.Grant) time.Time {
 
 func sooner(a, b time.Time) time.Time {
 	if b.Before(a) {
+		return b
+	}
+	return a
+}
+
+func later(a, b time.Time) time.Time {
+	if b.After(a) {
 		return b
 	}
 	return a

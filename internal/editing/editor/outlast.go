@@ -213,7 +213,7 @@ func (f *foresight) moments(until time.Time) (moments []moment) {
 
 // openThrough picks the table grants that hold from now up to a time.
 func openThrough(end time.Time) schema.Window {
-	return schema.Window{OpenAt: end.Add(-time.Microsecond)}
+	return schema.Window{OpenAt: end.Add(-time.Nanosecond)}
 }
 
 func (f *foresight) permits(ctx context.Context, d deed, m moment) (bool, error) {

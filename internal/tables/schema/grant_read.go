@@ -41,6 +41,8 @@ type GrantQuery struct {
 	Only *TableGrant
 	// Sample keeps the rows up to the limit, beside ErrTooMany.
 	Sample bool
+	// Spans gives the rows their Span, and also picks those that have yet to begin. No decision may rest on such a reading.
+	Spans bool
 }
 
 // GrantRow is the grant for which a row stands.
@@ -49,6 +51,8 @@ type GrantRow struct {
 	// Domain is "" where the query left it out.
 	Domain string
 	Of     *TableGrant
+	// Span is nil unless the query asked for it and the grant has a window.
+	Span *Span
 
 	mapping int
 	key     string
@@ -84,13 +88,14 @@ func (r GrantRow) Row() string {
 	return strings.Join(parts, ", ")
 }
 
-// ReadGrants answers a query in one statement, or in none if no table grant could match. The token is as in Resolved.
+// ReadGrants answers a query in one statement, or in none if no table grant could match. Spans may take more.
+// The token is as in Resolved.
 func (c *Catalog) ReadGrants(ctx context.Context, via Via, q *GrantQuery) (found []GrantRow, token int64, err error) {
 	if len(c.Grants) == 0 {
 		return nil, 0, nil
 	}
 	u, values := c.newUnion(via, c.Grants[0].Table()), c.newQuestion(via, nil, q)
-	picks := grantPicks{anySubject: q.Subjects == nil, subjects: values.subjects, roles: q.Roles, follow: q.Follow, unplaced: q.Unplaced}
+	picks := grantPicks{anySubject: q.Subjects == nil, subjects: values.subjects, roles: q.Roles, follow: q.Follow, unplaced: q.Unplaced, spans: q.Spans}
 	u.addToken() // first, so that a sample has it too
 	for _, g := range c.Grants {
 		ids, picked := q.Domains[g.Domain]
@@ -123,6 +128,11 @@ func (c *Catalog) ReadGrants(ctx context.Context, via Via, q *GrantQuery) (found
 	reader := grantReader{limit: cmp.Or(q.Limit, MaxGrantRows), sample: q.Sample}
 	u.limit = reader.limit + 1 // with the token's
 	token, err = u.finish().run(ctx, via, values, reader.take)
+	if q.Spans && (err == nil || errors.Is(err, ErrTooMany)) {
+		if err := c.settleSpans(ctx, via, reader.rows, q.Now); err != nil {
+			return nil, token, grantFault("reading when table grants end", err)
+		}
+	}
 	return reader.rows, token, grantFault("reading table grants", err)
 }
 
@@ -136,9 +146,9 @@ func grantFault(doing string, err error) error {
 // grantPicks is what a statement's text takes from a GrantQuery.
 type grantPicks struct {
 	// subjects is as in a question, and only tells which grants have any.
-	subjects                     [][]string
-	roles                        []string
-	anySubject, follow, unplaced bool
+	subjects                            [][]string
+	roles                               []string
+	anySubject, follow, unplaced, spans bool
 	// unmapped also picks those rows of the subjects whose value gives no role, which the reader passes over.
 	unmapped bool
 }
@@ -147,6 +157,7 @@ type grantPicks struct {
 type grantColumns struct {
 	of                                  *TableGrant
 	mapping, subject, role, domain, key column
+	span                                *spanColumns
 }
 
 // selectGrants adds the branches for a table grant, whose table has the alias g. If there is
@@ -162,6 +173,9 @@ func (u *union) selectGrants(g *TableGrant, picks grantPicks, join string, domai
 			id = b.id(*domain, alias)
 		}
 		b.selectGrant(g, "g", id, fragment{})
+		if picks.spans {
+			b.grants[0].span = b.selectSpan(g, "g")
+		}
 	}
 }
 
@@ -223,8 +237,12 @@ func (u *union) subjectTests(g *TableGrant, alias string, picks grantPicks) (tes
 			tests = append(tests, test)
 		}
 	}
+	holds := g.holds(alias)
+	if picks.spans {
+		holds = g.meets(alias).join(" AND ", g.unended(alias))
+	}
 	for i := range tests {
-		tests[i] = tests[i].join(" AND ", g.holds(alias))
+		tests[i] = tests[i].join(" AND ", holds)
 	}
 	return tests
 }
@@ -282,6 +300,9 @@ func (c grantColumns) read(row *unionRow) GrantRow {
 	found := GrantRow{
 		Subject: g.Subject.name(row.text(c.subject)), Role: g.Role.name(row.text(c.role)),
 		Of: g, mapping: int(row.number(c.mapping)), key: row.text(c.key),
+	}
+	if c.span != nil {
+		found.Span = &Span{From: c.span.from.read(row), Until: c.span.until.read(row)}
 	}
 	if len(g.Mapped) > 0 {
 		found.Role = g.Mapped[found.mapping].Role

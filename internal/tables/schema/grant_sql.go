@@ -18,7 +18,12 @@ func (g *TableGrant) Holds(alias string, now time.Time) (test string, args []any
 }
 
 // holds has a blank for each end of the window.
-func (g *TableGrant) holds(alias string) (test fragment) {
+func (g *TableGrant) holds(alias string) fragment {
+	return g.meets(alias).join(" AND ", g.begun(alias)).join(" AND ", g.unended(alias))
+}
+
+// meets is holds without the window.
+func (g *TableGrant) meets(alias string) (test fragment) {
 	var living []string
 	for _, kind := range g.living {
 		living = append(living, kind.undeleted(alias))
@@ -29,15 +34,21 @@ func (g *TableGrant) holds(alias string) (test fragment) {
 	for _, condition := range g.Where {
 		test = test.and(condition.test(alias))
 	}
-	for i, bound := range []*Column{g.from, g.until} {
-		if bound != nil {
-			test = test.and("?", blank(func(q *question) fragment {
-				test, moment := bound.compare(alias, []string{"<=", ">"}[i], q.window.moments(q.now)[i])
-				return fragment{test, moment}
-			}))
-		}
-	}
 	return test
+}
+
+func (g *TableGrant) begun(alias string) fragment   { return boundTest(g.from, alias, "<=", 0) }
+func (g *TableGrant) unended(alias string) fragment { return boundTest(g.until, alias, ">", 1) }
+
+// boundTest compares a column, unless it is nil, with one of the moments of the question's window.
+func boundTest(bound *Column, alias, operator string, moment int) fragment {
+	if bound == nil {
+		return fragment{}
+	}
+	return blank(func(q *question) fragment {
+		test, args := bound.compare(alias, operator, q.window.moments(q.now)[moment])
+		return fragment{test, args}
+	}).fragment()
 }
 
 // Maps tests that a row's value is mapped to one of the roles, of which the map has at least one.

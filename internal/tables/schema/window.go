@@ -65,7 +65,11 @@ func (c *Column) compare(alias, operator string, moment time.Time) (test string,
 // "2026-01-02 03:04:05.6+09:00" or "2026-01-02 03:04:05.6 +0900 JST". SQLite's own functions
 // cannot read the second, and keep only milliseconds. Text that is no time gives null.
 func sqliteMoment(column string) string {
-	return "(" + sqliteSeconds(column) + ", CAST(round(CAST('0' || substr(" + column + ", 20) AS REAL) * 1e9) AS INTEGER))"
+	return "(" + sqliteSeconds(column) + ", " + sqliteNanoseconds(column) + ")"
+}
+
+func sqliteNanoseconds(column string) string {
+	return "CAST(round(CAST('0' || substr(" + column + ", 20) AS REAL) * 1e9) AS INTEGER)"
 }
 
 func sqliteSeconds(column string) string {

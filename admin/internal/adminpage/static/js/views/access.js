@@ -119,7 +119,7 @@ function origin({ row, granted }) {
   return [h("bdi", { class: mine && "muted" }, authorText(granted.by, granted.outside)), " ", h("small", {}, timeOf(granted.at)), outsiderNote(granted)];
 }
 
-function endOf({ row, until, end_in_table: inTable }) {
+function endOf({ row, until }) {
   if (until) return ending({ until, ended: row?.ended });
-  return h("small", {}, inTable ? t("access.endInTable") : row ? t("access.noEnd") : "—");
+  return h("small", {}, row ? t("access.noEnd") : "—");
 }
