@@ -3,8 +3,6 @@ package check
 import (
 	"context"
 	"database/sql"
-	"math"
-	"slices"
 
 	"gorm.io/gorm"
 
@@ -76,19 +74,12 @@ func (c *Checker) runGuard(ctx context.Context, tx *gorm.DB, effect adapter.Entr
 	if err != nil {
 		return err
 	}
-	// The new rows have no IDs yet, and will come after all the others.
-	added := slices.Clone(effect.Added)
-	for i := range added {
-		if added[i].ID == 0 {
-			added[i].ID = math.MaxInt64 - int64(len(added)-i)
-		}
-	}
 	locked := c
 	if c.together {
 		locked = c.underLock(tx)
 	}
 	rows := c.atNow(before).Index
-	return guard(ctx, locked, rows, rows.Apply(effect.Removed, added), effect)
+	return guard(ctx, locked, rows, rows.Apply(effect.Removed, effect.Added), effect)
 }
 
 // Transaction runs fn in a transaction, with a checker that locks, and again after a deadlock.

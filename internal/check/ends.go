@@ -24,19 +24,19 @@ func (v *Verdict) showEnds(policy *index.Index) {
 	}
 }
 
-// lapse finishes the sentence of a refusal, if the request would be allowed had no grant ended.
-func (c *Checker) lapse(policy *index.Index, request engine.Request) string {
+// EndedGrants returns the grants that have ended, with their ends, on the path that would allow a request had none ended.
+func (c *Checker) EndedGrants(policy *index.Index, request engine.Request) (ended []adapter.Row) {
 	if !policy.HasEndings() {
-		return ""
+		return nil
 	}
 	allowed, grounds, err := c.Model().Explain(policy.At(time.Time{}), request)
 	if err != nil || !allowed {
-		return ""
+		return nil
 	}
 	for _, grant := range grounds.Grants {
 		if end, ends := policy.EndOf(grant); ends && !policy.Holds(grant) {
-			return ", since a grant has ended: " + grant.Until(end).String()
+			ended = append(ended, grant.Until(end))
 		}
 	}
-	return ""
+	return ended
 }

@@ -113,7 +113,9 @@ func (f *facts) explain(k *Case, id string) (Verdict, error) {
 			if grounds.Permission.Type != "" {
 				verdict.Detail += ", since a row denies it"
 			} else if k.ShowEnds {
-				verdict.Detail += f.checker.lapse(f.policyOf(k.Subject), request)
+				if ended := f.checker.EndedGrants(f.policyOf(k.Subject), request); len(ended) > 0 {
+					verdict.Detail += ", since a grant has ended: " + ended[0].String()
+				}
 			}
 			return verdict, nil
 		}

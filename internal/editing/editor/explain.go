@@ -5,7 +5,6 @@ import (
 	"context"
 	"slices"
 	"strings"
-	"time"
 
 	"github.com/sekisho-go/sekisho/adapter"
 	"github.com/sekisho-go/sekisho/internal/base/fault"
@@ -146,17 +145,13 @@ func (v *view) decide(ctx context.Context, op *check.Operation, q Question) (jud
 	return judgement{report.Revision, verdict, asked, chain, watched}, nil
 }
 
-// endedGrant asks the policy rows again, as if nothing had ended.
+// endedGrant returns a grant that the caller may see, and whose end explains a denial.
 func (v *view) endedGrant(q Question, j judgement) *Row {
-	if j.verdict.Step != stepPermitted || j.verdict.Permission != (adapter.Row{}) || !v.index.HasEndings() || !v.ordinary() {
+	if j.verdict.Step != stepPermitted || j.verdict.Permission != (adapter.Row{}) || !v.ordinary() {
 		return nil
 	}
-	allowed, grounds, err := v.model.Explain(v.index.At(time.Time{}), v.request(q.Subject, j.chain, q.Permission))
-	if !allowed || err != nil {
-		return nil
-	}
-	for _, row := range mapped(grounds.Grants, v.withEnd) {
-		if v.index.Ended(row) && slices.Contains(j.watched, v.domainField(row)) {
+	for _, row := range v.checker.EndedGrants(v.index, v.request(q.Subject, j.chain, q.Permission)) {
+		if slices.Contains(j.watched, v.domainField(row)) {
 			return v.row(row)
 		}
 	}

@@ -4,26 +4,19 @@ import (
 	"context"
 	"maps"
 	"slices"
-	"strings"
 
 	"github.com/sekisho-go/sekisho/adapter"
 	"github.com/sekisho-go/sekisho/internal/base/phrase"
 	"github.com/sekisho-go/sekisho/internal/editing/lint"
-	"github.com/sekisho-go/sekisho/internal/policy/index"
 )
 
 // nobodies reports the rows of people whom the directory does not know, and of groups that nobody is in.
 func (v *view) nobodies(ctx context.Context, rows []adapter.StoredRow) ([]lint.Finding, error) {
-	bySubject, inUse := map[string][]adapter.Row{}, map[string]bool{}
+	bySubject, filled := map[string][]adapter.Row{}, map[string]bool{}
 	for _, stored := range rows {
 		if row := stored.Row; v.readable(row) && !v.index.Ended(row) {
 			subject := v.subjectField(row)
-			bySubject[subject] = append(bySubject[subject], row)
-			if row.Type == grantType {
-				inUse[roleField(row.WithoutEnd())] = true
-			} else {
-				inUse[subject] = true
-			}
+			bySubject[subject], filled[v.filledBy(row)] = append(bySubject[subject], row), true
 		}
 	}
 	var people, groups []string
@@ -32,37 +25,12 @@ func (v *view) nobodies(ctx context.Context, rows []adapter.StoredRow) ([]lint.F
 		case lint.Respelled(subject, v.editor.UserPrefix) != subject: // it has a finding already
 		case !v.role(subject):
 			people = append(people, subject)
-		case !inUse[subject] && v.mayBeAPerson(subject):
+		case !filled[subject] && v.mayBeAPerson(subject):
 			groups = append(groups, subject)
 		}
 	}
-	findings, err := v.emptyGroups(ctx, groups, bySubject)
+	findings, err := v.emptyGroupFindings(ctx, groups, bySubject)
 	return append(findings, v.unknownPeople(ctx, people, bySubject)...), err
-}
-
-// mayBeAPerson is for a name that is taken for a group. team:new is one on purpose.
-func (v *view) mayBeAPerson(name string) bool {
-	return v.standard() && v.editor.UserPrefix != "" && !strings.Contains(name, ":") && !v.declaredRole(name)
-}
-
-// emptyGroups is given groups with no member among the caller's rows. One that joins in a domain around
-// the group's own still counts. Members elsewhere are out of the caller's sight, so they do not.
-func (v *view) emptyGroups(ctx context.Context, groups []string, rows map[string][]adapter.Row) (findings []lint.Finding, err error) {
-	var domains []string
-	for _, group := range groups {
-		domains = append(domains, mapped(rows[group], v.domainField)...)
-	}
-	if err := v.resolve(ctx, domains); err != nil {
-		return nil, err
-	}
-	for _, group := range groups {
-		around := setOf(v.chainsOf(mapped(rows[group], v.domainField)))
-		if !slices.ContainsFunc(slices.Collect(v.index.GrantsTo(group)), func(member index.Grant) bool { return around[member.Domain] }) {
-			findings = append(findings, lint.NewFinding(emptyGroup, lint.Warning, rows[group],
-				phrase.New("%q is taken for a group, and nobody is in it; a person is written as %q", group, v.editor.UserPrefix+"ID")))
-		}
-	}
-	return findings, nil
 }
 
 func (v *view) unknownPeople(ctx context.Context, people []string, rows map[string][]adapter.Row) []lint.Finding {

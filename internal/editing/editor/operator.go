@@ -2,7 +2,6 @@ package editor
 
 import (
 	"context"
-	"math"
 	"slices"
 
 	"github.com/sekisho-go/sekisho/adapter"
@@ -93,11 +92,6 @@ func (o Operator) Advise(ctx context.Context, policy *index.Index, add []adapter
 
 // Preview tells who would gain and lose by a dry run's effect, and what must be said of that. It is nil if the model cannot tell.
 func (o Operator) Preview(ctx context.Context, policy *index.Index, effect adapter.Entry) (*Preview, []string, error) {
-	// The new rows have no IDs yet, and will come after all the others.
-	effect.Added = slices.Clone(effect.Added)
-	for i := range effect.Added {
-		effect.Added[i].ID = math.MaxInt64 - int64(len(effect.Added)-i)
-	}
 	after := policy.Apply(effect.Removed, effect.Added)
 	v, err := o.view(ctx, policy, after)
 	if err != nil {

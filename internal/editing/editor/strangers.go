@@ -5,7 +5,6 @@ import (
 	"slices"
 	"strings"
 
-	"github.com/sekisho-go/sekisho/adapter"
 	"github.com/sekisho-go/sekisho/internal/base/phrase"
 	"github.com/sekisho-go/sekisho/internal/editing/lint"
 )
@@ -33,12 +32,12 @@ func (v *view) warnOfStrangers(ctx context.Context, p *proposal) error {
 			others = append(others, name)
 		}
 	}
-	others, err := v.unusedGroups(ctx, others, p.add)
+	others, err := v.emptyAfterAdding(ctx, others, p.add)
 	if err != nil {
 		return err
 	}
 	if v.editor.UserPrefix == "" { // a new role looks like a person
-		people = without(people, rolesFilledBy(v, p.add))
+		people = without(people, v.filledByAny(p.add))
 	}
 	strangers := append(v.notInDirectory(ctx, people), others...)
 	slices.SortFunc(strangers, func(a, b string) int { return firstRow[a] - firstRow[b] })
@@ -66,52 +65,6 @@ func (v *view) suggestPerson(ctx context.Context, warning *phrase.Phrase, subjec
 		}
 	}
 	return phrase.New("%s; did you mean the person %q?", warning, subject)
-}
-
-// rolesFilledBy returns the names to which some rows give a member or a permission.
-func rolesFilledBy(v *view, rows []adapter.Row) []string {
-	return mapped(kept(rows, v.readable), func(row adapter.Row) string {
-		if row.Type == grantType {
-			return roleField(row)
-		}
-		return v.subjectField(row)
-	})
-}
-
-// unusedGroups returns those of some names that have no member and no permission, as far as the caller can know.
-func (v *view) unusedGroups(ctx context.Context, names []string, added []adapter.Row) (found []string, err error) {
-	filled := setOf(rolesFilledBy(v, added))
-	for _, name := range names {
-		used := false
-		if !v.editor.identity(lint.Respelled(name, v.editor.UserPrefix)) {
-			if used = filled[name] || v.declaredRole(name) || v.editor.tokenGroup(name); !used {
-				used, err = v.seenAsRole(ctx, name)
-			}
-		}
-		if err != nil {
-			return nil, err
-		}
-		if !used {
-			found = append(found, name)
-		}
-	}
-	return found, nil
-}
-
-// seenAsRole also counts members from around the caller's domains, since a preview names those too.
-func (v *view) seenAsRole(ctx context.Context, name string) (bool, error) {
-	around, domains := setOf(v.chainsOf(v.roots(v.reach()))), map[string]bool{}
-	for grant := range v.index.GrantsTo(name) {
-		if around[grant.Domain] || v.reach().everywhere() {
-			return true, nil
-		}
-		domains[grant.Domain] = true
-	}
-	for p := range v.index.PermissionsOf(name) {
-		domains[v.domainField(p.Row())] = true
-	}
-	err := v.resolve(ctx, sorted(domains))
-	return slices.ContainsFunc(sorted(domains), v.inReach), err
 }
 
 // notInDirectory returns nobody if the host has no directory, or while it fails.
