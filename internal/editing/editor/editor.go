@@ -3,6 +3,13 @@
 //
 // A caller who holds policy, Watch below "*" sees the rows in those domains,
 // and what anyone may do there. No answer depends on anything else.
+//
+// Who may change what is in the files rules*.go, what a change would do in
+// preview*.go, and the access review in access*.go.
+//
+// The package is not under admin because the command line needs it too,
+// through [Operator]. That takes about half of the code, and both halves work
+// on the unexported state of one view, so they stay in one package.
 package editor
 
 import (

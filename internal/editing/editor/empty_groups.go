@@ -56,7 +56,7 @@ func (v *view) filledInReach(ctx context.Context, group string) (bool, error) {
 	return slices.ContainsFunc(sorted(domains), v.inReach), err
 }
 
-// emptyAfterAdding returns those of some groups that a change leaves empty, and those that only look like a person's name.
+// emptyAfterAdding returns those of some groups that a change leaves empty, and any that is a misspelled user.
 // Members from around the caller's domains count, since a preview names those too.
 func (v *view) emptyAfterAdding(ctx context.Context, groups []string, added []adapter.Row) (found []string, err error) {
 	filled, roots := setOf(v.filledByAny(added)), v.roots(v.reach())
