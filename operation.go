@@ -154,6 +154,8 @@ func (op *Operation[T]) Columns() []string {
 }
 
 // Column returns the declared column that a key of an update names. Case and underscores are ignored.
+//
+// It is exported for Sekisho's own packages; programs do not need it.
 func (op *Operation[T]) Column(key string) (column string, ok bool) {
 	found, ok := check.FindColumn(op.declared.Columns, key)
 	return found.Name, ok

@@ -32,6 +32,7 @@ var (
 	// ErrConflict means that the policy is no longer what a change expected.
 	ErrConflict = errors.New("the policy has changed")
 	// ErrReload means that history cannot lead from a revision to the current one: call Load.
+	// It is exported for Sekisho's own packages; programs do not need it.
 	ErrReload = errors.New("the policy must be loaded whole")
 	// ErrCommitUnknown means that no answer came to a commit. The change is whole or absent, and safe to repeat.
 	ErrCommitUnknown = sqltx.ErrCommitUnknown
@@ -192,4 +193,6 @@ func (a *Adapter) Revision(ctx context.Context) (Revision, error) {
 
 // RevisionTable returns the quoted name of the table whose row with id 1 has the current revision's
 // token. A query that also selects that column learns of a change at no extra round trip.
+//
+// It is exported for Sekisho's own packages; programs do not need it.
 func (a *Adapter) RevisionTable() string { return a.tables.revision }

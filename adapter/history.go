@@ -20,7 +20,8 @@ type HistoryQuery struct {
 	// Subject and Domain leave only the rows that name exactly them, and the entries that have any.
 	// A row's subject is its first value; its domain is a permission's second value, or a grant's third.
 	Subject, Domain string
-	// Match leaves only the rows that it accepts, as Subject and Domain do. It may use the database.
+	// Match is a search by any other test, such as for the grants of one role. It leaves only the rows that it accepts,
+	// and the entries that have any. Unlike Keep, it does not count the other rows. It may use the database.
 	Match  func(Row) bool
 	Author string
 	// From and To leave the entries made at or after the one, and before the other.
@@ -29,7 +30,8 @@ type HistoryQuery struct {
 	Revision, Before int64
 	// Limit is the most entries to return.
 	Limit int
-	// Keep hides the rows that it refuses, and entries left with none. It may use the database.
+	// Keep is for a reader who may see only some rows. It drops rows and entries as Match does, but counts the rows that
+	// it refuses in Entry.Hidden. So you can tell that an entry is shown only in part. It may use the database.
 	Keep func(Row) bool
 	// MaxRows cuts each entry's rows; Entry.Omitted counts those that were cut.
 	MaxRows int

@@ -6,8 +6,11 @@ import (
 	"slices"
 )
 
-// Origins returns, for each of some rows, the entry that last added it, without the entry's rows.
-// A grant must have the end that it is stored with. A row that was added before the oldest entry is left out.
+// Origins tells who added each of some rows, when and why, such as for an access review.
+// It maps each row to the history entry that last added it. The entries' Added and Removed are left empty.
+//
+// Give a grant with the end that it is stored with. A row is missing from the map if the history
+// never added it, or if that entry has been pruned.
 func (a *Adapter) Origins(ctx context.Context, rows []Row) (map[Row]Entry, error) {
 	c, err := a.connect(ctx)
 	if err != nil {

@@ -24,6 +24,8 @@ const (
 // next; for the rest it costs one small query, and the entry is the zero Entry.
 // Past 100,000 rows, the interval stretches to 25 times what a comparison takes.
 // On SQLite each Adapter keeps its own schedule, and writes only if it finds an edit.
+//
+// It is exported for Sekisho's own packages; programs do not need it.
 func (a *Adapter) CompareIfDue(ctx context.Context, every time.Duration) (Entry, error) {
 	c, err := a.connectAlone(ctx)
 	if err != nil {

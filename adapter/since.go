@@ -15,6 +15,8 @@ var errGap = fmt.Errorf("%w: its history has a gap", ErrReload)
 // The error is ErrReload if from is no ancestor of the current revision (after a
 // restore or a rollback), if the entries are pruned, if one is Reordered, or if
 // they hold more than maxRows rows. A maxRows of 0 sets no limit.
+//
+// It is exported for Sekisho's own packages; programs do not need it.
 func (a *Adapter) Since(ctx context.Context, from Revision, maxRows int) ([]Entry, error) {
 	c, err := a.connect(ctx)
 	if err != nil {

@@ -57,7 +57,9 @@ type Problem struct {
 // Error returns the detail, or else the status's name.
 func (p *Problem) Error() string { return (*rules.Problem)(p).Error() }
 
-// As is for errors.As. It lets a guard of package middleware recognize this problem too.
+// As lets a guard of package middleware recognize this problem, through errors.As.
+//
+// It is exported for Sekisho's own packages; programs do not need it.
 func (p *Problem) As(target any) bool { return (*rules.Problem)(p).Into(target) }
 
 // public converts a rules.Problem to the type that an application can match.
