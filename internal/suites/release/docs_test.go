@@ -53,6 +53,9 @@ func TestGoInTheDocsComesFromFilesThatCompile(t *testing.T) {
 	}
 	blocks := 0
 	for name, page := range filesEnding(t, ".md") {
+		if name == tutorial {
+			continue // later steps add lines inside its blocks, so a test of its own puts them together
+		}
 		for _, block := range regexp.MustCompile("(?s)```go\n(.*?)```").FindAllStringSubmatch(page, -1) {
 			blocks++
 			code := significant(block[1])
