@@ -108,8 +108,8 @@ func TestSectionsAreChosenByNameAndByServer(t *testing.T) {
 	}{
 		{options{sections: "openfga", mariaDB: "mysql://"}, "the section openfga needs -postgres"},
 		{options{mariaDB: "mysql://", postgres: "postgres://"}, strings.Join(sectionNames(), " ")},
-		{options{}, "peers scale memory shapes"},
-		{options{sections: "shapes,peers"}, "peers shapes"},
+		{options{}, "peers loading scale"},
+		{options{sections: "scale,peers"}, "peers scale"},
 		{options{sections: "peers,cores"}, "the section cores needs -mariadb"},
 		{options{sections: "authorize"}, "the section authorize needs -mariadb or -postgres"},
 		{options{sections: "authorize", postgres: "postgres://"}, "authorize"},

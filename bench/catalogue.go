@@ -74,11 +74,10 @@ type spread struct {
 func (s spread) size() int { return s.comics * s.episodesEach }
 
 func (s spread) String() string {
-	grants := "a grant on each"
 	if s.byHead {
-		grants = "one department grant"
+		return report.Count(s.size()) + " episodes, one department grant"
 	}
-	return fmt.Sprintf("%s episodes in %s comics, %s", report.Count(s.size()), report.Count(s.comics), grants)
+	return fmt.Sprintf("%s episodes in %s comics", report.Count(s.size()), report.Count(s.comics))
 }
 
 // lists returns lists that differ from one another, each in no order.

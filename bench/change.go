@@ -5,38 +5,17 @@ import (
 	"errors"
 
 	"github.com/sekisho-go/sekisho"
-	"github.com/sekisho-go/sekisho/bench/internal/report"
 	"github.com/sekisho-go/sekisho/bench/internal/timing"
 	"github.com/sekisho-go/sekisho/bench/internal/world"
 	"github.com/sekisho-go/sekisho/internal/check"
 )
 
-const (
-	// newcomer is in no world and no request, so its grants change no answer.
-	newcomer = "user:new"
-	// flatChange is the most that one change may slow down when the policy grows.
-	flatChange = 2
-)
-
-// change times a grant or revoke on the largest policy against the smallest.
-func (r *run) change(ctx context.Context) error {
-	what := "one grant or revoke at " + report.Count(r.sizes.large) + " rows, against " + report.Count(r.sizes.small)
-	return r.compareChanges(ctx, what, world.Grant{Role: "editor"}, usual(r.sizes.large), usual(r.sizes.small))
-}
-
-func (r *run) compareChanges(ctx context.Context, what string, like world.Grant, large, small world.Spec) error {
-	plan := r.plan(0)
-	plan.Turn /= 2
-	times, err := r.interleave(ctx, plan, job{Task: changeTask, World: large, Grant: like}, job{Task: changeTask, World: small, Grant: like})
-	if err != nil {
-		return err
-	}
-	r.target(report.Ratio(what, times[0], times[1], report.AtMost(flatChange)))
-	return nil
-}
+// newcomer is in no world and no request, so its grants change no answer.
+const newcomer = "user:new"
 
 // changeMeter adds and removes grants like the job's. What that leaves blank is
 // drawn afresh each time, so that the rows fall all over the tables' indexes.
+// Each change is timed until it is committed, and the instance decides by it.
 func changeMeter(ctx context.Context, j job) (timing.Side, error) {
 	authz, err := j.authorizer(ctx)
 	if err != nil {

@@ -22,6 +22,7 @@ const writeEvery = 10 * time.Millisecond
 
 // cores times two cores against one, with and without a writer that acts as another instance would.
 // All four sides take turns in one comparison: the speed of a shared machine drifts by more than they differ.
+// On a machine with two cores, the writer and MariaDB take their time from the two-core side alone.
 func (r *run) cores(ctx context.Context) error {
 	spec := usual(r.sizes.middle)
 	if err := r.database.Policy(ctx, spec); err != nil {
@@ -47,16 +48,16 @@ func (r *run) cores(ctx context.Context) error {
 		return err
 	}
 
+	const head = "two cores against one"
 	table := report.Table{Title: "Decisions on one core and on two", Rows: [][]string{
 		{"beside", "cores", "decisions a second", "processor time for one", "cores that it got"},
 	}}
 	for _, c := range []struct {
-		what, beside string
-		one, two     *tally
-	}{{"", "nothing", one, two}, {", while a writer works", "a writer", oneWriting, twoWriting}} {
-		r.target(report.Target{
-			What:  "throughput on two cores against one" + c.what,
-			From:  c.two.rounded() + " against " + c.one.rounded() + " decisions a second",
+		row, beside string
+		one, two    *tally
+	}{{"throughput", "nothing", one, two}, {"beside a writer", "a writer", oneWriting, twoWriting}} {
+		r.show(head, report.Figure{
+			Row: c.row, Note: c.two.rounded() + " a second",
 			Value: c.two.perSecond() / c.one.perSecond(), Unit: "×", Bound: report.AtLeast(1.7),
 		})
 		for i, t := range []*tally{c.one, c.two} {
@@ -68,8 +69,8 @@ func (r *run) cores(ctx context.Context) error {
 	}
 	// Without this, a writer that fell behind would make the ratio look better than it is.
 	rate := float64(writer.changes) / writer.passed.Seconds()
-	r.target(report.Target{What: "that writer's changes a second", From: "100 asked for", Value: rate, Bound: report.AtLeast(95)})
-	r.table(table)
+	r.show(head, report.Figure{Row: "the writer's changes a second", Detail: "100 asked for", Value: rate, Bound: report.AtLeast(95)})
+	r.detail(table)
 	return nil
 }
 

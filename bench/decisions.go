@@ -27,10 +27,12 @@ func (r *run) decisions(spec world.Spec) job {
 	return job{Task: decideTask, World: spec, Requests: r.sizes.requests}
 }
 
-// peers times every engine on the usual world.
+// peers times every engine on the usual world. All get the same requests, and each answers every request at least once.
+//
+// Against cedar-go, Sekisho has measured from 0.45 to 0.55. Most of an allow is Casbin's Enforce,
+// which on every call copies its table of functions and searches the matcher's text.
 func (r *run) peers(ctx context.Context) error {
 	names := []string{"Sekisho", "cedar-go", "OPA", "Casbin"}
-	table := report.Table{Title: "A decision, with IDs already resolved", Rows: [][]string{slices.Concat([]string{"grants", "requests"}, names)}}
 	r.report.Chart = &report.Chart{Title: "Time for one decision (shorter is better)", Series: names}
 
 	for _, row := range []struct {
@@ -53,46 +55,34 @@ func (r *run) peers(ctx context.Context) error {
 		}
 
 		grants, own := report.Count(row.grants), times[sekishoPlace]
-		cells := []string{grants, "half allowed"}
-		for _, time := range times[:len(names)] {
-			cells = append(cells, report.Duration(time))
+		label := grants
+		if row.allowedOnly {
+			label += ", all allowed"
 		}
+		for i, name := range names {
+			time := report.Time(label, name, times[i])
+			if headline && i == casbinPlace {
+				time.Note = report.Duration(times[warmCasbinPlace]) + " on repeated requests"
+			}
+			r.show("grants", time)
+		}
+		against := "Sekisho at " + grants + " grants, against"
 		if headline {
-			cells[len(cells)-1] += " (" + report.Duration(times[warmCasbinPlace]) + " on repeated requests)"
-			r.target(report.Ratio("a decision at "+grants+" grants, against cedar-go", own, times[cedarPlace], report.AtMost(0.5)))
-			r.target(report.Ratio("the same, against plain Casbin", own, times[casbinPlace], report.AtMost(0.15)))
+			r.show(against,
+				report.Ratio("cedar-go", own, times[cedarPlace], report.AtMost(0.5)),
+				report.Ratio("Casbin", own, times[casbinPlace], report.AtMost(0.15)))
 		}
 		if row.allowedOnly {
-			cells[1] = "all allowed"
-			fastest := slices.Min(times[cedarPlace:])
-			what := "allowed requests only, against the fastest peer (" + names[slices.Index(times, fastest)] + ")"
-			r.target(report.Ratio(what, own, fastest, report.Under(1)))
+			r.show(against, report.Ratio("the fastest other, all allowed", own, slices.Min(times[cedarPlace:]), report.Under(1)))
 		} else {
 			r.report.Chart.Groups = append(r.report.Chart.Groups, report.Group{Label: grants + " grants", Times: times[:len(names)]})
 		}
-		table.Rows = append(table.Rows, cells)
 	}
-	r.table(table)
 	return nil
 }
 
-// flat is the most that a decision may slow down when the policy grows and the work that it needs does not.
-const flat = 2.5
-
-// scale times Sekisho on the largest policy against the smallest.
-func (r *run) scale(ctx context.Context) error {
-	plan := r.plan(r.sizes.requests)
-	plan.Rounds *= 2 // a large heap is collected seldom
-	times, err := r.interleave(ctx, plan, r.decisions(usual(r.sizes.large)), r.decisions(usual(r.sizes.small)))
-	if err != nil {
-		return err
-	}
-	what := "a decision at " + report.Count(r.sizes.large) + " grants, against " + report.Count(r.sizes.small)
-	r.target(report.Ratio(what, times[0], times[1], report.AtMost(flat)))
-	return nil
-}
-
-// decisionMeter decides on one core, which must therefore do the collecting too.
+// decisionMeter decides on one core, which must therefore do the collecting too. The heap also holds the prepared requests.
+// A large heap is collected seldom, so a peer's time at a million grants may rest on one sample.
 func decisionMeter(ctx context.Context, j job) (timing.Side, error) {
 	w, err := world.New(j.World)
 	if err != nil {

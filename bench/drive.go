@@ -14,6 +14,10 @@ import (
 )
 
 // drive times checks with table grants and nests against statements written for the case. As in authorize, the sides share one connection.
+// The requests take turns: the owner, a member, a user in a team, and a user who is denied.
+//
+// The target is against the quickest statement, which returns only a verdict, and it is missed. Of Sekisho's processor time on
+// PostgreSQL, half is the driver, 14% the decision, 11% following names, and 9% each is filling in the statement and filing its rows.
 func (r *run) drive(ctx context.Context) (err error) {
 	usual := drive.Full()
 	if r.sizes.episodes < usual.Documents {
@@ -52,10 +56,10 @@ func (r *run) drive(ctx context.Context) (err error) {
 	}
 
 	few, many := times[:len(times)/2], times[len(times)/2:]
-	what := fmt.Sprintf("a check with an owner, members, teams and folders %d deep, against one statement by hand", drive.Depth)
-	r.target(report.Ratio(what, few[0], slices.Min(few[1:]), report.AtMost(1.3)))
-	what = "that check with " + report.Count(drives[1].Members) + " membership rows, against " + report.Count(usual.Members)
-	r.target(report.Ratio(what, many[0], few[0], report.AtMost(1.5)))
+	members := report.Count(usual.Members)
+	r.show("a check",
+		report.TimedRatio("against SQL by hand", few[0], slices.Min(few[1:]), report.AtMost(1.3)),
+		report.TimedRatio(report.Count(drives[1].Members)+" members against "+members, many[0], few[0], report.AtMost(1.5)))
 	table := report.Table{Title: "A check with table grants and nests", Rows: [][]string{{"membership rows", "`Authorize`"}}}
 	for _, form := range driveStatements() {
 		table.Rows[0] = append(table.Rows[0], "by hand, "+form.name)
@@ -67,7 +71,7 @@ func (r *run) drive(ctx context.Context) (err error) {
 		}
 		table.Rows = append(table.Rows, row)
 	}
-	r.table(table)
+	r.detail(table)
 	return nil
 }
 

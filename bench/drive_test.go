@@ -10,11 +10,13 @@ import (
 
 func TestTheDriveGivesItsRowsOnEachServerAndNoTimeForAWrongAnswer(t *testing.T) {
 	r := runOnServers(t)
+	r.report.Section = "drive"
 	if err := r.measure(t.Context(), sectionNamed("drive")); err != nil {
 		t.Fatal(err)
 	}
-	if len(r.report.Targets) != 4 || len(r.report.Tables) != 1 || len(r.report.Tables[0].Rows) != 1+4 || strings.Contains(r.report.Markdown(""), "NaN") {
-		t.Errorf("got:\n%s", r.report.Markdown(""))
+	wantPublished(t, &r.report)
+	if len(r.report.Details) != 1 || len(r.report.Details[0].Rows) != 1+4 || strings.Contains(r.report.String(), "NaN") {
+		t.Errorf("got:\n%s", &r.report)
 	}
 
 	// Every request then has the wrong answer, save those that are denied anyway.

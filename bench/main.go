@@ -1,5 +1,11 @@
-// Command bench times Sekisho beside Casbin, cedar-go and OPA, and against its
-// own targets. docs/performance.md gives the method. It runs on Linux and macOS.
+// Command bench times Sekisho beside Casbin, cedar-go, OPA, OpenFGA and SQL by hand, and against its
+// own targets. It prints all that it measures, and writes the tables of docs/performance.md.
+// It runs on Linux and macOS. A section's method is in the comments of its file.
+//
+// A wrong answer from any engine ends the run with an error, and gives no time. A missed target is no error.
+// The tests check every engine against the reference on a small world, and need no server for that.
+//
+// Where the page or a comment gives shares of processor time, they are from -cpuprofile on the page's machine.
 package main
 
 import (
@@ -46,7 +52,7 @@ const (
 	// noServer runs once: on MariaDB if there is one, and otherwise on SQLite.
 	noServer    need = ""
 	mariaDBOnly need = "-mariadb"
-	// eachServer runs once on each server that was given, and its rows name the server.
+	// eachServer runs once on each server that was given, and each server gets a column.
 	eachServer need = "-mariadb or -postgres"
 	// eachServerAndPostgres is the same for a section that needs PostgreSQL for OpenFGA.
 	eachServerAndPostgres need = "-postgres"
@@ -60,18 +66,15 @@ func (o options) has(n need) bool {
 func sections() []section {
 	return []section{
 		{"peers", noServer, (*run).peers},
-		{"scale", noServer, (*run).scale},
-		{"cores", mariaDBOnly, (*run).cores},
-		{"route", eachServer, (*run).route},
 		{"openfga", eachServerAndPostgres, (*run).openFGA},
 		{"authorize", eachServer, (*run).authorize},
-		{"pages", eachServer, (*run).pages},
-		{"memory", noServer, (*run).memory},
 		{"drive", eachServer, (*run).drive},
-		{"startup", mariaDBOnly, (*run).startUp},
-		{"change", mariaDBOnly, (*run).change},
+		{"route", eachServer, (*run).route},
+		{"pages", eachServer, (*run).pages},
+		{"loading", noServer, (*run).loading},
 		{"outside", mariaDBOnly, (*run).outside},
-		{"shapes", noServer, (*run).shapes},
+		{"scale", noServer, (*run).scale},
+		{"cores", mariaDBOnly, (*run).cores},
 	}
 }
 
@@ -88,14 +91,14 @@ type options struct {
 }
 
 func parseFlags() (o options) {
-	flag.StringVar(&o.sections, "sections", "", "run only these, of "+strings.Join(sectionNames(), ","))
+	flag.StringVar(&o.sections, "sections", "", "run only these, of "+strings.Join(sectionNames(), ",")+"\n(default all for which a server is given; with no server, policies are stored in SQLite)")
 	flag.BoolVar(&o.quick, "quick", false, "use small sizes: this shows that everything works, and its figures mean little")
 	flag.StringVar(&o.mariaDB, "mariadb", "", "`URL` of an account that may create databases, as mysql://user:password@host/name (default $SEKISHO_TEST_MYSQL)")
 	flag.StringVar(&o.postgres, "postgres", "", "the same for PostgreSQL: a `URL` as postgres://user:password@host/name (default $SEKISHO_TEST_POSTGRES)")
-	flag.StringVar(&o.docs, "docs", "../docs", "`directory` whose performance.md a whole run rewrites; empty for none")
-	flag.BoolVar(&o.renew, "renew", false, "with -sections, rewrite their results in performance.md and leave the others")
-	flag.StringVar(&o.profiles, "cpuprofile", "", "`directory` for a CPU profile of each side")
-	flag.StringVar(&o.keep, "keep", "", "keep the databases sekisho_bench_`name`*, and use them again")
+	flag.StringVar(&o.docs, "docs", "../docs", "`directory` whose performance.md a whole run rewrites; empty for none\nOnly a run at full size on both servers, without -cpuprofile, writes it.")
+	flag.BoolVar(&o.renew, "renew", false, "with -sections, rewrite their results in performance.md\nThe other results stay if they are from the same machine and versions.")
+	flag.StringVar(&o.profiles, "cpuprofile", "", "`directory` for a CPU profile of each side, for go tool pprof")
+	flag.StringVar(&o.keep, "keep", "", "keep the databases sekisho_bench_`name`*, so that the next run with this name need not fill them; drop them yourself")
 	flag.Parse()
 	if flag.NArg() > 0 {
 		flag.Usage()
@@ -181,7 +184,7 @@ func command(ctx context.Context, o options) (err error) {
 			return fmt.Errorf("%s: %w", s.name, errors.Join(ctx.Err(), err))
 		}
 		debug.FreeOSMemory() // or the runtime would return it during the next section's turns
-		fmt.Print("\n", r.report.Markdown(""))
+		fmt.Print("\n", &r.report)
 		fmt.Fprintf(os.Stderr, "%s: done in %s\n", s.name, time.Since(start).Round(time.Second))
 		if publish {
 			if err := page.Write(&r.report); err != nil {

@@ -16,12 +16,22 @@ import (
 // noGrowth, in KiB, leaves room for the runtime's own bookkeeping, and none for a leak of a byte in a hundred checks.
 const noGrowth = 64
 
+const loadingHead = "cost"
+
 // heaps is the live heap at two moments, in bytes.
 type heaps struct{ Before, After int64 }
 
 func (h heaps) growth() float64 { return float64(h.After - h.Before) }
 
-// memory weighs a loaded policy, and looks for growth under checks.
+// loading measures what it costs to hold a policy, in memory and at start-up.
+func (r *run) loading(ctx context.Context) error {
+	if err := r.memory(ctx); err != nil {
+		return err
+	}
+	return r.startUp(ctx)
+}
+
+// memory weighs a loaded policy, as the live heap after loading less that before. Then it looks for growth under checks.
 func (r *run) memory(ctx context.Context) error {
 	megabytes := func(bytes float64) string { return report.Number(bytes/1e6) + " MB" }
 	for _, grants := range []int{r.sizes.middle, r.sizes.large} {
@@ -29,8 +39,8 @@ func (r *run) memory(ctx context.Context) error {
 		if err != nil {
 			return err
 		}
-		r.target(report.Target{
-			What: "memory for a grant, at " + report.Count(grants), From: megabytes(h.growth()) + " in all",
+		r.show(loadingHead, report.Figure{
+			Row: "a grant, among " + report.Count(grants), Note: megabytes(h.growth()) + " in all",
 			Value: h.growth() / float64(grants), Unit: " bytes", Bound: report.AtMost(250),
 		})
 	}
@@ -38,10 +48,10 @@ func (r *run) memory(ctx context.Context) error {
 	if err != nil {
 		return err
 	}
-	r.target(report.Target{
-		What:  "growth over " + report.Count(r.sizes.variedChecks) + " varied checks",
-		From:  megabytes(float64(h.Before)) + " before, " + megabytes(float64(h.After)) + " after",
-		Value: h.growth() / 1024, Unit: " KiB", Bound: report.AtMost(noGrowth),
+	r.show(loadingHead, report.Figure{
+		Row:    "growth over " + report.Count(r.sizes.variedChecks) + " decisions",
+		Detail: megabytes(float64(h.Before)) + " before, " + megabytes(float64(h.After)) + " after",
+		Value:  h.growth() / 1024, Unit: " KiB", Bound: report.AtMost(noGrowth),
 	})
 	return nil
 }

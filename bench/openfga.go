@@ -15,6 +15,7 @@ import (
 )
 
 // openFGA times whole checks against OpenFGA's. Its tuples are on PostgreSQL, wherever the episodes are.
+// The list is that of authorize with a grant on each of 100 comics.
 func (r *run) openFGA(ctx context.Context) (err error) {
 	c, err := r.catalogue(ctx, r.sizes.episodes)
 	if err != nil {
@@ -45,12 +46,11 @@ func (r *run) openFGA(ctx context.Context) (err error) {
 	}
 	defer func() { err = errors.Join(err, authz.Close()) }()
 
-	table := report.Table{Title: "A whole check, beside OpenFGA", Rows: [][]string{{"list", "`Authorize`", "SQL, then OpenFGA", "ratio"}}}
 	long := spread{100, longList / 100, false}
 	for _, k := range []struct {
 		what  string
 		calls []call
-	}{{"one episode", c.singles(r.sizes.requests / 4)}, {long.String(), c.lists(long)}} {
+	}{{"one episode", c.singles(r.sizes.requests / 4)}, {report.Count(long.size()) + " episodes", c.lists(long)}} {
 		length := len(k.calls[0].ids)
 		comicsOf, err := prepareByIDs(ctx, db, "SELECT comic_id FROM episodes WHERE id ", length)
 		if err != nil {
@@ -63,12 +63,12 @@ func (r *run) openFGA(ctx context.Context) (err error) {
 		if err != nil {
 			return err
 		}
+		figure := report.Ratio(k.what, times[0], times[1], report.Bound{}) // authorize gives the list's time
 		if length == 1 {
-			r.target(report.Ratio("one check, against OpenFGA", times[0], times[1], report.AtMost(0.2)))
+			figure.Note, figure.Bound = figure.Detail, report.AtMost(0.2)
 		}
-		table.Rows = append(table.Rows, []string{k.what, report.Duration(times[0]), report.Duration(times[1]), report.Times(times[0] / times[1])})
+		r.show("against OpenFGA", figure)
 	}
-	r.table(table)
 	return nil
 }
 

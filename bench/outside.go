@@ -26,10 +26,10 @@ type comparing struct {
 }
 
 // outside measures the comparison of the policy table with its record.
+// One instance at a time compares, so these are the costs for a whole deployment.
 func (r *run) outside(ctx context.Context) error {
 	table := report.Table{Title: "Looking for outside edits", Rows: [][]string{{
-		"rows", "one comparison", "one that finds an edit", "interval", "instance, share of a core",
-		"MariaDB, processor time", "MariaDB, share of a core", "sent by MariaDB",
+		"rows", "a comparison that finds nothing", "MariaDB, processor time", "MariaDB, share of a core", "sent by MariaDB",
 	}}}
 	for _, rows := range []int{r.sizes.middle, r.sizes.large} {
 		c, err := once[comparing](ctx, r, job{Task: compareTask, World: usual(rows), Every: r.sizes.compareEvery})
@@ -38,16 +38,15 @@ func (r *run) outside(ctx context.Context) error {
 		}
 		share := func(time float64) float64 { return 100 * time / c.Interval }
 		table.Rows = append(table.Rows, []string{
-			report.Count(rows), report.Duration(c.Time), report.Duration(c.WithEdit), report.Duration(c.Interval), report.Number(share(c.Instance)) + "%",
-			report.Duration(c.Server), report.Number(share(c.Server)) + "%", report.Number(c.Bytes/1e6) + " MB",
+			report.Count(rows), report.Duration(c.Time), report.Duration(c.Server), report.Number(share(c.Server)) + "%", report.Number(c.Bytes/1e6) + " MB",
 		})
-		r.target(report.Target{
-			What:  "looking for outside edits at " + report.Count(rows) + " rows, as a share of one core",
-			From:  report.Duration(c.Instance) + " every " + report.Duration(c.Interval),
+		row := report.Count(rows)
+		r.show("rows", report.Time(row, "interval", c.Interval), report.Time(row, "comparison", c.WithEdit), report.Figure{
+			Row: row, Column: "share of a core", Detail: report.Duration(c.Instance) + " in an interval",
 			Value: share(c.Instance), Unit: "%", Bound: report.Under(5),
 		})
 	}
-	r.table(table)
+	r.detail(table)
 	return nil
 }
 
@@ -92,6 +91,7 @@ func (c *comparing) onSchedule(ctx context.Context, j job, store *adapter.Adapte
 }
 
 // onServer asks MariaDB's profiler, which a session may turn on for itself, what comparisons cost.
+// It counts the processor time of the whole server.
 func (c *comparing) onServer(ctx context.Context, _ job, store *adapter.Adapter) error {
 	const repeats = 3 // of a few statements each, which the profiler's history must hold
 	db := store.DB().WithContext(ctx)

@@ -23,9 +23,9 @@ func TestEveryWayOfReadingAPageAgreesWithTheReference(t *testing.T) {
 			}
 			r.sizes.turn = 0
 			must(0, r.pages(t.Context()))(t)
-			for words, want := range map[string]bool{"5 comics, against the best": true, "documents": true, "OpenFGA": dialect == "postgres"} {
-				if slices.ContainsFunc(r.report.Targets, func(t report.Target) bool { return strings.Contains(t.What, words) }) != want {
-					t.Errorf("a target with %q: want %t, in %v", words, want, r.report.Targets)
+			for words, want := range map[string]bool{"episodes, against SQL": true, "documents": true, "OpenFGA": dialect == "postgres"} {
+				if slices.ContainsFunc(r.report.Figures, func(f report.Figure) bool { return strings.Contains(f.Table, words) }) != want {
+					t.Errorf("a table with %q: want %t, in\n%s", words, want, &r.report)
 				}
 			}
 		})

@@ -1,6 +1,7 @@
 package main
 
 import (
+	"cmp"
 	"context"
 	"errors"
 	"fmt"
@@ -23,7 +24,7 @@ type run struct {
 	database *scratch.Database
 	// These are nil without their server. OpenFGA is on postgres, whichever server a section is running on.
 	mariaDB, postgres *scratch.Database
-	// label names the server in the rows of a section that runs on each.
+	// label names the server in the results of a section that runs on each.
 	label    scratch.Server
 	profiles string
 	report   report.Report
@@ -73,29 +74,32 @@ func (r *run) measure(ctx context.Context, s section) error {
 	return nil
 }
 
-func (r *run) target(t report.Target) {
-	if r.label != "" {
-		t.What = string(r.label) + ": " + t.What
+// show puts figures in a table of the page, which is named by the first cell of its head.
+// In a section that runs on each server, a figure's column is by default its server.
+func (r *run) show(table string, figures ...report.Figure) {
+	for _, f := range figures {
+		f.Table, f.Column = table, cmp.Or(f.Column, string(r.label))
+		r.report.Figures = append(r.report.Figures, f)
 	}
-	r.report.Targets = append(r.report.Targets, t)
 }
 
-// table joins the tables of one title that a section makes on each server, with a column for the server.
-func (r *run) table(t report.Table) {
+// detail adds a table that is only printed. It joins those of one title that a section makes on each server, with a column for the server.
+func (r *run) detail(t report.Table) {
 	if r.label != "" {
 		for i, row := range t.Rows {
 			t.Rows[i] = append([]string{string(r.label)}, row...)
 		}
 		t.Rows[0][0] = "server"
 	}
-	if i := slices.IndexFunc(r.report.Tables, func(other report.Table) bool { return other.Title == t.Title }); i >= 0 {
-		r.report.Tables[i].Rows = append(r.report.Tables[i].Rows, t.Rows[1:]...)
+	if i := slices.IndexFunc(r.report.Details, func(other report.Table) bool { return other.Title == t.Title }); i >= 0 {
+		r.report.Details[i].Rows = append(r.report.Details[i].Rows, t.Rows[1:]...)
 		return
 	}
-	r.report.Tables = append(r.report.Tables, t)
+	r.report.Details = append(r.report.Details, t)
 }
 
 // timeCalls times sides that share this process. It uses many short turns.
+// They are timed by the clock, since most of the work is the server's. That shares the machine's cores, and is reached over loopback.
 func (r *run) timeCalls(name string, sides ...timing.Side) ([]float64, error) {
 	stop, err := profile(r.profiles, name+"-"+strings.ToLower(string(r.database.Server)))
 	if err != nil {

@@ -2,12 +2,12 @@ package main
 
 import (
 	"fmt"
-	"math"
 	"slices"
 	"strings"
 	"testing"
 	"time"
 
+	"github.com/sekisho-go/sekisho/bench/internal/report"
 	"github.com/sekisho-go/sekisho/bench/internal/scratch"
 	"github.com/sekisho-go/sekisho/internal/testdb"
 )
@@ -31,34 +31,35 @@ func runOnServers(t *testing.T) *run {
 
 func sectionNamed(name string) section { return sections()[slices.Index(sectionNames(), name)] }
 
-func TestSectionsGiveTheirRowsOnEachServer(t *testing.T) {
+func TestSectionsFillTheirCellsOfThePage(t *testing.T) {
 	r := runOnServers(t)
 	for _, c := range []struct {
-		section                       string
-		mariaDB, postgres, unlabelled int
-		tableRows                     int
+		section string
+		// details has the number of rows in each table that is only printed.
+		details []int
 	}{
-		{"cores", 0, 0, 3, 4},
-		{"route", 2, 2, 0, 6},
-		{"openfga", 1, 1, 0, 4},
-		{"authorize", 8, 6, 0, 10},
+		{"peers", nil},
+		{"openfga", nil},
+		{"authorize", []int{10}},
+		{"route", []int{6}},
+		{"pages", []int{44, 24, 3}},
+		{"loading", nil},
+		{"outside", []int{2}},
+		{"scale", nil},
+		{"cores", []int{4}},
 	} {
 		t.Run(c.section, func(t *testing.T) {
-			r.report.Targets, r.report.Tables = nil, nil
+			r.report = report.Report{Section: c.section}
 			if err := r.measure(t.Context(), sectionNamed(c.section)); err != nil {
 				t.Fatal(err)
 			}
-			on := map[scratch.Server]int{}
-			for _, target := range r.report.Targets {
-				server, _, _ := strings.Cut(target.What, ": ")
-				on[scratch.Server(server)]++
-				if math.IsNaN(target.Value) || math.IsInf(target.Value, 0) {
-					t.Errorf("%s is %v", target.What, target.Value)
-				}
+			wantPublished(t, &r.report)
+			var details []int
+			for _, table := range r.report.Details {
+				details = append(details, len(table.Rows)-1)
 			}
-			if on[scratch.MariaDB] != c.mariaDB || on[scratch.PostgreSQL] != c.postgres || len(r.report.Targets) != c.mariaDB+c.postgres+c.unlabelled ||
-				len(r.report.Tables) != 1 || len(r.report.Tables[0].Rows) != 1+c.tableRows {
-				t.Errorf("got:\n%s", r.report.Markdown(""))
+			if !slices.Equal(details, c.details) {
+				t.Errorf("got:\n%s", &r.report)
 			}
 		})
 	}

@@ -21,6 +21,7 @@ type reading struct {
 }
 
 // startUp times a new instance against a bare scan, each in a new process every time.
+// The adapter has already recorded the table's rows, which it must do once for a table that it has never seen.
 func (r *run) startUp(ctx context.Context) error {
 	var loads, scans []float64
 	for range r.sizes.startUps {
@@ -37,8 +38,8 @@ func (r *run) startUp(ctx context.Context) error {
 		}
 		loads, scans = append(loads, nanoseconds(loaded.Time)), append(scans, nanoseconds(scanned.Time))
 	}
-	what := "start-up at " + report.Count(r.sizes.large) + " rows, against a bare scan"
-	r.target(report.Ratio(what, timing.Median(loads), timing.Median(scans), report.AtMost(3)))
+	what := "loading " + report.Count(r.sizes.large) + " rows, against only reading them"
+	r.show(loadingHead, report.TimedRatio(what, timing.Median(loads), timing.Median(scans), report.AtMost(3)))
 	return nil
 }
 

@@ -16,7 +16,7 @@ import (
 // mostLengths is how many lengths of list are tried.
 const mostLengths = 300
 
-// countStatements asks the server how many statements lists of ever other lengths make it prepare.
+// countStatements asks the server how many statements lists of ever other lengths make it prepare, on one connection.
 func (r *run) countStatements(ctx context.Context, spec world.Spec, allowed call) (err error) {
 	db, err := scratch.OneConnection(r.database.URL)
 	if err != nil {
@@ -28,14 +28,14 @@ func (r *run) countStatements(ctx context.Context, spec world.Spec, allowed call
 		forbidden bool
 		bound     float64
 	}{
-		{fmt.Sprintf("statements prepared for lists of every length to %d", mostLengths), false, 10},
-		{"the same with `NoPreparedStatements`", true, 0},
+		{fmt.Sprintf("lengths 1 to %d", mostLengths), false, 10},
+		{"with `NoPreparedStatements`", true, 0},
 	} {
 		count, err := preparedFor(ctx, db, spec, allowed, mode.forbidden)
 		if err != nil {
 			return err
 		}
-		r.target(report.Target{What: mode.what, From: "by the server, on one connection", Value: float64(count), Bound: report.AtMost(mode.bound)})
+		r.show("statements prepared", report.Figure{Row: mode.what, Value: float64(count), Bound: report.AtMost(mode.bound)})
 	}
 	return nil
 }

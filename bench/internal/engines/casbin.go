@@ -8,7 +8,7 @@ import (
 )
 
 // casbinModel has one g() for each level, so it needs no domain matching
-// function, and puts them after the cheap terms.
+// function, and puts them after the cheap terms. See https://casbin.org/docs/rbac-with-domains/.
 const casbinModel = `
 [request_definition]
 r = sub, comic, department, obj, act

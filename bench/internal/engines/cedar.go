@@ -12,6 +12,7 @@ import (
 
 // cedarPolicy is for one role. cedar-go evaluates every policy for every request, so
 // grants are memberships of groups, which a comic and its department name in attributes.
+// See https://docs.cedarpolicy.com/bestpractices/bp-implementing-roles.html. All entities are in memory.
 const cedarPolicy = `
 permit (principal, action in Action::"%[1]s", resource)
 when { principal in resource.%[1]s || principal in resource.department.%[1]s || principal in Group::"%[1]s@*" };

@@ -1,6 +1,7 @@
 // Package engines puts the same policy and the same requests to each engine.
 // Every input is built beforehand, in the form that the engine takes directly.
-// The peers are written for the usual world, whose roles do not nest.
+// The peers are written for the usual world, whose roles do not nest:
+// plain Casbin's fastest model cannot mix levels along one path.
 package engines
 
 import (

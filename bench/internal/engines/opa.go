@@ -12,7 +12,8 @@ import (
 	"github.com/sekisho-go/sekisho/bench/internal/world"
 )
 
-// opaModule looks everything up by key, and can exit at the first match.
+// opaModule looks everything up by key, and can exit at the first match. That, the prepared query
+// and the store of parsed values follow https://openpolicyagent.org/docs/policy-performance.
 const opaModule = `
 package authz
 

@@ -1,4 +1,4 @@
-// Package fga runs OpenFGA in this process, on PostgreSQL, with its caches of answers and tuples off.
+// Package fga runs OpenFGA in this process, on PostgreSQL, with its caches of answers and tuples off, so that it is as fresh as Sekisho.
 // It is called as a library: there is no listener, no gRPC between, and no exporter of traces or metrics.
 // It knows comics, departments and everything. Mapping episodes to comics is left to the caller's SQL.
 package fga

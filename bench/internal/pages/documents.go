@@ -42,7 +42,7 @@ func OpenDocuments(ctx context.Context, db *gorm.DB, d drive.Drive) (*Documents,
 // Close stops the instances, and leaves the tables.
 func (d *Documents) Close() error { return errors.Join(d.whole.authz.Close(), d.flat.authz.Close()) }
 
-// Cases returns a page for a subject of each kind.
+// Cases returns a page for a subject of each kind. Each also sees the documents that it owns.
 func (d *Documents) Cases(p Page) []Case {
 	owned := p.of(d.drive.Documents, func(id int) bool { return d.drive.OwnerOf(id) == drive.BigOwner })
 	forms := map[string]form{"a condition": {where: fmt.Sprint("t.owner_id = ", drive.BigOwner)}}
@@ -51,10 +51,10 @@ func (d *Documents) Cases(p Page) []Case {
 		return Case{sees, p, want, d.whole.scope(sekisho.User(user), p), d.whole.byHand(d.forms(user), p)}
 	}
 	return []Case{
-		{"half as the owner, without folders", p, owned, d.flat.scope(sekisho.User(drive.BigOwner), p), d.flat.byHand(forms, p)},
-		nested("half as the owner, in folders", drive.BigOwner),
-		nested("a workspace, shared folders and their own", drive.FirstUser+d.drive.Members*3/4),
-		nested("shared folders and their own", drive.FirstUser+d.drive.Members*3/2),
+		{"owns half, no folders", p, owned, d.flat.scope(sekisho.User(drive.BigOwner), p), d.flat.byHand(forms, p)},
+		nested("owns half, in folders", drive.BigOwner),
+		nested("a workspace and shared folders", drive.FirstUser+d.drive.Members*3/4),
+		nested("shared folders", drive.FirstUser+d.drive.Members*3/2),
 	}
 }
 

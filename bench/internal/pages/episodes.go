@@ -145,6 +145,9 @@ func (c *Catalogue) Case(v Viewer, p Page) Case {
 			held[comic] = true
 		}
 		sees, allowed = report.Count(len(v.Comics))+" comics", func(comic int) bool { return held[comic] }
+		if len(v.Comics) == c.comics/2 {
+			sees = "half the comics"
+		}
 	}
 	want := p.of(c.episodes, func(id int) bool { return id%deletedEvery != 0 && allowed(scatter(id, c.comics)) })
 	return Case{sees, p, want, c.scope(v.Subject, p), c.byHand(c.forms(v), p)}

@@ -14,71 +14,36 @@ type Report struct {
 	// Section is the name that -sections takes.
 	Section string
 	Date    time.Time
-	Targets []Target
-	Tables  []Table
+	// Figures and Chart go on the page.
+	Figures []Figure
 	Chart   *Chart
+	// Details are only printed.
+	Details []Table
 }
 
-// Target is a measured value beside its bound.
-type Target struct {
-	What string
-	// From gives the figures that the value comes from.
-	From  string
-	Value float64
-	Unit  string
-	Bound Bound
-}
-
-// Bound is a limit on a value. No bound is met by NaN.
-type Bound struct {
-	words string
-	limit float64
-	met   func(value float64) bool
-}
-
-// AtMost is met by the limit and below.
-func AtMost(limit float64) Bound {
-	return Bound{"at most", limit, func(v float64) bool { return v <= limit }}
-}
-
-// AtLeast is met by the limit and above.
-func AtLeast(limit float64) Bound {
-	return Bound{"at least", limit, func(v float64) bool { return v >= limit }}
-}
-
-// Under is met below the limit.
-func Under(limit float64) Bound {
-	return Bound{"under", limit, func(v float64) bool { return v < limit }}
-}
-
-// Ratio is the target for one time against another, both in nanoseconds.
-func Ratio(what string, time, against float64, bound Bound) Target {
-	return Target{What: what, From: Duration(time) + " against " + Duration(against), Value: time / against, Unit: "×", Bound: bound}
-}
-
-// Table is a titled table whose first row is its head.
+// Table is a table whose first row is its head. Its title may be empty.
 type Table struct {
 	Title string
 	Rows  [][]string
 }
 
-// Markdown returns the targets and the tables. It links to the chart if given its path.
-func (r *Report) Markdown(chartPath string) string {
+// String is what the benchmark prints: each figure with what it comes from, and then the details.
+func (r *Report) String() string {
+	return "### `" + r.Section + "`\n" + markdown(append(tabulate(r.Figures, true), r.Details...))
+}
+
+// block is what the page shows.
+func (r *Report) block() string {
+	text := markdown(tabulate(r.Figures, false))
+	if r.Chart != nil {
+		text += fmt.Sprintf("\n![%s](%s)\n", r.Chart.Title, chartName)
+	}
+	return text
+}
+
+func markdown(tables []Table) string {
 	var out strings.Builder
-	fmt.Fprintf(&out, heading+"`%s`\n\nMeasured on %s.\n", r.Section, r.Date.UTC().Format(time.DateOnly))
-	if r.Chart != nil && chartPath != "" {
-		fmt.Fprintf(&out, "\n![%s](%s)\n", r.Chart.Title, chartPath)
-	}
-	targets := Table{Rows: [][]string{{"what", "measured", "result", "target", "verdict"}}}
-	for _, t := range r.Targets {
-		verdict := "**missed**"
-		if t.Bound.met(t.Value) {
-			verdict = "met"
-		}
-		limit := strconv.FormatFloat(t.Bound.limit, 'f', -1, 64)
-		targets.Rows = append(targets.Rows, []string{t.What, t.From, Number(t.Value) + t.Unit, t.Bound.words + " " + limit + t.Unit, verdict})
-	}
-	for _, table := range append([]Table{targets}, r.Tables...) {
+	for _, table := range tables {
 		if table.Title != "" {
 			out.WriteString("\n#### " + table.Title + "\n")
 		}

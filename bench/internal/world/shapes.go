@@ -57,6 +57,7 @@ func base(comics int) *World {
 func (w *World) anyComic(random *rand.Rand) int { return 1 + random.IntN(w.Comics) }
 
 // usual has 90% of its grants on a comic, 9.9% on a department and 0.1% on everything.
+// It has a third as many users as grants, and a tenth as many comics.
 func usual(grants int) *World {
 	w, users, random := base(grants/10), max(grants/3, 10), Random(1)
 	seen := make(map[Grant]bool, grants)
