@@ -10,24 +10,17 @@ import (
 
 // This file runs an ordinary model backwards: from a right, to the rows and the subjects that have it.
 
-// withEvaluator lends an evaluator for a request, of which some fields may be empty.
-func (m *Model) withEvaluator(x *index.Index, request *Request, use func(*evaluator) error) error {
+// runBackward is withEvaluator for an ordinary model only. Some fields of the request may be empty.
+func (m *Model) runBackward(x *index.Index, request *Request, use func(*evaluator) error) error {
 	if err := cmp.Or(m.unordinary, m.Usable(x)); err != nil {
 		return err
 	}
-	e, err := m.evaluator()
-	if err != nil {
-		return err
-	}
-	defer e.release()
-	e.begin(x, request)
-	err = use(e)
-	return cmp.Or(e.failed, err)
+	return m.withEvaluator(x, request, use)
 }
 
 // Covers reports whether a permission is for an action on an object, whoever asks and wherever.
 func (m *Model) Covers(x *index.Index, p index.Permission, object, action string) (covers bool, err error) {
-	err = m.withEvaluator(x, &Request{Object: object, Action: action}, func(e *evaluator) (err error) {
+	err = m.runBackward(x, &Request{Object: object, Action: action}, func(e *evaluator) (err error) {
 		covers, err = e.covers(&p)
 		return err
 	})
@@ -46,7 +39,7 @@ func (e *evaluator) covers(p *index.Permission) (bool, error) {
 
 // PermissionsFor returns the permissions that Covers accepts, in no order.
 func (m *Model) PermissionsFor(x *index.Index, object, action string) (found []index.Permission, err error) {
-	err = m.withEvaluator(x, &Request{Object: object, Action: action}, func(e *evaluator) error {
+	err = m.runBackward(x, &Request{Object: object, Action: action}, func(e *evaluator) error {
 		for p := range x.PermissionsFor(object, action) {
 			if covers, err := e.covers(&p); err != nil {
 				return err
@@ -63,7 +56,7 @@ func (m *Model) PermissionsFor(x *index.Index, object, action string) (found []i
 // Where the matcher looks for grants in a row's own domain, it takes that to be one of those that count.
 func (m *Model) Roles(x *index.Index, request Request) (roles []string, err error) {
 	roles = []string{request.Subject}
-	err = m.withEvaluator(x, &request, func(e *evaluator) error {
+	err = m.runBackward(x, &request, func(e *evaluator) error {
 		seen := map[string]bool{request.Subject: true}
 		for _, c := range slices.Concat(m.clauses, m.supers) {
 			arguments := m.Counting(request)
@@ -86,7 +79,7 @@ func (m *Model) Roles(x *index.Index, request Request) (roles []string, err erro
 // Holders returns, sorted, every subject for whom some row that allows matches the request; or with deny, some row that denies.
 // The request's own subject plays no part.
 func (m *Model) Holders(x *index.Index, request Request, deny bool) (holders []string, err error) {
-	err = m.withEvaluator(x, &request, func(e *evaluator) error {
+	err = m.runBackward(x, &request, func(e *evaluator) error {
 		byArgument := map[string][]string{}
 		for _, c := range slices.Concat(m.clauses, m.supers) {
 			rows := x.PermissionsFor(request.Object, request.Action, e.query(false).Domains...)

@@ -83,7 +83,7 @@ func (m *Model) Counts(grant bool, domain string, request Request) bool {
 
 // Applying keeps the permissions that are for a request's subject and target, whatever their object and action.
 func (m *Model) Applying(x *index.Index, request Request, permissions []index.Permission) (found []index.Permission, err error) {
-	err = m.withEvaluator(x, &request, func(e *evaluator) error {
+	err = m.runBackward(x, &request, func(e *evaluator) error {
 		for _, p := range permissions {
 			if slices.ContainsFunc(m.clauses, func(c clause) bool {
 				return !m.rulesOut(&c, &p.Values) && e.meetsWhere(&c, &p.Values) && e.meetsWho(&c, &p.Values)
@@ -172,7 +172,7 @@ func (m *Model) Confines(x *index.Index, row adapter.Row) bool {
 // request's subject already. To hold the role is not enough: a path of grants must lie within one call of g.
 // The grant must be one that Confines accepts.
 func (m *Model) Subsumes(x *index.Index, request Request, grant index.Grant) (subsumes bool, err error) {
-	err = m.withEvaluator(x, &request, func(e *evaluator) error {
+	err = m.runBackward(x, &request, func(e *evaluator) error {
 		all, row := slices.Concat(m.clauses, m.supers), m.rowIn(grant.Domain)
 		for _, c := range all {
 			if !c.byRole || c.grants == oneDomain && (c.grantsIn.column == index.Free || m.rulesOut(&c, &row)) {

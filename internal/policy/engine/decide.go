@@ -60,17 +60,12 @@ func (m *Model) decide(x *index.Index, request *Request, grounds *Grounds) (bool
 	if err := m.Usable(x); err != nil {
 		return false, err
 	}
-	e, err := m.evaluator()
-	if err != nil {
-		return false, err
-	}
-	defer e.release()
-	e.begin(x, request)
-	allowed, err := e.decide(grounds)
-	if e.failed != nil {
-		return false, e.failed
-	}
-	return allowed, err
+	var allowed bool
+	err := m.withEvaluator(x, request, func(e *evaluator) (err error) {
+		allowed, err = e.decide(grounds)
+		return err
+	})
+	return allowed && err == nil, err
 }
 
 func (e *evaluator) decide(grounds *Grounds) (bool, error) {

@@ -1,6 +1,7 @@
 package engine
 
 import (
+	"cmp"
 	"errors"
 
 	"github.com/casbin/casbin/v2"
@@ -57,6 +58,18 @@ func (m *Model) evaluator() (*evaluator, error) {
 		enforcer.AddFunction(name, function)
 	}
 	return e, nil
+}
+
+// withEvaluator lends an evaluator for a request. If a matcher function fails meanwhile, that is the error, whatever use returns.
+func (m *Model) withEvaluator(x *index.Index, request *Request, use func(*evaluator) error) error {
+	e, err := m.evaluator()
+	if err != nil {
+		return err
+	}
+	defer e.release()
+	e.begin(x, request)
+	err = use(e)
+	return cmp.Or(e.failed, err)
 }
 
 func (e *evaluator) begin(x *index.Index, request *Request) {

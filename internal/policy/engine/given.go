@@ -18,20 +18,15 @@ func (m *Model) Gives(x *index.Index, request Request) (bool, error) {
 	if allowed, err := m.Allows(x, request); !allowed || err != nil || m.effect != constant.DenyOverrideEffect {
 		return allowed, err
 	}
-	e, err := m.evaluator()
-	if err != nil {
-		return false, err
-	}
-	defer e.release()
-	effect := e.enforcer.GetModel()["e"]["e"] // the evaluator's own copy
-	effect.Value = constant.AllowOverrideEffect
-	defer func() { effect.Value = m.effect }()
-	e.begin(x, &request)
-	gives, err := e.decide(nil)
-	if e.failed != nil {
-		return false, e.failed
-	}
-	return gives, err
+	var gives bool
+	err := m.withEvaluator(x, &request, func(e *evaluator) (err error) {
+		effect := e.enforcer.GetModel()["e"]["e"] // the evaluator's own copy
+		effect.Value = constant.AllowOverrideEffect
+		defer func() { effect.Value = m.effect }()
+		gives, err = e.decide(nil)
+		return err
+	})
+	return gives && err == nil, err
 }
 
 // Names that no policy has.

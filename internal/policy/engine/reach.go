@@ -26,7 +26,7 @@ type ReachQuery struct {
 
 // Reach is index.Reach, with a route for each clause of an ordinary model.
 func (m *Model) Reach(ctx context.Context, x *index.Index, q ReachQuery) (terms []index.Term, err error) {
-	err = m.withEvaluator(x, &Request{Subject: q.Subject, Object: q.Object, Action: q.Action}, func(e *evaluator) error {
+	err = m.runBackward(x, &Request{Subject: q.Subject, Object: q.Object, Action: q.Action}, func(e *evaluator) error {
 		r := router{evaluator: e, query: &q}
 		var routes []index.Route
 		for _, c := range slices.Concat(m.clauses, m.supers) {
