@@ -19,7 +19,7 @@ type Document struct {
 	Public   bool   `json:"public" gorm:"index"`
 }
 
-// Member puts a user in a team.
+// Member puts a user in a team. No route edits it: write the table in any way, and the next request sees the change.
 type Member struct {
 	UserID int64 `gorm:"primaryKey"`
 	TeamID int64 `gorm:"primaryKey;index"`
