@@ -74,9 +74,9 @@ func (a *app) grantCommand() *cobra.Command {
 		if !end.IsZero() {
 			a.notef("the grant stops at %s", localTime(end))
 		}
-		a.doubtNames(args, *admin)
+		a.warnOfOddNames(args, *admin)
 		if row := rows[0].WithoutEnd(); m.Standard() && row.Type == "g" {
-			a.doubtGrant(cmd.Context(), row)
+			a.warnOfLikelyTypos(cmd.Context(), row)
 		}
 		return a.print(done)
 	}
@@ -114,8 +114,8 @@ func isFile(name string) bool {
 	return err == nil
 }
 
-// doubtNames warns of names that are stored as typed, but that no request is likely to carry.
-func (a *app) doubtNames(names []string, admin bool) {
+// warnOfOddNames warns of names that are stored as typed, but that no request is likely to carry.
+func (a *app) warnOfOddNames(names []string, admin bool) {
 	for _, name := range names {
 		if name != strings.TrimSpace(name) {
 			a.notef("%q starts or ends with a space, which is part of the name", name)
@@ -126,8 +126,8 @@ func (a *app) doubtNames(names []string, admin bool) {
 	}
 }
 
-// doubtGrant warns of a grant that is well formed but probably mistyped.
-func (a *app) doubtGrant(ctx context.Context, grant adapter.Row) {
+// warnOfLikelyTypos warns of a grant that is well formed but probably mistyped.
+func (a *app) warnOfLikelyTypos(ctx context.Context, grant adapter.Row) {
 	role, domain := grant.Values[1], grant.Values[2]
 	if isFile(domain) {
 		a.notef("the domain %q is also a file here%s", domain, globHint([]string{domain}))

@@ -61,7 +61,7 @@ func Of(ctx context.Context, db *gorm.DB, policyTable string) (Draft, error) {
 
 	for _, t := range d.tables {
 		if why := d.makeKind(ctx, t); why != "" {
-			t.doubt(why)
+			t.ask(why)
 		}
 	}
 	d.people = d.findPeople()
@@ -137,7 +137,7 @@ func (d *drafter) makeKind(ctx context.Context, t *table) (why string) {
 		return objection
 	}
 	if t.kind = kind; !sure {
-		t.doubt("Its key's type does not tell what the IDs are. Is the id above right? It may be int, string or uuid.")
+		t.ask("Its key's type does not tell what the IDs are. Is the id above right? It may be int, string or uuid.")
 	}
 	if label := t.column((*schema.Column).Textual, labelNames...); label != nil {
 		d.try(ctx, t, func(k *schema.Kind) { k.LabelColumn = label.Name }) // a kind does well without one
@@ -159,7 +159,7 @@ func (d *drafter) findSoftDelete(ctx context.Context, t *table) {
 			objection = d.try(ctx, t, func(k *schema.Kind) { k.Live = []schema.Liveness{{Column: column.Name, ByType: true}} })
 		}
 		if objection != "" {
-			t.doubt(fmt.Sprintf("%s may mark deleted rows, but %s.\nUntil you give the value of a live row, such rows count as present.", column.Name, objection),
+			t.ask(fmt.Sprintf("%s may mark deleted rows, but %s.\nUntil you give the value of a live row, such rows count as present.", column.Name, objection),
 				"live_where: {"+scalar(column.Name)+": VALUE}")
 		}
 	}

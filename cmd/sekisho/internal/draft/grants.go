@@ -9,7 +9,7 @@ import (
 )
 
 // suggestGrants returns table grants that the columns hint at. They stay comments, since a column that names a person may mean anything.
-func (d *drafter) suggestGrants() (suggestions []doubt) {
+func (d *drafter) suggestGrants() (suggestions []openQuestion) {
 	var names []string
 	suggest := func(t *table, name, question string, person reference, role, domain string, asked conditions) {
 		name = unused(name, func(name string) bool { return slices.Contains(names, name) })
@@ -20,7 +20,7 @@ func (d *drafter) suggestGrants() (suggestions []doubt) {
 			lines = append(lines, "  "+line)
 		}
 		question = strings.Join(append([]string{question}, asked.remarks...), "\n")
-		suggestions = append(suggestions, doubt{question, lines})
+		suggestions = append(suggestions, openQuestion{question, lines})
 	}
 
 	for _, t := range d.tables {

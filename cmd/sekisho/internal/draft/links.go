@@ -92,7 +92,7 @@ func (d *drafter) choose(ctx context.Context, t *table, references []reference, 
 	var choices []string
 	for _, r := range references {
 		if !r.usable() {
-			t.doubt(r.whyUnusable())
+			t.ask(r.whyUnusable())
 			continue
 		}
 		r.to.kind.Domain = true
@@ -108,13 +108,13 @@ func (d *drafter) choose(ctx context.Context, t *table, references []reference, 
 	}
 	switch {
 	case sole && objection != "":
-		t.doubt("This is left out, since "+objection+".", r.declaration(t))
+		t.ask("This is left out, since "+objection+".", r.declaration(t))
 	case sole && len(choices) > 1:
-		t.doubt("Or does it lie in another of these? Keep one at most.", slices.DeleteFunc(choices, func(c string) bool { return c == r.declaration(t) })...)
+		t.ask("Or does it lie in another of these? Keep one at most.", slices.DeleteFunc(choices, func(c string) bool { return c == r.declaration(t) })...)
 	case !sole && len(choices) > 1:
-		t.doubt("Which of these does it lie in? Keep one at most.", choices...)
+		t.ask("Which of these does it lie in? Keep one at most.", choices...)
 	case !sole && len(choices) == 1:
-		t.doubt("Does it lie in this?", choices...)
+		t.ask("Does it lie in this?", choices...)
 	}
 }
 

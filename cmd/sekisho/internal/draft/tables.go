@@ -18,8 +18,8 @@ type table struct {
 	references []reference
 
 	kind *schema.Kind // nil if the draft leaves the table out
-	// doubts are for a person to decide. Of a table that is left out, the first says why.
-	doubts []doubt
+	// questions are for a person to decide. Of a table that is left out, the first says why.
+	questions []openQuestion
 }
 
 // reference is a foreign key, or a column that is named like one.
@@ -33,8 +33,8 @@ type reference struct {
 	guessed    bool
 }
 
-// doubt is a question, and the lines of YAML that would answer it.
-type doubt struct {
+// openQuestion is a question, and the lines of YAML that would answer it.
+type openQuestion struct {
 	question string
 	choices  []string
 }
@@ -139,8 +139,8 @@ func (t *table) column(test func(*schema.Column) bool, names ...string) *schema.
 
 func anyColumn(*schema.Column) bool { return true }
 
-func (t *table) doubt(question string, choices ...string) {
-	t.doubts = append(t.doubts, doubt{question, choices})
+func (t *table) ask(question string, choices ...string) {
+	t.questions = append(t.questions, openQuestion{question, choices})
 }
 
 func first[T any](items []*T, test func(*T) bool) *T {

@@ -40,7 +40,7 @@ func (w *writer) remark(depth int, text string) {
 	}
 }
 
-func (w *writer) ask(depth int, d doubt) {
+func (w *writer) writeQuestion(depth int, d openQuestion) {
 	w.questions++
 	w.remark(depth, d.question)
 	for _, choice := range d.choices {
@@ -55,7 +55,7 @@ func (d *drafter) write() Draft {
 		w.WriteString("\npeople:\n")
 		w.source(1, t.kind)
 		if login := t.login(); login != nil {
-			w.ask(1, doubt{"Does your proxy name people by this column, and not by their ID?", []string{"login: " + scalar(login.Name)}})
+			w.writeQuestion(1, openQuestion{"Does your proxy name people by this column, and not by their ID?", []string{"login: " + scalar(login.Name)}})
 		}
 	}
 
@@ -68,13 +68,13 @@ func (d *drafter) write() Draft {
 	}
 	for _, t := range d.tables {
 		if t.kind == nil {
-			w.ask(1, doubt{question: fmt.Sprintf("The table %q is left out: %s.", t.name, t.doubts[0].question)})
+			w.writeQuestion(1, openQuestion{question: fmt.Sprintf("The table %q is left out: %s.", t.name, t.questions[0].question)})
 		}
 	}
 
 	w.WriteString("\ngrants:\n")
 	for _, suggestion := range d.suggestGrants() {
-		w.ask(1, suggestion)
+		w.writeQuestion(1, suggestion)
 	}
 
 	w.WriteString("\noperations:\n")
@@ -118,8 +118,8 @@ func (w *writer) kind(t *table) {
 	if k.Parent != nil {
 		w.line(2, "in: "+link(k.Parent, k.ParentColumn, k.Referenced))
 	}
-	for _, d := range t.doubts {
-		w.ask(2, d)
+	for _, d := range t.questions {
+		w.writeQuestion(2, d)
 	}
 }
 
