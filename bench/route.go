@@ -56,18 +56,20 @@ func (r *run) route(ctx context.Context) error {
 	}{
 		{"1 client", 1, true},
 		{fmt.Sprint(manyClients, " clients"), manyClients, true},
-		{"calls of `ServeHTTP`", 1, false},
+		{"no network", 1, false},
 	} {
 		times, err := r.timeRoutes(ctx, c, mode.clients, mode.overHTTP)
 		if err != nil {
 			return err
 		}
 		open, loading, requiring := times[0], times[1], times[2]
+		var target report.Bound
 		if mode.overHTTP {
-			r.show("against unguarded",
-				report.TimedRatio("`Load`, "+mode.what, loading, open, report.AtMost(1.25)),
-				report.TimedRatio("`Require`, "+mode.what, requiring, open, report.Bound{}))
+			target = report.AtMost(1.25)
 		}
+		r.show("against unguarded",
+			report.TimedRatio("`Load`, "+mode.what, loading, open, target),
+			report.TimedRatio("`Require`, "+mode.what, requiring, open, report.Bound{}))
 		row := []string{mode.what, report.Duration(open)}
 		for _, time := range times[1:] {
 			row = append(row, report.Duration(time)+", "+report.Times(time/open))
