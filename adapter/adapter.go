@@ -119,8 +119,8 @@ type Revision struct {
 //     gets its own, with its rows as revision 1. The history stays with public.
 //     There, acme's rows leave the record as one outside edit. Do not undo that edit.
 //   - If the sekisho_ tables are in a schema with no policy table, the policy goes on
-//     using them, and logs a warning. To end it, stop the instances and move the five
-//     tables with ALTER TABLE ... SET SCHEMA.
+//     using them, and logs a warning. To end the warning, stop the instances and move the
+//     five tables with ALTER TABLE ... SET SCHEMA.
 //   - Such tables could be another policy's. So they are used only if two of three
 //     things hold: they are on the search path; no other schema has a policy table of
 //     that name; the policy table has every row that they record.

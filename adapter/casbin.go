@@ -159,6 +159,9 @@ func banTest(m model.Model, rows []StoredRow) func(Row) bool {
 
 // SavePolicy replaces the stored rows with the model's, in one transaction.
 // Rows that LoadPolicy would skip were never in the model, and stay.
+//
+// It reverses what others have changed since the model was loaded, even a revoke.
+// So prefer to add and remove single rows.
 func (a *Adapter) SavePolicy(m model.Model) error {
 	r := request{Change: Change{Replace: true}, spare: func(row Row) bool { return ending.Has(row.Values) || misfit(m, row) != nil }}
 	for _, section := range []string{"p", "g"} {

@@ -31,10 +31,10 @@ var errUnconfirmed = errors.New("many rows are missing, and another program is s
 // marked Reordered, and every instance reloads.
 //
 // gorm-adapter's SavePolicy empties the table before it fills it. So a mass deletion
-// counts only if a second look, after Config.ConfirmAfter, agrees. A mass deletion is of
-// every row, or of 100, or of a tenth of them and at least two. If the table is empty,
-// Compare also waits up to 30 seconds for any transaction that is writing it.
-// While rows are coming back, the last revision stays in force.
+// counts only if a second look, after Config.ConfirmAfter, agrees. A deletion is a mass
+// deletion if it takes every row, or 100 rows, or a tenth of the rows (two at least).
+// If the table is empty, Compare also waits up to 30 seconds for any transaction that is
+// writing it. While rows are coming back, the last revision stays in force.
 //
 // A hidden row would look like a deleted one. So Compare fails if PostgreSQL's row
 // security could hide a row, or if MySQL's sql_select_limit cuts a scan short.

@@ -10,7 +10,7 @@
 // # Rare cases
 //
 // Roles can include other roles, up to 10 deep. An editor who holds a role near that limit
-// cannot grant it if it includes roles that are beyond the limit for them.
+// cannot grant it if it includes further roles that the limit keeps from them.
 //
 // Under a model of your own, the editor may be unable to prove that a change stays within the caller's rights.
 // The change then takes "policy, Edit" in "*". Some models make this so for many rows:
@@ -53,8 +53,8 @@ type Config struct {
 	// Clients such as curl are not affected, and need no CSRF token.
 	TrustedOrigins []string
 	// DomainEditors lets "policy, Watch" and "policy, Edit" count in single domains under a model of your own.
-	// They always do under the default model. Without this option, only holders in "*" get in.
-	// The model must be one that lists can use.
+	// Without it, only holders in "*" get in under such a model. The model must be one that lists can use.
+	// The default model does not need this option.
 	//
 	// Look through your rows first. With wildcards, "p, admin, tenant:1, *, *" then makes an editor in tenant:1.
 	// Once kinds are declared, a row whose domain is not spelled kind:id makes no editor, and shows in nobody's rights.
@@ -79,7 +79,7 @@ type Label = httpadmin.Label
 // Mount serves the web page at the root of group, and the API under api/. The group may have any prefix.
 // The guard identifies callers, and the routes pass its audit. The page cannot be shown in a frame.
 //
-// Mount refuses a model that would let in people whom no row has let in.
+// Mount refuses a model that would let in the wrong people, such as one with a clause that holds for anyone.
 // It tests the model with made-up names and rows, so your matcher's own functions may be called with those.
 func Mount(group *gin.RouterGroup, guard *middleware.Guard, config Config) error {
 	if group == nil || guard == nil {

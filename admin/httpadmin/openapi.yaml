@@ -49,6 +49,7 @@ paths:
         **Ends.** Adding a grant replaces the same grant with another end, or with none. A warning tells of a grant that gets shorter.
         To shorten a grant takes the same rights as to remove it. Removing a grant removes it whatever its end.
         If the caller's own right ends too soon, the 403 names that time, unless a table sets it. A window that ends after the year 8999 counts as having no end.
+        A right from a table can be handed on until its row ends. A renewal that has not begun does not extend that.
 
         **Removing.** Rows to remove are not checked against what exists.
         A caller in `*` can remove any stored row, however stale or malformed, by its fields or by its `key`.
@@ -71,6 +72,7 @@ paths:
         **Refusals.**
 
         - 400: A row has the wrong shape, or a field that is blank, padded or over 100 characters. A row is both added and removed.
+          The role of a grant that ends has over 35 characters.
           A domain is not of a domain kind or, for a caller in `*`, does not exist. An end has passed. A name is a near miss.
           A person is given as a role. A grant to remove is kept in a table; the message names the table and its row.
         - 403: The caller may not change a row, or the row would outlast their own right.
@@ -198,6 +200,14 @@ paths:
         - Everyone, signed-in users, a token's group and an empty group are each listed in place of a person.
         - A table grant has a `source`, and no author.
         - A right from above the caller's domains has no `row`, but has the `permissions` that it gives here.
+
+        A table grant with `Until` shows its end here, in the export, and under `show=ending`. That end is the instant at which checks stop allowing.
+
+        - A null, `infinity`, or a date from the year 9000 on means no end.
+        - If several rows give the same grant, the latest end counts. That includes a renewal that begins by the time the row before it ends.
+        - A right that comes through a team ends with the membership or with the team's grant, whichever is sooner.
+        - A table's row that has ended, or has not begun, is not listed.
+          Rows that have not begun still count towards the 100,000 that the review reads from one table.
 
         A thing that moves to another department keeps its grants. The new department's editor finds them with `show=others`.
         Those that the old editor made are also under `show=outsiders`.
@@ -562,7 +572,7 @@ components:
           A line that resembles a row is never taken for one.
         - A dump of `casbin_rule` with its `id` column may have a header or not. `NULL` and `\N` are empty.
           The rows take the order of their IDs, and get new IDs.
-        - The limits are 2,000,000 rows, 256 MiB, and 100 characters in a value.
+        - The limits are 2,000,000 rows, 256 MiB, and 100 characters in a value. The role of a grant that ends can have 35.
 
         **Headers**
 
@@ -579,7 +589,7 @@ components:
         - any field of the model's `p`, such as `priority`: that field's name
         - a grant's end: `until`, `valid until`, `expires`, `expires at`, `expiry`, `expiration`, `end`, `ends at`, `end date`, `期限`, `有効期限`, `終了日`, `終了日時`
 
-        A value's name may end in `id`, `name` or `名`, as `user_id` does. A column may have two names, as in `role/domain`.
+        The name of a value's column may end in `id`, `name` or `名`, as `user_id` does. A column may have two names, as in `role/domain`.
         Values may instead be named `v0` to `v5`, as in the table. A header cannot mix those with words.
 
         A header often describes only one type of row: `type,user,role,domain` says nothing of permissions.
@@ -597,7 +607,8 @@ components:
         **Ends**
 
         An end is an RFC 3339 time, or starts with the year: `2027-01-31`, `2027/1/31 18:00`, `2027年1月31日`. `01/02/2027` is refused.
-        A date lasts through that day. An end without an offset is in the importer's time zone, and a warning says which instant that is.
+        A date lasts through that day. An end without an offset is in the time zone of the `zone` parameter, which is UTC by default.
+        The page sends the browser's zone, and the command line uses the machine's. A warning says which instant that is.
         Without a header, write a last value such as `until=2027-01-31`, or start the line with `#sekisho:until=2027-01-31T15:00:00Z,`.
         A grant that has ended is imported, and gives nothing. A dump that holds a grant with an end is refused; use the export.
 

@@ -2,8 +2,8 @@
 // manages its own comics and can neither see nor change another's.
 //
 // It is meant to be copied. Read operations.go for what is protected, routes.go
-// for how, and comics.go for a handler. The tables are in tables.go, and the sample's
-// roles and users in sample.go.
+// for how, and comics.go and rows.go for the handlers. The tables are in tables.go, and
+// the sample's roles and users in sample.go.
 //
 // It authenticates nobody: it believes the header X-Demo-User, or else the cookie
 // from its user picker. It refuses cross-site writes.

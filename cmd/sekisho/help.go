@@ -9,8 +9,8 @@ The database is sqlite:PATH, mysql://user:password@host:port/name or postgres://
 Prefer $` + databaseVariable + ` to --db, which shows the password in the process list.
 Messages mask the password.
 
-If the service has its own model, name it with --model. Its matcher may call functions
-that this command lacks, except with --config.
+If the service has its own model, name it with --model. Its matcher may call the service's
+own functions, but then you cannot use --config.
 
 export, lint, check, list and who-can need only SELECT, and none of Sekisho's own tables.
 So they also work on another program's casbin_rule.
@@ -38,9 +38,9 @@ const changeHelp = `
 A change makes one revision, or none if nothing changes. If it touches a row that another
 program has just stored, that row is first taken in as a revision of its own.
 
-It warns if it leaves nobody with policy, Edit in *, and goes ahead. Somebody whose right
-ends does not count. The warning knows only policy rows. It is not given under a model that
-needs a function of your program.
+If a change leaves nobody with "policy, Edit" in *, the command warns and still makes it.
+Somebody whose right ends does not count. The warning knows only policy rows. It is not given
+under a model that needs a function of your program.
 
 A dry run creates nothing. With --config it also lists up to 200 gains and losses, and leaves
 out what somebody holds anyway. That needs a model under which lists work.
@@ -72,7 +72,7 @@ Spell the subject as the service does: user:1, not 1.
 
 It refuses a row whose values seem to be swapped, unless you add --force:
 
-  viewer user:8 '*'               a name that starts with "user:" is a person, and no role
+  viewer user:8 '*'               a name that starts with "user:" is a person, not a role
   user:8 '*' viewer               * is a domain
   user:8 comic:1 editor           the policy has editor as a role, and not comic:1
   --type p editor comic Edit '*'  the domain is not second
@@ -196,8 +196,8 @@ A view gets no advice, so index the tables beneath it. On a busy PostgreSQL tabl
 CONCURRENTLY to the statement.
 
 Up to 100 mistakes in the declarations are reported at once. Broken YAML stops the reading.
-A declaration is compared with the database only when it and those that it rests on are right,
-and people only when all others are. So mending one mistake can reveal another.
+A declaration is compared with the database only when it and those that it rests on are right.
+The "people" section waits for all the others. So mending one mistake can reveal another.
 
 JSON: rows (a count), and findings, each with code, severity, message and rows.`
 
@@ -225,11 +225,13 @@ On PostgreSQL it reads the schemas in the search path.
 
   it finds                                      the draft has
   a table with a primary key of one column      a kind, with the operations read and write
-  one foreign key to another table, not people  in, and "domain: true" on the parent
+  one foreign key to another table              in, and "domain: true" on the parent
   one foreign key to the same table             nests
   a column such as deleted_at or is_deleted     soft_delete
   a column such as title or name                label
   a table such as users                         people
+
+A foreign key to the table of people never counts as a parent.
 
 Whatever needs your judgement becomes a comment:
   - a table grant, for a column that names a person and for a table of members. It has from,
