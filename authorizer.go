@@ -83,6 +83,7 @@ func (a *Authorizer) In(tx *gorm.DB) *Authorizer {
 
 // Locking is like [Authorizer.In], but each check also locks its targets (for update)
 // and their ancestors (for share). None of them can move or be deleted before tx ends.
+// The policy is not locked. The rows of table grants are locked only on MySQL and MariaDB.
 //
 // On PostgreSQL, the account needs the UPDATE right on each of those tables, even for
 // a shared lock. Without it, the error is [ErrMisuse] and gives the GRANT to run.

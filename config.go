@@ -43,7 +43,7 @@ type Config struct {
 	// SignedIn names a role that every subject but Anonymous holds.
 	//
 	// Pick names that the policy does not use yet, since whatever those roles hold
-	// is opened to all. [New] refuses a role that a table grant gives to its users.
+	// is opened to all. [New] refuses either name if a table grant gives that role to users.
 	Everyone, SignedIn string
 	// Now is the clock for the ends of grants, and the windows of table grants. The default is GORM's NowFunc.
 	Now func() time.Time

@@ -33,11 +33,11 @@ func (op *Operation[T]) Can(ctx context.Context, authz *Authorizer, subject Subj
 // meet the conditions on ancestors, and allow the operation. A move to no parent needs
 // the operation in "*". A parent's ID is never read from a float, so decode JSON with UseNumber.
 //
-// Setting the column of [matcher.Kind.Nests] is a move too. A folder that gets both a new
-// folder above it and a new workspace needs the operation in both. One that is left with
-// neither needs it in "*". A folder cannot move into its own subtree, or deeper than
-// [matcher.MaxNesting]; the depth of its descendants is not checked. Two moves at once
-// can still make a cycle, so check and move inside [Authorizer.Transaction].
+// Setting the column of [matcher.Kind.Nests] is a move too. It needs the operation in each place
+// that it names anew: the folder above, the workspace, or both. A folder that is taken out of the
+// one above it needs the operation in its workspace, or in "*" if it names none. A folder cannot
+// move into its own subtree, or deeper than [matcher.MaxNesting]; the depth of its descendants is not
+// checked. Two moves at once can still make a cycle, so check and move inside [Authorizer.Transaction].
 func (op *Operation[T]) AuthorizeUpdate(ctx context.Context, authz *Authorizer, subject Subject, set map[string]any, ids ...T) error {
 	return denial(op.decide(ctx, authz, subject, required(set), ids))
 }

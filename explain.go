@@ -84,7 +84,7 @@ func (op *Operation[T]) explain(ctx context.Context, authz *Authorizer, subject 
 // with grants of their own. Under deny rows, denied subjects are left out, but a role in the
 // result may still have a member who is denied.
 //
-// It reads up to 100,000 rows of table grants. Past that, the error is [ErrUnsupported].
+// It reads up to 100,000 rows of table grants for each permission. Past that, the error is [ErrUnsupported].
 func (op *Operation[T]) WhoCan(ctx context.Context, authz *Authorizer, id T) ([]Subject, error) {
 	checker, k, err := op.caseOf(authz, "", []T{id})
 	if err != nil {

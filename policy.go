@@ -46,7 +46,8 @@ type Change struct {
 // Apply makes a change, and returns the revision that has it. A change that alters
 // nothing makes no revision. Apply does not check whether the author may make the change.
 //
-// Under the default model with kinds declared, a new row's domain must be "*" or a thing of a [matcher.Domain] kind.
+// Under the default model with kinds declared, a new row's domain must be "*", or "kind:id"
+// for a [matcher.Domain] kind. Apply does not check that the thing exists.
 func (a *Authorizer) Apply(ctx context.Context, change Change) (revision int64, err error) {
 	checker := check.Of(a)
 	stored := adapter.Change{Add: change.Add, Remove: change.Remove, Author: change.Author, Reason: change.Reason}

@@ -26,11 +26,12 @@ import (
 //
 // # Errors
 //
-// The statement returns the error, even from a subquery. It then reads and writes no row, and runs no hook.
+// The statement returns the error, even from a subquery. It then reads and writes no row.
 //
-//   - [ErrMisuse]: the scope is on a write (FirstOrCreate too), on Raw or Exec, on another table
-//     or a derived one, or in a group such as Where(db.Scopes(scope)). Or your SQL would cut off
-//     the filter, as a "--" comment at the end of a join does.
+//   - [ErrMisuse]: the scope is on a write, even FirstOrCreate. No hook runs, and no association is saved.
+//   - [ErrMisuse]: the scope is on Raw or Exec, on another table or a derived one, or in a group
+//     such as Where(db.Scopes(scope)).
+//   - [ErrMisuse]: your SQL would cut off the filter, as a "--" comment at the end of a join does.
 //   - [ErrUnsupported]: the model is not an ordinary one, the kind or an ancestor comes from a function,
 //     the operation is in shadow mode, or the subject has too many table grants. Use [Operation.Filter].
 //   - [ErrInvalid]: the subject is blank.

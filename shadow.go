@@ -40,11 +40,12 @@ func (s *Shadow) Counts() (agreed, disagreed, failed int64) {
 
 // Shadowed returns a copy of the operation on which old decides Authorize, Can and
 // AuthorizeUpdate, until the shadow is promoted. old gets each ID once. A failure, panic or
-// timeout in Sekisho never changes the answer.
+// timeout in Sekisho never changes the answer. old is not told of the change, so it cannot
+// protect a column or refuse a move. Conditions and Within are not enforced either.
 //
-// Until then, Filter, Settable and lists on the copy are [ErrUnsupported], since old cannot
-// answer them. [Operation.Into] loads what old allows in a statement of its own, and denies
-// an ID that has no live row.
+// Until the promotion, Filter, Settable and lists on the copy are [ErrUnsupported], since
+// old cannot answer them. [Operation.Into] loads what old allows in a statement of its own,
+// and denies an ID that has no live row.
 func (op *Operation[T]) Shadowed(shadow *Shadow, old func(ctx context.Context, subject Subject, ids []T) (bool, error)) *Operation[T] {
 	copied := *op
 	copied.shadowed, copied.shadow, copied.old = true, shadow, old

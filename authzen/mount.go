@@ -14,8 +14,8 @@
 //
 //   - If the operation declares columns, they are checked as by AuthorizeUpdate.
 //     A new parent is a move, null clears the parent, and an undeclared column is a 400.
-//   - For a bare action, they are checked by the operation that needs that permission and declares columns.
-//     Its conditions apply too. If there are several such operations, a 400 asks you to name one.
+//   - For a bare action (see [Config]), they are checked by the kind's operation that needs that permission
+//     and declares columns. Its conditions apply too. If there are several such operations, a 400 asks you to name one.
 //   - Otherwise they are ignored. But a property is a 400 if it names the kind's key, its parent or soft-delete column,
 //     or a column that an operation or a table grant uses.
 //
@@ -44,7 +44,7 @@
 // An unknown type or operation, or a malformed ID, finds nothing, and context.error says why.
 //
 // A subject search follows policy rows and table grants, but cannot know who is in a token's group.
-// If Config.Everyone or Config.SignedIn allows every user, the first result stands for them all.
+// If the role Everyone or SignedIn of sekisho.Config allows every user, the first result stands for them all.
 // The users who are also allowed in their own name follow it. To learn whether visitors are allowed, search for the type "anonymous".
 //
 // An action search with bare actions tries the actions that some row or operation spells.

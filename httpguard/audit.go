@@ -41,7 +41,7 @@ func Audit(mux http.Handler) error { return (&auditor{}).run(mux) }
 //
 // It cannot see NotFound and MethodNotAllowed handlers, or middleware that answers by itself.
 // An older chi.Walk, such as that of v5.2.3, also leaves out a route for /x that is added after a sub-router at /x.
-// [Guard.DemandRule] covers all of those.
+// [Guard.DemandRule] covers those, except for middleware that comes before it.
 //
 // It cannot tell whether a rule was given to Use or to With. See [Guard.Middleware].
 func AuditWalk[Router any, Visit ~func(method, pattern string, handler http.Handler, middleware ...func(http.Handler) http.Handler) error](

@@ -35,7 +35,8 @@ func RequireEverywhere(object, action string) Rule {
 // Any check counts, and so does a filtered query that ran, if it was given the request's context.
 //
 // Check before you call WriteHeader, since net/http sends a status at once.
-// A status below 400 before the check is replaced by a 500. So is a flush or a hijack, and early hints are dropped.
+// A status below 400 before the check is replaced by a 500. So is a flush or a hijack before it.
+// Early hints before the check are dropped.
 // What the handler wrote to the database is not undone.
 //
 // Flushing, hijacking and deadlines work through [http.ResponseController].
@@ -72,8 +73,8 @@ func (r Rule) ChangeIn(field string) Rule { return Rule{r.rule.ChangeIn(field)} 
 func (r Rule) WholeRecord(readOnly ...string) Rule { return Rule{r.rule.WholeRecord(readOnly...)} }
 
 // Validate runs validate after the caller is identified, and before the check.
-// So a bad request gets a 400 whatever IDs it names. Both validate and the handler can read the body.
-// It can call [IDs] and [Change] to see what is about to be checked.
+// So a bad request gets a 400 whatever IDs it names. validate can call [IDs] and [Change]
+// to see what is about to be checked. If it reads the body, the handler can still read it too.
 //
 // An error that [Guard.Refuse] knows keeps its status. Any other is a 400, and the caller sees its text.
 // Since validate runs for forbidden callers too, it should not read the database.

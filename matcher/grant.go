@@ -31,8 +31,8 @@ import (
 // It also needs one if a table's team leads to another team through a user's policy row, or
 // through more than 1,000 policy rows.
 //
-// Under your own model, every call of g must start from r.sub and look in domainOf(r.dom).
-// A call with r.dom cannot take table grants in "*", and a call with no domain can take only those.
+// Under your own model, every call of g must start from r.sub. If it looks in domainOf(r.dom),
+// any table grant works. If it looks in r.dom, those in "*" do not. If it has no domain, only those do.
 // A model with eval or a domain matching function takes none. New says what to change.
 type TableGrant struct{ grantHandle }
 
@@ -172,8 +172,8 @@ func (t TableGrant) Until(column string) TableGrant {
 	return t.with(func(g *schema.TableGrant) { once(g, "window's end", &g.Until, column) })
 }
 
-// SoftDelete leaves out deleted rows, as [Kind.SoftDelete] does. It is not needed for the
-// table of a declared kind, or for a model with gorm.DeletedAt.
+// SoftDelete leaves out deleted rows, as [Kind.SoftDelete] does. It is not needed if a kind
+// on the same table declares the soft delete, or for a model with gorm.DeletedAt.
 func (t TableGrant) SoftDelete(column string) TableGrant {
 	return t.with(func(g *schema.TableGrant) {
 		if g.OfKind {

@@ -47,7 +47,7 @@ func Row[M any, T matcher.ID](c *gin.Context, op *sekisho.Operation[T]) M {
 
 // Recheck repeats the checks that the route's rules made, including those of parents and columns.
 // It checks whoever the caller is now. Pass the authorizer that Authorizer.Transaction gives you,
-// and nothing that was checked can move before the transaction ends.
+// and no target or ancestor can move before the transaction ends. The policy is not locked.
 //
 // A rule from [Load] reads its rows again, so [Rows] then returns them as they are under the locks.
 func Recheck(c *gin.Context, authz *sekisho.Authorizer) error {

@@ -123,8 +123,8 @@ func (r Rule) ChangeIn(field string) Rule {
 func (r Rule) WholeRecord(readOnly ...string) Rule { return Rule{r.rule.WholeRecord(readOnly...)} }
 
 // Validate runs validate after the caller is identified, and before the check.
-// So a bad request gets a 400 whatever IDs it names. Both validate and the handler can read the body.
-// It can call [IDs] and [Change] to see what is about to be checked.
+// So a bad request gets a 400 whatever IDs it names. validate can call [IDs] and [Change]
+// to see what is about to be checked. If it reads the body, the handler can still read it too.
 //
 // An error that [Guard.Refuse] knows keeps its status. Any other is a 400, and the caller sees its text.
 // Since validate runs for forbidden callers too, it should not read the database.

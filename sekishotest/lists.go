@@ -36,7 +36,7 @@ const (
 //
 // If you name no subjects, it tries these:
 //
-//   - every subject and role in the policy, and in the table grants that are in force;
+//   - the subject of every policy row, and of every table grant that is in force, even if it is a role;
 //   - one that holds nothing;
 //   - [sekisho.Anonymous], if Config.Everyone or Config.SignedIn is set.
 //
