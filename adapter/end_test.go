@@ -98,7 +98,7 @@ func TestAnEndThatCannotBeStoredIsRefused(t *testing.T) {
 		longest := "g|alice|" + strings.Repeat("あ", 35)
 		s.add(until(longest, 2031))
 		for text, cause := range map[string]string{
-			until(longest+"あ", 2031):                        "the limit is 35",
+			until(longest+"あ", 2031):                        "cannot have an end: its role has 36 characters, and with an end the limit is 35",
 			until(edit, 2031):                               "only a grant can end",
 			until("g|alice||comic:1", 2031):                 "blank",
 			until("g|alice", 2031):                          "blank",

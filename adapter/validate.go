@@ -50,16 +50,15 @@ func checkNew(row Row) error {
 		return fault.Invalid("the row %.300s is a permission, and only a grant can end", row)
 	}
 	for i, field := range row.WithoutEnd().Fields() {
-		limit := maxValueLength
-		if i == 2 && ending.Has(row.Values) {
-			limit = ending.LongestRole(limit)
-		}
-		if err := textFault(field, limit); err != nil {
+		if err := textFault(field, maxValueLength); err != nil {
 			return fault.Invalid("field %d of the row %.300s %w", i+1, row, err)
 		}
 		if strings.ContainsFunc(field, unicode.IsControl) { // Casbin's files have one row a line
 			return fault.Invalid("field %d of the row %.300s holds a control character", i+1, row)
 		}
+	}
+	if n, limit := utf8.RuneCountInString(row.WithoutEnd().Values[1]), ending.LongestRole(maxValueLength); n > limit && ending.Has(row.Values) {
+		return fault.Invalid("the grant %.300s cannot have an end: its role has %d characters, and with an end the limit is %d", row.WithoutEnd(), n, limit)
 	}
 	if section := strings.TrimRight(row.Type, "0123456789"); section != "p" && section != "g" {
 		return fault.Invalid("the type of the row %.300s must be p or g, or one of them with a number", row)

@@ -84,6 +84,19 @@ func TestABadEndIsRefused(t *testing.T) {
 	same(t, "rows", s.rows("root", "subject=user:8"), nil)
 }
 
+func TestARoleTooLongForAnEndKeepsItsGrantAndIsToldWhy(t *testing.T) {
+	s := newSite(t, setup{})
+	role := strings.Repeat("看", 36)
+	grant := "g, user:8, " + role + ", comic:1"
+	s.seed(grant)
+	for language, cause := range map[string]string{"en": "cannot have an end", "ja": "期限を付けられません"} {
+		body := `{"add": [["g", "user:8", "` + role + `", "comic:1", "until=2300-01-08T00:00:00Z"]]}`
+		s.post("root", "changes?lang="+language, body).is(http.StatusBadRequest, cause, "36", "35")
+		s.send("root", http.MethodPost, "import?lang="+language, grant+inAWeek, "Content-Type", "text/csv").is(http.StatusBadRequest, cause)
+	}
+	same(t, "rows", s.rows("root", "subject=user:8"), []string{grant})
+}
+
 func TestADeputyCannotOutlastThemselvesByUndoOrImport(t *testing.T) {
 	s := newSite(t, setup{})
 	s.change("root", change{add: "g, user:deputy, chief, department:1" + inAWeek}).is(http.StatusOK)
