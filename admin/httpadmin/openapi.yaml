@@ -913,7 +913,7 @@ components:
               row: {description: "Its subject is the holder, or a group that they are in. Absent if it lies above the caller's domains.", allOf: [{$ref: "#/components/schemas/Row"}]}
               permissions: {description: What absent rows give here., allOf: [{$ref: "#/components/schemas/Permissions"}]}
               inherited: {type: boolean, description: The row is in a domain around this one.}
-              until: {type: string, format: date-time, description: "The row's end, or that of the holder's membership if it comes sooner. A table grant ends with the last of the rows that give it without a gap."}
+              until: {type: string, format: date-time, description: "The row's end, or that of the holder's membership if it comes sooner. A grant ends with the last of a table's rows that renew it without a gap. A later row of another role, place or team is no renewal."}
               granted: {$ref: "#/components/schemas/Origin"}
               member_count: {description: Of a group that is too large to list., allOf: [{$ref: "#/components/schemas/Count"}]}
     Who:

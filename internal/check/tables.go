@@ -29,8 +29,10 @@ type GrantQuery struct {
 	Sample bool
 	// Window picks rows by other moments than now.
 	Window schema.Window
-	// Spans gives the grants their Span, and also picks those that have yet to begin. No decision may rest on such a reading.
+	// Spans gives the grants their Span.
 	Spans bool
+	// Upcoming, with Spans, also picks the grants that have yet to begin. No decision may rest on such a reading.
+	Upcoming bool
 }
 
 // DeclaredGrants returns the table grants, in the order of the configuration.
@@ -45,7 +47,7 @@ func (c *Checker) TableGrants(ctx context.Context, q GrantQuery) ([]Extra, error
 	defer cancel()
 	rows, token, err := c.catalog.ReadGrants(ctx, c.via, &schema.GrantQuery{
 		Subjects: q.Subjects, Roles: q.Roles, Domains: c.domainsByKind(q.Domains), Now: c.clock(), Limit: q.Limit,
-		Only: q.Only, Sample: q.Sample, Window: q.Window, Spans: q.Spans,
+		Only: q.Only, Sample: q.Sample, Window: q.Window, Spans: q.Spans, Upcoming: q.Upcoming,
 	})
 	if token == schema.Unreliable {
 		return nil, c.catalog.Server().Refusal()

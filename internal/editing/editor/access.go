@@ -60,7 +60,7 @@ type AccessLine struct {
 	Permissions []Permission `json:"permissions,omitempty"`
 	Inherited   bool         `json:"inherited"`
 	// Until is the row's end, or that of the holder's membership if it comes sooner.
-	// A table grant ends when the last of the rows that give it without a gap does.
+	// A grant ends when the last of a table's rows that renew it without a gap does. A later row of another role, place or team is no renewal.
 	Until   *time.Time `json:"until,omitempty"`
 	Granted *Origin    `json:"granted,omitempty"`
 	// MemberCount is for a group that is listed in place of its members.

@@ -150,12 +150,22 @@ func (r *accessReview) addGroup(p *placed) {
 	}
 }
 
-// endOf returns the end of a policy row, or the time when the tables stop giving a table grant.
+// endOf returns the time when the tables stop giving a table grant, or the end of a policy row.
+// If a table's row takes over from a policy row, and no other line tells of it yet, the policy row's line has its end.
 func (r *accessReview) endOf(p *placed) time.Time {
-	if p.stored() || r.spans == nil {
-		return endOf(p.row)
+	own := endOf(p.row)
+	if len(r.spans) == 0 || p.row.Type != grantType {
+		return own
 	}
-	return r.spans.end(index.Grant{Subject: r.subjectField(p.row), Role: roleField(p.row), Domain: r.domainField(p.row)}, time.Time{})
+	grant := index.Grant{Subject: r.subjectField(p.row), Role: roleField(p.row), Domain: r.domainField(p.row)}
+	byTables := r.spans.end(grant, time.Time{})
+	if !p.stored() {
+		return byTables
+	}
+	if renewed := r.spans.end(grant, own); renewed.After(byTables) {
+		return renewed
+	}
+	return own
 }
 
 func (r *accessReview) add(line accessLine) {

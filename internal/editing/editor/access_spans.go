@@ -1,6 +1,8 @@
 package editor
 
 import (
+	"context"
+	"errors"
 	"slices"
 	"time"
 
@@ -15,6 +17,27 @@ type spans map[index.Grant]grantSpans
 type grantSpans struct {
 	until    time.Time     // the latest end of the rows that have begun
 	upcoming []schema.Span // the rows that have not
+}
+
+// readSpans is read for a review. Rows that have yet to begin matter only as renewals, and must not crowd out the others.
+// So if there are too many in all, it reads those that have begun, and then the further rows of just their subjects.
+// Anyone else's policy row then shows its own end, even if a table renews it.
+func (x *extras) readSpans(ctx context.Context, query check.GrantQuery, in region) ([]check.Extra, error) {
+	query.Spans, query.Upcoming = true, true
+	found, err := x.fetch(ctx, query, in)
+	if errors.Is(err, schema.ErrTooMany) {
+		query.Upcoming = false
+		if found, err = x.sample(ctx, query, in); err != nil || len(found) == 0 {
+			return nil, err
+		}
+		query.Subjects, query.Upcoming = union(mapped(found, func(extra check.Extra) string { return extra.Subject }), nil), true
+		var further []check.Extra
+		further, err = x.sample(ctx, query, in)
+		x.spans.take(further)
+	}
+	found = x.spans.take(found)
+	x.add(found)
+	return found, err
 }
 
 // take notes the spans of some grants. It returns those that have begun, as a reading without spans has them.

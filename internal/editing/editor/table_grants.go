@@ -126,30 +126,39 @@ func throughout(places ...string) region { return region{places: places, wide: t
 // read adds and returns one table's grants that meet a query and count in a region. It may give some from elsewhere too.
 func (x *extras) read(ctx context.Context, table *schema.TableGrant, query check.GrantQuery, in region) ([]check.Extra, error) {
 	query.Only = table
-	var found []check.Extra
-	var err error
-	switch {
+	if x.spans != nil {
+		return x.readSpans(ctx, query, in)
+	}
+	found, err := x.sample(ctx, query, in)
+	x.add(found)
+	return found, err
+}
+
+// sample is fetch, except that it keeps some of too many grants, and notes their table.
+func (x *extras) sample(ctx context.Context, query check.GrantQuery, in region) ([]check.Extra, error) {
+	found, err := x.fetch(ctx, query, in)
+	if !errors.Is(err, schema.ErrTooMany) {
+		return found, err
+	}
+	if table := query.Only.Table(); !slices.Contains(x.tooMany, table) {
+		x.tooMany = append(x.tooMany, table)
+	}
+	return first(found, sampleSize), nil
+}
+
+// fetch narrows a query to a region. Beside schema.ErrTooMany it returns what it has read.
+func (x *extras) fetch(ctx context.Context, query check.GrantQuery, in region) ([]check.Extra, error) {
+	switch table := query.Only; {
 	case !in.wide:
 		query.Domains = kept(in.places, func(place string) bool {
 			return table.Domain == nil && place == everywhere || table.Domain != nil && table.Domain.Name == kindOf(place)
 		})
-		found, err = x.query(ctx, query, x.limit)
+		return x.query(ctx, query, x.limit)
 	case table.Domain == nil || slices.Contains(in.places, everywhere):
-		found, err = x.query(ctx, query, x.limit)
+		return x.query(ctx, query, x.limit)
 	default:
-		found, err = x.queryNear(ctx, query, in.places)
+		return x.queryNear(ctx, query, in.places)
 	}
-	if errors.Is(err, schema.ErrTooMany) {
-		found, err = first(found, sampleSize), nil
-		if !slices.Contains(x.tooMany, table.Table()) {
-			x.tooMany = append(x.tooMany, table.Table())
-		}
-	}
-	if x.spans != nil {
-		found = x.spans.take(found)
-	}
-	x.add(found)
-	return found, err
 }
 
 // queryNear lists the places within some others only if the grants are too many without that.
@@ -176,7 +185,8 @@ func (x *extras) query(ctx context.Context, query check.GrantQuery, limit int) (
 		for _, roles := range batches(query.Roles) {
 			for _, domains := range batches(query.Domains) {
 				some, err := x.v.checker.TableGrants(ctx, check.GrantQuery{
-					Only: query.Only, Subjects: subjects, Roles: roles, Domains: domains, Limit: limit, Sample: true, Window: x.window, Spans: x.spans != nil,
+					Only: query.Only, Subjects: subjects, Roles: roles, Domains: domains, Limit: limit, Sample: true, Window: x.window,
+					Spans: query.Spans, Upcoming: query.Upcoming,
 				})
 				if found = append(found, some...); err == nil && len(found) > limit {
 					err = schema.ErrTooMany

@@ -41,8 +41,10 @@ type GrantQuery struct {
 	Only *TableGrant
 	// Sample keeps the rows up to the limit, beside ErrTooMany.
 	Sample bool
-	// Spans gives the rows their Span, and also picks those that have yet to begin. No decision may rest on such a reading.
+	// Spans gives the rows their Span.
 	Spans bool
+	// Upcoming, with Spans, also picks the rows that have yet to begin. No decision may rest on such a reading.
+	Upcoming bool
 }
 
 // GrantRow is the grant for which a row stands.
@@ -95,7 +97,8 @@ func (c *Catalog) ReadGrants(ctx context.Context, via Via, q *GrantQuery) (found
 		return nil, 0, nil
 	}
 	u, values := c.newUnion(via, c.Grants[0].Table()), c.newQuestion(via, nil, q)
-	picks := grantPicks{anySubject: q.Subjects == nil, subjects: values.subjects, roles: q.Roles, follow: q.Follow, unplaced: q.Unplaced, spans: q.Spans}
+	picks := grantPicks{anySubject: q.Subjects == nil, subjects: values.subjects, roles: q.Roles, follow: q.Follow, unplaced: q.Unplaced}
+	picks.spans, picks.upcoming = q.Spans, q.Spans && q.Upcoming
 	u.addToken() // first, so that a sample has it too
 	for _, g := range c.Grants {
 		ids, picked := q.Domains[g.Domain]
@@ -146,9 +149,10 @@ func grantFault(doing string, err error) error {
 // grantPicks is what a statement's text takes from a GrantQuery.
 type grantPicks struct {
 	// subjects is as in a question, and only tells which grants have any.
-	subjects                            [][]string
-	roles                               []string
-	anySubject, follow, unplaced, spans bool
+	subjects                     [][]string
+	roles                        []string
+	anySubject, follow, unplaced bool
+	spans, upcoming              bool
 	// unmapped also picks those rows of the subjects whose value gives no role, which the reader passes over.
 	unmapped bool
 }
@@ -238,7 +242,7 @@ func (u *union) subjectTests(g *TableGrant, alias string, picks grantPicks) (tes
 		}
 	}
 	holds := g.holds(alias)
-	if picks.spans {
+	if picks.upcoming {
 		holds = g.meets(alias).join(" AND ", g.unended(alias))
 	}
 	for i := range tests {

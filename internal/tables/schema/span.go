@@ -2,6 +2,7 @@ package schema
 
 import (
 	"context"
+	"strconv"
 	"time"
 
 	"github.com/sekisho-go/sekisho/internal/db/dialect"
@@ -9,7 +10,7 @@ import (
 
 // This file reads the instants at which a row's window opens and closes, for people to see. Checks only compare.
 
-// Span is the rest of one row's window, in UTC. From is zero if the row has begun, and Until is zero for a null.
+// Span is the rest of one row's window, in UTC. From is zero if the row has begun, and Until is zero or Never for a null.
 // Neither is later than Never.
 type Span struct{ From, Until time.Time }
 
@@ -41,8 +42,9 @@ func (b *branch) selectTime(c *Column, alias string, unless fragment) timeColumn
 		return b.add(signedColumn, fragment{"CASE WHEN " + unless.sql + " THEN NULL ELSE " + value + " END", unless.args})
 	}
 	switch value := c.In(alias); c.dialect {
-	case dialect.SQLite:
-		return timeColumns{seconds: add(sqliteSeconds(value)), nanoseconds: b.number(sqliteNanoseconds(value))}
+	case dialect.SQLite: // where a row never begins if its start is no time
+		seconds := "COALESCE(" + sqliteSeconds(value) + ", " + strconv.FormatInt(Never().Unix(), 10) + ")"
+		return timeColumns{seconds: add(seconds), nanoseconds: b.number(sqliteNanoseconds(value))}
 	case dialect.MySQL: // where 2030-05-00 is no date to count with, and yet sorts just before 2030-05-01
 		monthStart := "CONCAT(YEAR(" + value + "), '-', GREATEST(MONTH(" + value + "), 1), '-01')"
 		return timeColumns{microseconds: add("COALESCE(" + microseconds(c.dialect, value) + ", " + microseconds(c.dialect, monthStart) + ")")}
@@ -59,7 +61,7 @@ func microseconds(d dialect.Dialect, value string) string {
 	return "CAST(EXTRACT(EPOCH FROM " + value + ") * 1000000 AS bigint)"
 }
 
-// read returns the zero time for a null, and nothing later than Never.
+// read returns the zero time where the statement gave a null, and nothing later than Never.
 func (c timeColumns) read(row *unionRow) (t time.Time) {
 	switch {
 	case !row.null(c.microseconds):
