@@ -174,6 +174,7 @@ func (t TableGrant) Until(column string) TableGrant {
 
 // SoftDelete leaves out deleted rows, as [Kind.SoftDelete] does. It is not needed if a kind
 // on the same table declares the soft delete, or for a model with gorm.DeletedAt.
+// If several kinds share the table and differ about it, sekisho.New demands this or a [TableGrant.Where] on the column.
 func (t TableGrant) SoftDelete(column string) TableGrant {
 	return t.with(func(g *schema.TableGrant) {
 		if g.OfKind {

@@ -117,17 +117,28 @@ func TestADeletedRowGrantsNothing(t *testing.T) {
 	Must(0, db.AutoMigrate(&softMember{}))
 	Must(0, db.Create([]softMember{{UserID: 1}, {UserID: 2}}).Delete(&softMember{}, 2).Error)
 	byName, kind := matcher.Table("soft_members"), matcher.ResourceOf[softMember, uint]("member")
+	trash := matcher.Resource[uint]("trash", "soft_members")
+	both := []matcher.AnyKind{kind, trash}
 	for name, c := range map[string]struct {
 		grant matcher.TableGrant
 		kinds []matcher.AnyKind
 	}{
-		"a model": {matcher.TableOf[softMember](), nil}, "SoftDelete": {byName.SoftDelete("deleted_at"), nil}, "a kind's table": {byName, []matcher.AnyKind{kind}},
+		"two kinds that agree":              {byName, []matcher.AnyKind{kind, trash.SoftDelete("deleted_at")}},
+		"SoftDelete, for kinds that differ": {byName.SoftDelete("deleted_at"), both},
+		"Where, for kinds that differ":      {byName.Where("deleted_at", nil), both},
+		"a model":                           {matcher.TableOf[softMember](), nil}, "SoftDelete": {byName.SoftDelete("deleted_at"), nil}, "a kind's table": {byName, []matcher.AnyKind{kind}},
 	} {
 		t.Run(name, func(t *testing.T) {
 			authz := Start(t, db, sekisho.Config{Operations: DriveOperations, Kinds: c.kinds, TableGrants: []matcher.TableGrant{c.grant.User("user_id").Role("reader")}})
 			ExpectDocuments(t, db, authz, ReadDocument, "user:1", 10, 20, 30, 40, 50)
 			ExpectDocuments(t, db, authz, ReadDocument, "user:2")
 		})
+	}
+	for _, other := range []matcher.AnyKind{trash, trash.LiveWhere("user_id", 2)} {
+		_, err := sekisho.New(t.Context(), db, sekisho.Config{Kinds: []matcher.AnyKind{other, kind}, TableGrants: []matcher.TableGrant{byName.User("user_id").Role("reader")}})
+		if !errors.Is(err, sekisho.ErrMisuse) || !strings.Contains(err.Error(), "deleted rows might grant") {
+			t.Errorf("with kinds that differ, got %v", err)
+		}
 	}
 	var log strings.Builder
 	Start(t, db, sekisho.Config{TableGrants: []matcher.TableGrant{byName.User("user_id").Role("reader")}, Logger: slog.New(slog.NewTextHandler(&log, nil))})

@@ -121,6 +121,25 @@ func (g *TableGrant) inheritDeletion(c *Catalog) error {
 		!slices.ContainsFunc(g.Where, func(condition *Condition) bool { return condition.Column == "deleted_at" }) {
 		c.advise(g.Rows, "a table has deleted_at, but its table grant declares no SoftDelete, so deleted rows still grant")
 	}
+	return g.checkKindsAgree()
+}
+
+// checkKindsAgree refuses to guess where the kinds on a grant's table differ about which rows are live. A row would grant if
+// it were live for any of them, so a kind for the trash would revive deleted members. A Where on the column settles the matter.
+func (g *TableGrant) checkKindsAgree() error {
+	for _, kind := range g.living {
+		for _, alive := range kind.alive {
+			if slices.ContainsFunc(g.Where, func(c *Condition) bool { return g.Rows.find(c.Column) == g.Rows.find(alive.Column) }) {
+				continue
+			}
+			for _, other := range g.living {
+				if !slices.ContainsFunc(other.alive, func(c *Condition) bool { return c.test("g") == alive.test("g") }) {
+					return fault.Misuse("the kinds %q and %q on its table differ about the column %s, so deleted rows might grant; declare SoftDelete, or a Where on that column",
+						kind.Name, other.Name, alive.Column)
+				}
+			}
+		}
+	}
 	return nil
 }
 
