@@ -29,7 +29,7 @@ func (a *app) grantCommand() *cobra.Command {
 	flags := a.changeFlags(cmd)
 	rowType := cmd.Flags().String("type", "g", typeUsage)
 	admin := cmd.Flags().Bool("admin", false, "let the one SUBJECT watch and edit the policy everywhere")
-	force := cmd.Flags().Bool("force", false, "store the row even if its values seem to be swapped, or its domain does not exist")
+	force := cmd.Flags().Bool("force", false, "store the row even if its values seem to be swapped, its domain does not exist, or --model seems to be missing")
 	until := cmd.Flags().String("until", "", untilUsage)
 	cmd.MarkFlagsMutuallyExclusive("type", "admin")
 	cmd.RunE = func(cmd *cobra.Command, args []string) error {
@@ -57,6 +57,11 @@ func (a *app) grantCommand() *cobra.Command {
 					return fmt.Errorf("--admin makes rows of Sekisho's own shape; under this model, add them with --type p: %w", err)
 				}
 				return usagef("%w%s", err, globHint(args))
+			}
+		}
+		if !*force {
+			if err := a.refuseOtherModel(cmd.Context(), m, rows[0]); err != nil {
+				return err
 			}
 		}
 		if !*admin {

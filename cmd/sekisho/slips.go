@@ -21,11 +21,7 @@ const userPrefix = "user:"
 func (a *app) usage(ctx context.Context, m *engine.Model, rows []adapter.Row, withStored bool) (*lint.Usage, error) {
 	usage := lint.NewUsage(m, userPrefix)
 	if withStored && slices.ContainsFunc(rows, usage.Depends) {
-		err := a.scan(ctx, -1, func(stored adapter.StoredRow) { usage.Learn(stored.Row) })
-		// That connection was for reading. The change opens its own.
-		closeDatabase(a.db)
-		a.db = nil
-		if err != nil && !errors.Is(err, errNoPolicy) {
+		if err := a.scanBeforeChange(ctx, usage.Learn); err != nil {
 			return nil, err
 		}
 	}
@@ -33,6 +29,41 @@ func (a *app) usage(ctx context.Context, m *engine.Model, rows []adapter.Row, wi
 		usage.Learn(row)
 	}
 	return usage, nil
+}
+
+// scanBeforeChange visits the stored rows, if there is a policy yet.
+func (a *app) scanBeforeChange(ctx context.Context, visit func(adapter.Row)) error {
+	err := a.scan(ctx, -1, func(stored adapter.StoredRow) { visit(stored.Row) })
+	// That connection was for reading. The change opens its own.
+	closeDatabase(a.db)
+	a.db = nil
+	if errors.Is(err, errNoPolicy) {
+		return nil
+	}
+	return err
+}
+
+// refuseOtherModel refuses a permission of the default model if --model seems to have been forgotten.
+// Under a model with deny rows, one row that does not fit stops every check.
+func (a *app) refuseOtherModel(ctx context.Context, m *engine.Model, row adapter.Row) error {
+	if a.modelPath != "" || row.Type != "p" {
+		return nil
+	}
+	var fitting, others int
+	err := a.scanBeforeChange(ctx, func(stored adapter.Row) {
+		switch {
+		case stored.Type != "p":
+		case m.CheckRow(stored) == nil:
+			fitting++
+		default:
+			others++
+		}
+	})
+	if err == nil && others > 0 && fitting == 0 {
+		return errors.New("nothing was granted: no stored permission fits the default model, and a row of the wrong shape can stop the service\n" +
+			"name the policy's own model with --model; if it is the default one, add --force")
+	}
+	return err
 }
 
 // refuseSlip refuses a typed row whose values seem to be swapped, and warns of any other slip.

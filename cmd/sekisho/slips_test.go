@@ -3,6 +3,8 @@ package main
 import (
 	"strings"
 	"testing"
+
+	"github.com/sekisho-go/sekisho"
 )
 
 func TestGrantRefusesSwappedArgumentsUnlessForced(t *testing.T) {
@@ -37,6 +39,16 @@ func TestGrantKnowsSlipsUnderAnotherModel(t *testing.T) {
 	sh, withModel := newShell(t), "--model="+tempFile(t, denyModel)
 	sh.want(exitRefused, "meant: sekisho grant user:8 staff\n", "grant", "staff", "user:8", withModel)
 	sh.want(exitOK, `"Deny" neither allows nor denies`, "grant", "--type", "p", "ann", "report", "read", "Deny", withModel)
+}
+
+func TestGrantNoticesAForgottenModel(t *testing.T) {
+	sh, withModel := newShell(t), "--model="+tempFile(t, strings.Replace(sekisho.DefaultModel(), "p = sub, dom, obj, act", "p = sub, dom, obj, act, eft", 1))
+	sh.want(exitOK, "1 row added", "grant", "--type", "p", "reader", "*", "report", "read", "allow", withModel)
+	sh.want(exitRefused, "own model with --model", "grant", "--admin", "user:1")
+	sh.want(exitRefused, "own model with --model", "grant", "--type", "p", "reader", "*", "report", "print")
+	sh.want(exitOK, "1 row added", "grant", "user:1", "reader", "*")
+	sh.want(exitOK, "2 rows added", "grant", "--admin", "user:1", "--force")
+	sh.want(exitOK, "2 rows added", "grant", "--admin", "user:2")
 }
 
 func TestImportAndLintWarnOfSwappedValues(t *testing.T) {
