@@ -116,6 +116,10 @@ linters:
   exclusions:
     presets:
       - std-error-handling
+    rules:
+      - path: internal/suites/fixture/ # whose names are exported only for tests, and are commented in groups
+        linters: [revive]
+        text: "^exported:"
 formatters:
   enable:
     - gofmt

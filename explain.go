@@ -3,6 +3,7 @@ package sekisho
 import (
 	"context"
 	"fmt"
+	"slices"
 	"strings"
 
 	"github.com/sekisho-go/sekisho/internal/check"
@@ -37,7 +38,7 @@ type Verdict struct {
 	// Also has the same for each permission of [Operation.AlsoNeeds], if all were held.
 	Also []Grounds
 	// Sources says where each grant comes from, for the grants that are not policy rows.
-	Sources map[Row]GrantSource
+	Sources []GrantSource
 }
 
 // Grounds are the rows by which a subject holds one permission.
@@ -48,10 +49,12 @@ type Grounds struct {
 
 // GrantSource says where a grant comes from, if it is not a policy row.
 type GrantSource struct {
+	// Grant is the grant, as the verdict has it.
+	Grant Row
 	// Name is that of a table grant. With no Table it is "everyone", "signed in", or "caller" for [WithRoles].
 	Name, Table string
-	// Row describes the table's row, as in "id = 3, user_id = 7".
-	Row string
+	// TableRow describes the table's row, as in "id = 3, user_id = 7".
+	TableRow string
 }
 
 // Explain decides as [Operation.Can] does, and says why. For each ID it gives the step that failed,
@@ -104,7 +107,7 @@ func (op *Operation[T]) WhoCan(ctx context.Context, authz *Authorizer, id T) ([]
 func explanationOf(k check.Case, report check.Report) Explanation {
 	e := Explanation{Subject: Subject(k.Subject), Operation: k.Operation.Name, Allowed: report.Allowed, Revision: report.Revision}
 	for _, verdict := range report.Verdicts {
-		e.Verdicts = append(e.Verdicts, Verdict(check.Retype[Grounds, GrantSource](verdict)))
+		e.Verdicts = append(e.Verdicts, Verdict(check.Publish[Grounds, GrantSource](verdict)))
 	}
 	return e
 }
@@ -137,12 +140,12 @@ func (e Explanation) String() string {
 	return text.String()
 }
 
-func writeGrounds(text *strings.Builder, g Grounds, sources map[Row]GrantSource) {
+func writeGrounds(text *strings.Builder, g Grounds, sources []GrantSource) {
 	for _, grant := range g.Grants {
-		source, extra := sources[grant]
+		i := slices.IndexFunc(sources, func(source GrantSource) bool { return source.Grant == grant })
 		grant.Values[0] = check.Spoken(grant.Values[0])
-		if text.WriteString("\n    " + grant.String()); extra {
-			text.WriteString("  (" + check.Describe(check.Source(source)) + ")")
+		if text.WriteString("\n    " + grant.String()); i >= 0 {
+			text.WriteString("  (" + check.Describe(check.Source{Name: sources[i].Name, Table: sources[i].Table, Row: sources[i].TableRow}) + ")")
 		}
 	}
 	if g.Permission != (Row{}) {

@@ -30,7 +30,7 @@ type Shadow struct {
 	agreed, disagreed, failed atomic.Int64
 }
 
-// Promote(true) lets Sekisho decide, and the old function is no longer called. Promote(false) undoes that.
+// Promote with true lets Sekisho decide, and the old function is no longer called. With false, the old function decides again.
 func (s *Shadow) Promote(promoted bool) { s.promoted.Store(promoted) }
 
 // Counts returns how often the two agreed, disagreed, and could not be compared because either failed.

@@ -12,9 +12,9 @@ type SQLOptions struct {
 	// Args are your arguments that come before the filter. On PostgreSQL, pass all of
 	// yours: they are $1 and so on, and the filter's placeholders follow them.
 	Args []any
-	// Limit is the query's LIMIT plus its OFFSET, or 0 if it reads all rows. It never changes
+	// LimitHint is the query's LIMIT plus its OFFSET, or 0 if it reads all rows. It never changes
 	// which rows are kept, but a page can be hundreds of times slower without it.
-	Limit int
+	LimitHint int
 	// QuestionMarks keeps "?" as the placeholder on PostgreSQL, for sqlx's Rebind or a query builder.
 	QuestionMarks bool
 }
@@ -36,7 +36,7 @@ func (op *Operation[T]) SQL(ctx context.Context, authz *Authorizer, subject Subj
 	if err != nil {
 		return noRow, options.Args, err
 	}
-	text, err := filter.Condition(options.Alias, options.Limit)
+	text, err := filter.Condition(options.Alias, options.LimitHint)
 	if err != nil {
 		return noRow, options.Args, err
 	}

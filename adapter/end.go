@@ -9,14 +9,13 @@ import (
 )
 
 // Until returns the grant with an end. From that instant on it gives nothing.
-// Any part of a second is dropped. The zero time means no end.
+// Any part of a second is dropped. The zero time has passed like any other, so a forgotten
+// value never makes a grant permanent. For no end, use [Row.WithoutEnd].
 //
 // The end is kept inside Values[1], as in the table, so code that knows nothing
 // of ends sees a role that has no rights. [Row.WithoutEnd] gives the role itself.
 func (r Row) Until(end time.Time) Row {
-	if r = r.WithoutEnd(); !end.IsZero() {
-		r.Values[1] = ending.Join(r.Values[1], end)
-	}
+	r.Values[1] = ending.Join(ending.Role(r.Values[1]), end)
 	return r
 }
 

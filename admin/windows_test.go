@@ -4,6 +4,7 @@ import (
 	"fmt"
 	"net/http"
 	"net/url"
+	"slices"
 	"strings"
 	"testing"
 	"time"
@@ -112,7 +113,7 @@ func TestAReviewShowsTheInstantAtWhichAWindowCloses(t *testing.T) {
 					db := testdb.Open(t, strings.TrimSuffix(address+"&"+connection, "&"))
 					db.NowFunc = func() time.Time { return time.Now().In(newYork) }
 					s := newShiftSite(t, db, columnType, time.Date(2030, time.January, 1, 12, 0, 0, 0, time.FixedZone("", -11*3600)))
-					ending, endless := append(times[:len(times):len(times)], c.odd...), c.endless
+					ending, endless := slices.Concat(times, c.odd), c.endless
 					if strings.HasPrefix(columnType, "timestamp(3)") { // which holds neither
 						ending, endless = times, nil
 					}

@@ -121,10 +121,10 @@ const MaxNesting = schema.MaxNesting
 // folder may name its workspace, or only those at the top. A condition on the kind tests the nearest folder.
 //
 // A folder counts as missing if it is in a cycle, under a missing or deleted folder, or deeper than [MaxNesting].
-func (k *Kind[T]) Nests(column string) *Kind[T] { return k.NestsBy(column, "") }
+func (k *Kind[T]) Nests(column string) *Kind[T] { return k.NestsReferencing(column, "") }
 
-// NestsBy is [Kind.Nests] for a column that holds something other than the key, as with [Kind.References].
-func (k *Kind[T]) NestsBy(column, referenced string) *Kind[T] {
+// NestsReferencing is [Kind.Nests] for a column that holds something other than the key, as with [Kind.References].
+func (k *Kind[T]) NestsReferencing(column, referenced string) *Kind[T] {
 	return k.with(func(k *schema.Kind) {
 		if column == "" || k.NestColumn != "" {
 			k.Mistakes = append(k.Mistakes, fault.Misuse("it must nest by one column"))

@@ -46,7 +46,7 @@ func rename(ctx context.Context, db *sql.DB, authz *sekisho.Authorizer, user sek
 }
 
 func tasksAfter(ctx context.Context, db *sql.DB, authz *sekisho.Authorizer, user sekisho.Subject, last int64) (*sql.Rows, error) {
-	allowed, args, err := EditTask.SQL(ctx, authz, user, sekisho.SQLOptions{Alias: "t", Args: []any{last}, Limit: 50})
+	allowed, args, err := EditTask.SQL(ctx, authz, user, sekisho.SQLOptions{Alias: "t", Args: []any{last}, LimitHint: 50})
 	if err != nil {
 		return nil, err
 	}

@@ -90,7 +90,7 @@ func (s service) allows(on querier, authz *sekisho.Authorizer, want ...int64) {
 	if got, err := EditTask.Filter(s.Context(), authz, user, 11, 12, 13, 21); err != nil || !slices.Equal(got, want) {
 		s.Errorf("a check allows %v, %v; want %v", got, err, want)
 	}
-	for _, query := range []sekisho.SQLOptions{{Args: []any{0}}, {Alias: "t", Args: []any{0}, Limit: 50}} {
+	for _, query := range []sekisho.SQLOptions{{Args: []any{0}}, {Alias: "t", Args: []any{0}, LimitHint: 50}} {
 		allowed, args, err := EditTask.SQL(s.Context(), authz, user, query)
 		must(0, err)
 		if got := s.ids(on, "SELECT id FROM tasks "+query.Alias+" WHERE id > "+s.first+" AND "+allowed+" ORDER BY id", args); !slices.Equal(got, want) {
@@ -265,7 +265,7 @@ func TestAMistakeIsAnErrorAndAFilterThatKeepsNothing(t *testing.T) {
 	}{
 		"an alias that is SQL":     {authz, user, sekisho.SQLOptions{Alias: "1 = 1) OR (t"}, sekisho.ErrMisuse},
 		"an alias that is our own": {authz, user, sekisho.SQLOptions{Alias: "Sekisho_level_1"}, sekisho.ErrMisuse},
-		"a negative limit":         {authz, user, sekisho.SQLOptions{Limit: -1}, sekisho.ErrMisuse},
+		"a negative limit":         {authz, user, sekisho.SQLOptions{LimitHint: -1}, sekisho.ErrMisuse},
 		"no subject":               {authz, "", sekisho.SQLOptions{}, sekisho.ErrInvalid},
 		"no authorizer":            {nil, user, sekisho.SQLOptions{}, sekisho.ErrMisuse},
 		"no transaction":           {plainsql.In(authz, nil), user, sekisho.SQLOptions{}, sekisho.ErrMisuse},

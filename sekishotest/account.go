@@ -24,7 +24,7 @@ func accountOf(subject sekisho.Subject, doing string, report check.Report) accou
 	explanation := sekisho.Explanation{Subject: subject, Operation: doing, Allowed: report.Allowed, Revision: report.Revision}
 	missing := false
 	for _, verdict := range report.Verdicts {
-		explanation.Verdicts = append(explanation.Verdicts, sekisho.Verdict(check.Retype[sekisho.Grounds, sekisho.GrantSource](verdict)))
+		explanation.Verdicts = append(explanation.Verdicts, sekisho.Verdict(check.Publish[sekisho.Grounds, sekisho.GrantSource](verdict)))
 		missing = missing || verdict.Step == stepExists
 	}
 	return account{explanation.String(), missing}

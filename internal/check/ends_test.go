@@ -91,6 +91,7 @@ func TestApplyRefusesAnEndThatCannotHold(t *testing.T) {
 	authz := Manga(t, testdb.SQLite(t), sekisho.Config{Now: sekishotest.NewClock(TheEnd).Now})
 	later := TheEnd.Add(time.Hour)
 	for row, cause := range map[sekisho.Row]string{
+		Freelance.Until(time.Time{}):                                                 "its end has passed",
 		Freelance.Until(TheEnd):                                                      "its end has passed",
 		Freelance.Until(TheEnd.Add(time.Second - 1)):                                 "its end has passed",
 		sekisho.Permission("editor", "*", "comic", "Edit").Until(later):              "only a grant can end",

@@ -22,10 +22,7 @@ type Report struct {
 }
 
 // Verdict explains one target. The root package documents its fields.
-type Verdict VerdictWith[Grounds, Source]
-
-// VerdictWith is a verdict whose parts have the given types.
-type VerdictWith[G, S any] struct {
+type Verdict struct {
 	Target     string
 	Allowed    bool
 	Step       int
@@ -33,26 +30,8 @@ type VerdictWith[G, S any] struct {
 	Chain      []string
 	Grants     []adapter.Row
 	Permission adapter.Row
-	Also       []G
-	Sources    map[adapter.Row]S
-}
-
-// Retype gives a verdict's parts the root package's types, so that the result converts to that package's Verdict.
-func Retype[G ~struct {
-	Grants     []adapter.Row
-	Permission adapter.Row
-}, S ~struct{ Name, Table, Row string }](v Verdict) VerdictWith[G, S] {
-	out := VerdictWith[G, S]{Target: v.Target, Allowed: v.Allowed, Step: v.Step, Detail: v.Detail, Chain: v.Chain, Grants: v.Grants, Permission: v.Permission}
-	for _, grounds := range v.Also {
-		out.Also = append(out.Also, G(grounds))
-	}
-	if v.Sources != nil {
-		out.Sources = make(map[adapter.Row]S, len(v.Sources))
-	}
-	for grant, source := range v.Sources {
-		out.Sources[grant] = S(source)
-	}
-	return out
+	Also       []Grounds
+	Sources    map[adapter.Row]Source
 }
 
 // Grounds are the rows behind one further permission.

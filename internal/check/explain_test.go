@@ -1,6 +1,8 @@
 package check_test
 
 import (
+	"encoding/json"
+	"reflect"
 	"strings"
 	"testing"
 	"time"
@@ -49,4 +51,14 @@ func TestAnExplanationNamesTheTableAndRow(t *testing.T) {
 			}
 		}
 	})
+}
+
+func TestAnExplanationSurvivesJSON(t *testing.T) {
+	authz := Drive(t, testdb.SQLite(t), DriveConfig())
+	why := Must(EditDocument.Explain(t.Context(), authz, "user:6", 20))
+	var back sekisho.Explanation
+	Must(0, json.Unmarshal(Must(json.Marshal(why)), &back))
+	if len(why.Verdicts[0].Sources) < 2 || !reflect.DeepEqual(back, why) {
+		t.Errorf("%+v came back as %+v", why, back)
+	}
 }

@@ -46,7 +46,7 @@ func startOf(day time.Time, zone *time.Location) time.Time {
 	return start
 }
 
-// inRange refuses an early time, since the zero time means no end. A late one becomes the latest that can be stored.
+// inRange refuses an early time, since the zero time is more likely a missing value than an end. A late one becomes the latest that can be stored.
 func inRange(t time.Time) (time.Time, bool) { return storable(t), t.Unix() >= earliest }
 
 // UnseenBan is the warning for a grant with an end under a model in which a role can take rights away.

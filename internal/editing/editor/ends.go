@@ -87,8 +87,10 @@ func lasts(rows *index.Index, row adapter.Row) time.Time {
 	if !rows.Holds(row) {
 		return time.Time{}
 	}
-	end, _ := rows.EndOf(row)
-	return endOf(row.Until(end))
+	if end, ends := rows.EndOf(row); ends {
+		return sooner(end, never())
+	}
+	return never()
 }
 
 func errPast(end time.Time) error {

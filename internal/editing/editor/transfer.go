@@ -106,7 +106,7 @@ func (v *view) planTransfer(ctx context.Context, t Transfer, p *proposal) error 
 		return err
 	}
 	for _, row := range rows {
-		given := row.Until(earlier(row, t.Until))
+		given := endingBy(row, t.Until)
 		why, err := g.obstacle(ctx, f, t, row, given)
 		if err != nil {
 			return err
@@ -156,12 +156,12 @@ func (v *view) ownRows(ctx context.Context, subject string) ([]adapter.Row, erro
 	}), err
 }
 
-// earlier returns the end of a row or a limit, whichever comes first. Zero is none.
-func earlier(row adapter.Row, limit time.Time) time.Time {
-	if end, ends := row.End(); ends && (limit.IsZero() || end.Before(limit)) {
-		return end
+// endingBy returns a row with its own end or a limit, whichever comes first. A zero limit is none.
+func endingBy(row adapter.Row, limit time.Time) adapter.Row {
+	if end, ends := row.End(); limit.IsZero() || ends && end.Before(limit) {
+		return row
 	}
-	return limit
+	return row.Until(limit)
 }
 
 // obstacle says why a row is left out of a transfer, or returns nil. given is the row with the end that recipients would get.

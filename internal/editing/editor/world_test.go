@@ -102,7 +102,7 @@ func (w *world) rows(rows [][]string) []adapter.Row {
 		}
 		row, err := adapter.NewRow(fields...)
 		must(w.t, err)
-		return row.Until(end)
+		return endingBy(row, end)
 	})
 }
 

@@ -35,7 +35,9 @@ func TestGrantsThatEnd(t *testing.T) {
 		}
 		rows := stored(lines...)
 		for i, g := range c.grants {
-			rows[i+1].Row = rows[i+1].Row.Until(g.end)
+			if !g.end.IsZero() {
+				rows[i+1].Row = rows[i+1].Row.Until(g.end)
+			}
 		}
 		var got []string
 		for _, f := range lint.Run(rows, standard(t), now, "user:") {

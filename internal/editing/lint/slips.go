@@ -113,14 +113,18 @@ func (u *Usage) Judge(row adapter.Row) (Slip, bool) {
 
 func (u *Usage) judgeGrant(row adapter.Row) Slip {
 	subject, role, domain := row.Values[0], row.WithoutEnd().Values[1], row.Values[2]
-	end, _ := row.End()
+	end, ends := row.End()
 	const order = "a grant is g, subject, role, domain"
 	// meant takes the role and the domain in either order.
 	meant := func(subject, role, domain string) *adapter.Row {
 		if u.crossed(role, domain) {
 			role, domain = domain, role
 		}
-		return new(adapter.Row{Type: row.Type, Values: [6]string{subject, role, domain}}.Until(end))
+		grant := adapter.Row{Type: row.Type, Values: [6]string{subject, role, domain}}
+		if ends {
+			grant = grant.Until(end)
+		}
+		return &grant
 	}
 	switch {
 	case u.person(role):

@@ -178,9 +178,9 @@ func (a driveAsker) agree(w *driveWorld, op *sekisho.Operation[int64], reference
 func (a driveAsker) checkSources(w *driveWorld, subject string, v sekisho.Verdict) {
 	for _, grant := range v.Grants {
 		rows := w.policy
-		if source, extra := v.Sources[grant]; extra && source.Table != "" {
+		if i := slices.IndexFunc(v.Sources, func(source sekisho.GrantSource) bool { return source.Grant == grant }); i >= 0 && v.Sources[i].Table != "" {
 			rows = w.written
-		} else if extra {
+		} else if i >= 0 {
 			rows = w.broughtRows(subject, true)
 		}
 		fields := grant.WithoutEnd().Fields()

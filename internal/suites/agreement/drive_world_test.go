@@ -223,7 +223,7 @@ func (w *driveWorld) store(t *rapid.T, db *gorm.DB, authz *sekisho.Authorizer) {
 			ended := row
 			ended.Values[0] = among(t, append(driveSubjects[:4:4], "document", "folder", "reader")...)
 			change.Add = append(change.Add, ended.Until(driveNow))
-			row = row.Until(among(t, time.Time{}, driveNow.Add(time.Second)))
+			row = among(t, row, row.Until(driveNow.Add(time.Second)))
 		}
 		change.Add = append(change.Add, row)
 	}

@@ -78,7 +78,7 @@ func agree[T ~int64](t *rapid.T, a asker, w *world, op *sekisho.Operation[T], re
 		filtered := Must(op.Filter(a.ctx, a.authz, subject, ids...))
 		loaded := loadedIDs(a.ctx, a.authz, op, subject, ids)
 		var listed, visible, byText []T
-		allowed, args, err := op.SQL(a.ctx, a.authz, subject, sekisho.SQLOptions{Alias: "t", Limit: len(ids)})
+		allowed, args, err := op.SQL(a.ctx, a.authz, subject, sekisho.SQLOptions{Alias: "t", LimitHint: len(ids)})
 		Must(0, err)
 		rows := Must(a.db.Statement.ConnPool.QueryContext(a.ctx, "SELECT t.id FROM "+kind.Name()+"s t WHERE "+allowed, args...))
 		for rows.Next() {

@@ -59,7 +59,7 @@ func TestATableOfBansHidesRowsFromLists(t *testing.T) {
 			t.Errorf("who can: %v", who)
 		}
 		verdict := Must(EditComic.Explain(t.Context(), authz, "user:7", 1)).Verdicts[0]
-		if !strings.Contains(verdict.Detail, "a row denies it") || verdict.Sources[verdict.Grants[0]].Table != "bans" {
+		if !strings.Contains(verdict.Detail, "a row denies it") || verdict.Sources[0].Grant != verdict.Grants[0] || verdict.Sources[0].Table != "bans" {
 			t.Errorf("the explanation does not lead to the ban: %+v", verdict)
 		}
 		ExecAll(t, db, "UPDATE bans SET department_id = 2 WHERE department_id = 1")

@@ -49,14 +49,14 @@ func TestANestOfAnyTypeFindsWhatAPlainLinkFinds(t *testing.T) {
 				return orphaned
 			}
 			if byID {
-				numbered := oddThing.NestsBy(refColumn(reference), keyColumn(key))
+				numbered := oddThing.NestsReferencing(refColumn(reference), keyColumn(key))
 				above = matcher.Domain[int64]("above", "things").SoftDelete("gone")
 				nest, read, plain = numbered, reads(numbered), reads(below.In(above, refColumn(reference)).References(keyColumn(key)))
 				rowOf = func(id string) int { return Must(strconv.Atoi(id)) - 1 }
 			}
 			config := granting(read, oddLinks.User("id").Role("reader").On(nest, "id").References("id"))
 			config.Operations = append(config.Operations, plain)
-			about := fmt.Sprintf("a nest of %s, named by %s, with NestsBy %t", w.describe(key), w.describe(reference), byID)
+			about := fmt.Sprintf("a nest of %s, named by %s, with NestsReferencing %t", w.describe(key), w.describe(reference), byID)
 			accepted := w.with(config, func(authz *sekisho.Authorizer) {
 				parents := w.parents(authz, plain, rowOf)
 				lineage := func(row int) (rows []int) {

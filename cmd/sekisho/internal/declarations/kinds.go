@@ -96,7 +96,7 @@ func makeKind[T matcher.ID](spec kindSpec) kind {
 		k = k.In(spec.in.kind.declared(), spec.in.column).References(spec.in.references)
 	}
 	if spec.nests.references != "" {
-		k = k.NestsBy(spec.nests.column, spec.nests.references)
+		k = k.NestsReferencing(spec.nests.column, spec.nests.references)
 	} else if spec.nests.column != "" {
 		k = k.Nests(spec.nests.column)
 	}

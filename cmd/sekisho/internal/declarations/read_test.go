@@ -117,7 +117,7 @@ func TestTheManualShowsTheExample(t *testing.T) {
 
 func TestTheRarerKeysAndAnyOrder(t *testing.T) {
 	site := matcher.Domain[uuid.UUID]("my.site", "cms.sites").Label("name")
-	page := matcher.Domain[string]("page", "pages").Key("slug").NestsBy("above", "id").In(site, "site_no").References("no").
+	page := matcher.Domain[string]("page", "pages").Key("slug").NestsReferencing("above", "id").In(site, "site_no").References("no").
 		LiveWhere("state", "live", nil)
 	note := matcher.Resource[uint64]("note", "notes").In(page, "page_id").References("id")
 	manage := sekisho.Define("site.manage", site).Needs("site", "manage")
