@@ -7,7 +7,6 @@ import (
 
 	"github.com/sekisho-go/sekisho/adapter"
 	"github.com/sekisho-go/sekisho/internal/base/chain"
-	"github.com/sekisho-go/sekisho/internal/base/ending"
 	"github.com/sekisho-go/sekisho/internal/base/fault"
 	"github.com/sekisho-go/sekisho/internal/check"
 )
@@ -20,7 +19,7 @@ type Row = adapter.Row
 // For a grant that ends, call [adapter.Row.Until] on the result. When the end passes, no revision
 // is made and no hook is called.
 func Grant(subject Subject, role, domain string) Row {
-	return Row{Type: "g", Values: [6]string{string(subject), ending.Literal(role), domain}}
+	return Row{Type: "g", Values: [6]string{string(subject), role, domain}}
 }
 
 // Permission returns the row that lets a role do an action to an object in a domain.

@@ -90,10 +90,10 @@ func misfit(m model.Model, row Row) error {
 	if definition == nil || section != "p" && section != "g" {
 		return fault.Invalid("the model has no rows of type %q", row.Type)
 	}
-	if _, ends := row.End(); ends && section == "p" || !ends && section == "g" && ending.Marked(row.Values[1]) {
+	if _, ends := row.End(); ends && section == "p" || !ends && section == "g" && row.Values[1] == ending.Marker {
 		return fault.Invalid("it has a malformed end")
 	}
-	if got, want := len(row.Fields())-1, len(definition.Tokens)+len(definition.ParamsTokens); got != want {
+	if got, want := len(row.WithoutEnd().Fields())-1, len(definition.Tokens)+len(definition.ParamsTokens); got != want {
 		return fault.Invalid("it has %d values, and the model wants %d", got, want)
 	}
 	return nil
@@ -168,7 +168,7 @@ func (a *Adapter) SavePolicy(m model.Model) error {
 		for _, ptype := range slices.Sorted(maps.Keys(m[section])) {
 			// A model that another adapter filled has grants with ends as the table spells them. They stay as they are stored.
 			rules := slices.DeleteFunc(slices.Clone(m[section][ptype].Policy), func(rule []string) bool {
-				return section == "g" && len(rule) > 1 && ending.Marked(rule[1])
+				return section == "g" && len(rule) > 1 && rule[1] == ending.Marker
 			})
 			rows, err := rowsOf(ptype, rules)
 			if err != nil {

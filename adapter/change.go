@@ -21,7 +21,7 @@ type Filter struct {
 type Change struct {
 	// A new row has the type p or g, optionally with a number, and 1 to 6 values. Each value
 	// must be UTF-8, not blank, free of control characters and at most 100 characters long.
-	// The role of a grant that ends has at most 35 characters.
+	// The role of a grant that ends has at most 79 characters.
 	// Remove takes any stored row, however bad. One row on both sides is an error.
 	//
 	// A grant in Add replaces the same grant with another end, or with none. One in Remove

@@ -88,8 +88,9 @@ const exactText = "DEFAULT CHARSET=utf8mb4 /*M!100202 COLLATE=utf8mb4_nopad_bin 
 //   - A key is the low 32 bits of the hash of a value, also signed.
 //   - The checksum is a sum that wraps around. Each row adds the hash of 16 bytes:
 //     its rule_id and its digest, both little-endian.
-//   - A grant with an end keeps it in v1. That value is the end in UTC, as 20270131150000,
-//     and then the role, with U+001F before, between and after all their characters.
+//   - A grant with an end has the character U+007F in v1, in place of its role. The end in UTC,
+//     a space and the role are in v3, as in "2027-01-31T15:00:00Z editor". If the grant has more
+//     than three values, they are in the first column after those.
 func DDL(dialect string, config Config) ([]string, error) {
 	t, err := nameTables(dialect, config.Table)
 	if err != nil {

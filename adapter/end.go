@@ -12,21 +12,21 @@ import (
 // Any part of a second is dropped. The zero time has passed like any other, so a forgotten
 // value never makes a grant permanent. For no end, use [Row.WithoutEnd].
 //
-// The end is kept inside Values[1], as in the table, so code that knows nothing
+// Values then has the form that [DDL] describes for the table, so code that knows nothing
 // of ends sees a role that has no rights. [Row.WithoutEnd] gives the role itself.
 func (r Row) Until(end time.Time) Row {
-	r.Values[1] = ending.Join(ending.Role(r.Values[1]), end)
+	r.Values = ending.With(r.Values, end)
 	return r
 }
 
 // End returns the grant's end, in UTC, if it has one.
 func (r Row) End() (end time.Time, ok bool) {
-	return ending.End(r.Values[1])
+	return ending.End(r.Values)
 }
 
 // WithoutEnd returns the same grant, for good. Rows that are equal in this form are one grant.
 func (r Row) WithoutEnd() Row {
-	r.Values[1] = ending.Role(r.Values[1])
+	r.Values = ending.Without(r.Values)
 	return r
 }
 
@@ -74,24 +74,25 @@ func (c conn) endingRulesLike(patterns []pattern, visit func(*StoredRow)) error 
 	var roles []any
 	for _, p := range patterns {
 		if role := p.Values[1]; role != "" && plainText(role) && !Row(p).isPermission() {
-			roles = append(roles, ending.Tail(role))
+			roles = append(roles, role)
 		}
 	}
 	for batch := range batches(roles, c.batchSize()) {
-		if err := c.endingRules(fmt.Sprintf("SUBSTR(v1, %d) IN (%s)", ending.Before+1, repeat("?", ", ", len(batch))), batch, visit); err != nil {
+		// A grant of more than three values has its role in a later column.
+		condition := fmt.Sprintf("(SUBSTR(v3, %d) IN (%s) OR v4 <> '')", ending.Before+1, repeat("?", ", ", len(batch)))
+		if err := c.endingRules(condition, batch, visit); err != nil {
 			return err
 		}
 	}
 	return nil
 }
 
-// endingRules reads a range of an index, which is empty where no grant has an end.
+// endingRules finds the grants that end by an index, so it costs nothing where there are none.
 func (c conn) endingRules(condition string, args []any, visit func(*StoredRow)) error {
-	const within = "v1 BETWEEN ? AND ?"
-	bounds := []any{ending.Lowest, ending.Highest}
-	err := c.rulesWhere(within+" AND "+condition, slices.Concat(bounds, args), visit)
+	marker := []any{ending.Marker}
+	err := c.rulesWhere("v1 = ? AND "+condition, slices.Concat(marker, args), visit)
 	if c.cannotCompare(err) {
-		return c.rulesWhere(within, bounds, visit)
+		return c.rulesWhere("v1 = ?", marker, visit)
 	}
 	return err
 }
@@ -115,9 +116,7 @@ func (w *writer) recordOfEndings(touched *touchedSet, named int, visit func(Row,
 		return err
 	}
 	return w.among(subjects, func(in string, args []any) error {
-		return w.recordWhere("v0_key "+in+" AND fields LIKE ?", append(args, encodedEnd), visit)
+		// The sum keeps the planner off the index of v1_key, under which all grants that end are one entry.
+		return w.recordWhere("v0_key "+in+" AND v1_key + 0 = ?", append(args, keyOf(ending.Marker)), visit)
 	})
 }
-
-// encodedEnd matches what encode makes of the character before an end.
-const encodedEnd = "%x1f%"

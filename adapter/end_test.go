@@ -21,7 +21,9 @@ func until(text string, year int) string {
 func TestARowKeepsItsEndAndShowsNoMarker(t *testing.T) {
 	tokyo := time.FixedZone("", 9*60*60)
 	r := row(alice).Until(time.Date(2031, time.January, 1, 9, 0, 0, 999_999_999, tokyo))
-	same(t, "the stored spelling, which never changes", strings.ReplaceAll(line(r), "\x1f", "·"), "g|alice|·2·0·3·1·0·1·0·1·0·0·0·0·0·0·e·d·i·t·o·r·|comic:1")
+	same(t, "the stored spelling, which never changes", line(r), "g|alice|\x7f|comic:1|2031-01-01T00:00:00Z editor")
+	same(t, "with no domain", until("g|alice|editor", 2031), "g|alice|\x7f||2031-01-01T00:00:00Z editor")
+	same(t, "with four values", until("g|alice|editor|a|b", 2031), "g|alice|\x7f|a|b|2031-01-01T00:00:00Z editor")
 	same(t, "the text", r.String(), "g, alice, editor, comic:1 (until 2031-01-01T00:00:00Z)")
 	same(t, "with no end", r.WithoutEnd(), row(alice))
 	same(t, "with the zero time", line(r.Until(time.Time{})), until(alice, 1970))
@@ -94,17 +96,31 @@ func TestAGrantIsOneWhateverItsEnd(t *testing.T) {
 	})
 }
 
+func TestAnEndingGrantOfAnyWidthGoesWithItsRole(t *testing.T) {
+	eachTable(t, func(t *testing.T, s *store) {
+		for _, grant := range []string{"g|bob|chief", "g|bob|chief|a", "g|bob|chief|a|b", "g|bob|chief|a|b|c"} {
+			other := until(strings.Replace(grant, "chief", "chef", 1), 2031)
+			for _, change := range []adapter.Change{{RemoveWhere: []adapter.Filter{{"g", 1, "chief"}}}, {Remove: rows(grant)}} {
+				s.add(until(grant, 2031), other)
+				did(t, s.apply(change), "-"+until(grant, 2031))
+			}
+			did(t, s.remove(other), "-"+other)
+		}
+	})
+}
+
 func TestAnEndThatCannotBeStoredIsRefused(t *testing.T) {
 	eachStore(t, func(t *testing.T, s *store) {
-		longest := "g|alice|" + strings.Repeat("あ", 35)
+		longest := "g|alice|" + strings.Repeat("あ", 79)
 		s.add(until(longest, 2031))
 		for text, cause := range map[string]string{
-			until(longest+"あ", 2031):                        "cannot have an end: its role has 36 characters, and with an end the limit is 35",
-			until(edit, 2031):                               "only a grant can end",
-			until("g|alice||comic:1", 2031):                 "blank",
-			until("g|alice", 2031):                          "blank",
-			"g|alice|\x1f2031\x1feditor\x1f|comic:1":        "control character",
-			until("g|alice|\x1f2031\x1feditor\x1f|*", 2031): "control character",
+			until(longest+"あ", 2031):              "cannot have an end: its role has 80 characters, and with an end the limit is 79",
+			until(edit, 2031):                     "only a grant can end",
+			until("g|alice||comic:1", 2031):       "blank",
+			until("g|alice", 2031):                "blank",
+			"g|alice|\x7f|comic:1|2031 editor":    "control character",
+			until("g|alice|\x7f|*", 2031):         "control character",
+			until("g|alice|editor|a|b|c|d", 2031): "control character",
 		} {
 			mentions(t, s.refuses(adapter.Change{Add: rows(text)}, fault.ErrInvalid), cause)
 		}
@@ -114,7 +130,7 @@ func TestAnEndThatCannotBeStoredIsRefused(t *testing.T) {
 func TestAColumnTooNarrowForAnEndKeepsTheGrantAsItWas(t *testing.T) {
 	eachDatabase(t, func(t *testing.T, s *store) {
 		options := map[string]string{"mysql": "CHARSET latin1"}[s.db.Name()]
-		s = s.looseTable("varchar(40)", options) // one too few
+		s = s.looseTable("varchar(26)", options) // one too few
 		s.add(alice, until("g|bob|chief|*", 2031))
 		s.refuses(adapter.Change{Add: rows(until(alice, 2031))}, fault.ErrInvalid)
 		if s.db.Name() == "mysql" {

@@ -57,7 +57,7 @@ func checkNew(row Row) error {
 			return fault.Invalid("field %d of the row %.300s holds a control character", i+1, row)
 		}
 	}
-	if n, limit := utf8.RuneCountInString(row.WithoutEnd().Values[1]), ending.LongestRole(maxValueLength); n > limit && ending.Has(row.Values) {
+	if n, limit := utf8.RuneCountInString(row.WithoutEnd().Values[1]), maxValueLength-ending.Before; n > limit && ending.Has(row.Values) {
 		return fault.Invalid("the grant %.300s cannot have an end: its role has %d characters, and with an end the limit is %d", row.WithoutEnd(), n, limit)
 	}
 	if section := strings.TrimRight(row.Type, "0123456789"); section != "p" && section != "g" {

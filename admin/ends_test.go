@@ -9,7 +9,6 @@ import (
 
 	"gorm.io/gorm"
 
-	"github.com/sekisho-go/sekisho/internal/base/ending"
 	"github.com/sekisho-go/sekisho/internal/editing/editor"
 	"github.com/sekisho-go/sekisho/internal/testdb"
 )
@@ -69,15 +68,15 @@ func TestABadEndIsRefused(t *testing.T) {
 	s := newSite(t, setup{})
 	const grant = "g, user:8, editor, comic:1"
 	for add, cause := range map[string]string{
-		grant + ", until=2001-01-01T00:00:00Z": "passed",
-		grant + ", until=0001-01-01T00:00:00Z": "not a time",
-		grant + ", until=2300-01-08":           "not a time",
-		grant + ", until=":                     "not a time",
-		grant + inAWeek + inTwoWeeks:           "3 values",
-		grant + inAWeek + "\n" + grant:         "two different ends",
-		"p, editor, *, comic, Edit" + inAWeek:  "only a grant can end",
-		"g, user:8, " + ending.Join("editor", time.Date(2300, 1, 8, 0, 0, 0, 0, time.UTC)) + ", comic:1": "control character",
-		"g, user:8, " + strings.Repeat("r", 90) + ", *" + inAWeek:                                        "the limit is 35",
+		grant + ", until=2001-01-01T00:00:00Z":                    "passed",
+		grant + ", until=0001-01-01T00:00:00Z":                    "not a time",
+		grant + ", until=2300-01-08":                              "not a time",
+		grant + ", until=":                                        "not a time",
+		grant + inAWeek + inTwoWeeks:                              "3 values",
+		grant + inAWeek + "\n" + grant:                            "two different ends",
+		"p, editor, *, comic, Edit" + inAWeek:                     "only a grant can end",
+		"g, user:8, \x7f, comic:1, 2300-01-08T00:00:00Z editor":   "control character",
+		"g, user:8, " + strings.Repeat("r", 90) + ", *" + inAWeek: "the limit is 79",
 	} {
 		s.change("root", change{add: add}).is(http.StatusBadRequest, cause)
 	}
@@ -86,12 +85,12 @@ func TestABadEndIsRefused(t *testing.T) {
 
 func TestARoleTooLongForAnEndKeepsItsGrantAndIsToldWhy(t *testing.T) {
 	s := newSite(t, setup{})
-	role := strings.Repeat("看", 36)
+	role := strings.Repeat("看", 80)
 	grant := "g, user:8, " + role + ", comic:1"
 	s.seed(grant)
 	for language, cause := range map[string]string{"en": "cannot have an end", "ja": "期限を付けられません"} {
 		body := `{"add": [["g", "user:8", "` + role + `", "comic:1", "until=2300-01-08T00:00:00Z"]]}`
-		s.post("root", "changes?lang="+language, body).is(http.StatusBadRequest, cause, "36", "35")
+		s.post("root", "changes?lang="+language, body).is(http.StatusBadRequest, cause, "80", "79")
 		s.send("root", http.MethodPost, "import?lang="+language, grant+inAWeek, "Content-Type", "text/csv").is(http.StatusBadRequest, cause)
 	}
 	same(t, "rows", s.rows("root", "subject=user:8"), []string{grant})

@@ -72,7 +72,7 @@ paths:
         **Refusals.**
 
         - 400: A row has the wrong shape, or a field that is blank, padded or over 100 characters. A row is both added and removed.
-          The role of a grant that ends has over 35 characters.
+          The role of a grant that ends has over 79 characters.
           A domain is not of a domain kind or, for a caller in `*`, does not exist. An end has passed. A name is a near miss.
           A person is given as a role. A grant to remove is kept in a table; the message names the table and its row.
         - 403: The caller may not change a row, or the row would outlast their own right.
@@ -572,7 +572,7 @@ components:
           A line that resembles a row is never taken for one.
         - A dump of `casbin_rule` with its `id` column may have a header or not. `NULL` and `\N` are empty.
           The rows take the order of their IDs, and get new IDs.
-        - The limits are 2,000,000 rows, 256 MiB, and 100 characters in a value. The role of a grant that ends can have 35.
+        - The limits are 2,000,000 rows, 256 MiB, and 100 characters in a value. The role of a grant that ends can have 79.
 
         **Headers**
 

@@ -6,7 +6,6 @@ import (
 	"time"
 
 	"github.com/sekisho-go/sekisho"
-	"github.com/sekisho-go/sekisho/internal/base/ending"
 )
 
 func TestAGrantsEndIsKeptByEveryCommand(t *testing.T) {
@@ -83,7 +82,7 @@ func TestGrantRefusesAnEndThatCannotHold(t *testing.T) {
 	}
 	sh.want(exitUsage, "only a grant can end", "grant", "--admin", "user:8", "--until", "9000-01-01")
 	sh.want(exitUsage, "only a grant can end", "grant", "--type", "p", "editor", "*", "comic", "Watch", "--until", "9000-01-01")
-	sh.want(exitUsage, "control character", "grant", "user:8", storedRole("editor", 9000), "*")
+	sh.want(exitUsage, "control character", "grant", "user:8", "\x7f", "*", "9000-01-01T00:00:00Z editor")
 	sh.want(exitRefused, "sekisho grant user:8 editor '*' --until 9000-", "grant", "editor", "user:8", "*", "--until", "9000-06-01")
 	sh.holds(sample)
 }
@@ -91,8 +90,8 @@ func TestGrantRefusesAnEndThatCannotHold(t *testing.T) {
 func TestQuestionsKnowOfEnds(t *testing.T) {
 	sh := newShell(t)
 	sh.script(drive)
-	for _, row := range []string{"20, 'g', 'user:20', '" + storedRole("writer", 9000) + "'", "21, 'g', 'user:21', '" + storedRole("writer", 2020) + "'"} {
-		sh.sql("INSERT INTO casbin_rule (id, ptype, v0, v1, v2) VALUES (" + row + ", '*')")
+	for _, row := range []string{"20, 'user:20', '9000-01-01T00:00:00Z writer'", "21, 'user:21', '2020-01-01T00:00:00Z writer'"} {
+		sh.sql("INSERT INTO casbin_rule (id, v0, v3, ptype, v1, v2) VALUES (" + row + ", 'g', '\x7f', '*')")
 	}
 	sh.want(exitOK, "  g, user:20, writer, * (until 9000-01-01T00:00:00Z)\n", "check", withExample, "user:20", "document.edit", "11")
 	sh.want(exitRefused, "since a grant has ended: g, user:21, writer, * (until 2020", "check", withExample, "user:21", "document.edit", "11")
@@ -131,9 +130,4 @@ func TestLosingTheLastAdministratorDrawsAWarning(t *testing.T) {
 			t.Errorf("%s: got %s", c.command, out.stderr)
 		}
 	}
-}
-
-// storedRole spells a role that ends as a year begins.
-func storedRole(role string, year int) string {
-	return ending.Join(role, time.Date(year, time.January, 1, 0, 0, 0, 0, time.UTC))
 }

@@ -154,11 +154,12 @@ func TestAMalformedEndIsABadRow(t *testing.T) {
 	db := testdb.SQLite(t)
 	var log bytes.Buffer
 	authz := Manga(t, db, sekisho.Config{Logger: slog.New(slog.NewTextHandler(&log, nil))})
-	stored := Freelance.Until(TheEnd).Values[1]
-	replaced := func(old, with string) string { return strings.Replace(stored, ending.Tail(old), ending.Tail(with), 1) }
-	malformed := []string{stored[:len(stored)-1], replaced("0415", "0432"), replaced("9000", "0001"), "\x1feditor", stored + "x", stored + "\x1f", stored + "xy\x1f"}
-	for _, role := range malformed {
-		Must(0, db.Exec("INSERT INTO casbin_rule (ptype, v0, v1, v2) VALUES ('g', 'user:20', ?, '*')", role).Error)
+	malformed := [][2]string{ // v3 and v4
+		{"", ""}, {"editor", ""}, {"9000-04-15T00:00:00Zeditor", ""}, {"9000-04-32T00:00:00Z editor", ""}, {"0001-04-15T00:00:00Z editor", ""},
+		{"9000-04-15T00:00:00+09:00 editor", ""}, {"9000-04-15T00:00:00Z " + ending.Marker, ""}, {"", "9000-04-15T00:00:00Z editor"},
+	}
+	for _, spare := range malformed {
+		Must(0, db.Exec("INSERT INTO casbin_rule (ptype, v0, v1, v2, v3, v4) VALUES ('g', 'user:20', ?, '*', ?, ?)", ending.Marker, spare[0], spare[1]).Error)
 	}
 	Must(0, authz.Compare(t.Context()))
 	if Expect(t, Deny, EditEpisode, authz, "user:20", 11); strings.Count(log.String(), "no end can be read") != len(malformed) {

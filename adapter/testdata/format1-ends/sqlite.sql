@@ -17,21 +17,21 @@ CREATE TABLE IF NOT EXISTS `sekisho_schedule` (id integer PRIMARY KEY,started_at
 CREATE TABLE IF NOT EXISTS `sekisho_revision` (id integer PRIMARY KEY,format integer NOT NULL,revision bigint NOT NULL,token bigint NOT NULL,checksum bigint NOT NULL,row_count bigint NOT NULL,next_seq bigint NOT NULL,pruned bigint NOT NULL);
 INSERT INTO casbin_rule (id, ptype, v0, v1, v2, v3, v4, v5) VALUES
   (1, 'p', 'editor', '*', 'episode', 'Edit', '', ''),
-  (3, 'g', 'bob', REPLACE('|2|0|2|0|0|1|0|1|0|0|0|0|0|0|e|d|i|t|o|r|', '|', char(31)), 'comic:1', '', '', ''),
-  (4, 'g', 'はな', REPLACE('|2|0|3|1|0|1|0|1|0|0|0|0|0|0|編|集|者|', '|', char(31)), 'comic:2', '', '', ''),
-  (5, 'g', 'alice', REPLACE('|2|0|3|2|0|1|0|1|0|0|0|0|0|0|e|d|i|t|o|r|', '|', char(31)), 'comic:1', '', '', '');
+  (3, 'g', 'bob', char(127), 'comic:1', '2020-01-01T00:00:00Z editor', '', ''),
+  (4, 'g', 'はな', char(127), 'comic:2', '2031-01-01T00:00:00Z 編集者', '', ''),
+  (5, 'g', 'alice', char(127), 'comic:1', '2032-01-01T00:00:00Z editor', '', '');
 INSERT INTO sekisho_record (seq, rule_id, digest, v0_key, v1_key, v2_key, fields) VALUES
   (2, 1, -5922080589853731667, 1745414471, -1095746844, -181524574, '"p","editor","*","episode","Edit"'),
-  (7, 3, 4299925522507691690, 1119539259, 1669916791, -1223574824, '"g","bob","\x1f2\x1f0\x1f2\x1f0\x1f0\x1f1\x1f0\x1f1\x1f0\x1f0\x1f0\x1f0\x1f0\x1f0\x1fe\x1fd\x1fi\x1ft\x1fo\x1fr\x1f","comic:1"'),
-  (8, 4, 5156206946745564447, 1916665205, 253926164, 1840003476, '"g","\u306f\u306a","\x1f2\x1f0\x1f3\x1f1\x1f0\x1f1\x1f0\x1f1\x1f0\x1f0\x1f0\x1f0\x1f0\x1f0\x1f\u7de8\x1f\u96c6\x1f\u8005\x1f","comic:2"'),
-  (14, 5, -7904972610326630783, 1596874825, -1986780547, -1223574824, '"g","alice","\x1f2\x1f0\x1f3\x1f2\x1f0\x1f1\x1f0\x1f1\x1f0\x1f0\x1f0\x1f0\x1f0\x1f0\x1fe\x1fd\x1fi\x1ft\x1fo\x1fr\x1f","comic:1"');
+  (7, 3, 7447989149620854103, 1119539259, -997003440, -1223574824, '"g","bob","\x7f","comic:1","2020-01-01T00:00:00Z editor"'),
+  (8, 4, -8434618604503899372, 1916665205, -997003440, 1840003476, '"g","\u306f\u306a","\x7f","comic:2","2031-01-01T00:00:00Z \u7de8\u96c6\u8005"'),
+  (14, 5, -1809416666892223181, 1596874825, -997003440, -1223574824, '"g","alice","\x7f","comic:1","2032-01-01T00:00:00Z editor"');
 INSERT INTO sekisho_changes (seq, revision, rule_id, added, subject_key, domain_key, fields) VALUES
   (3, 1, 1, 1, 1745414471, -1095746844, '"p","editor","*","episode","Edit"'),
-  (9, 2, 2, 1, 1596874825, -1223574824, '"g","alice","\x1f2\x1f0\x1f3\x1f1\x1f0\x1f1\x1f0\x1f1\x1f0\x1f0\x1f0\x1f0\x1f0\x1f0\x1fe\x1fd\x1fi\x1ft\x1fo\x1fr\x1f","comic:1"'),
-  (10, 2, 3, 1, 1119539259, -1223574824, '"g","bob","\x1f2\x1f0\x1f2\x1f0\x1f0\x1f1\x1f0\x1f1\x1f0\x1f0\x1f0\x1f0\x1f0\x1f0\x1fe\x1fd\x1fi\x1ft\x1fo\x1fr\x1f","comic:1"'),
-  (11, 2, 4, 1, 1916665205, 1840003476, '"g","\u306f\u306a","\x1f2\x1f0\x1f3\x1f1\x1f0\x1f1\x1f0\x1f1\x1f0\x1f0\x1f0\x1f0\x1f0\x1f0\x1f\u7de8\x1f\u96c6\x1f\u8005\x1f","comic:2"'),
-  (15, 3, 2, 0, 1596874825, -1223574824, '"g","alice","\x1f2\x1f0\x1f3\x1f1\x1f0\x1f1\x1f0\x1f1\x1f0\x1f0\x1f0\x1f0\x1f0\x1f0\x1fe\x1fd\x1fi\x1ft\x1fo\x1fr\x1f","comic:1"'),
-  (16, 3, 5, 1, 1596874825, -1223574824, '"g","alice","\x1f2\x1f0\x1f3\x1f2\x1f0\x1f1\x1f0\x1f1\x1f0\x1f0\x1f0\x1f0\x1f0\x1f0\x1fe\x1fd\x1fi\x1ft\x1fo\x1fr\x1f","comic:1"');
+  (9, 2, 2, 1, 1596874825, -1223574824, '"g","alice","\x7f","comic:1","2031-01-01T00:00:00Z editor"'),
+  (10, 2, 3, 1, 1119539259, -1223574824, '"g","bob","\x7f","comic:1","2020-01-01T00:00:00Z editor"'),
+  (11, 2, 4, 1, 1916665205, 1840003476, '"g","\u306f\u306a","\x7f","comic:2","2031-01-01T00:00:00Z \u7de8\u96c6\u8005"'),
+  (15, 3, 2, 0, 1596874825, -1223574824, '"g","alice","\x7f","comic:1","2031-01-01T00:00:00Z editor"'),
+  (16, 3, 5, 1, 1596874825, -1223574824, '"g","alice","\x7f","comic:1","2032-01-01T00:00:00Z editor"');
 INSERT INTO sekisho_history (revision, token, previous_token, made_at, first_seq, row_count, outside, reordered, author, reason) VALUES
   (1, 4258978475143292406, 2892625917562115855, 1798146037943251, 3, 1, 0, 0, 'user:1', ''),
   (2, 8622684854885413397, 4258978475143292406, 1798146037960899, 9, 3, 0, 0, 'user:1', 'freelancers'),
@@ -39,4 +39,4 @@ INSERT INTO sekisho_history (revision, token, previous_token, made_at, first_seq
 INSERT INTO sekisho_schedule (id, started_at, rest) VALUES
   (1, 0, 0);
 INSERT INTO sekisho_revision (id, format, revision, token, checksum, row_count, next_seq, pruned) VALUES
-  (1, 1, 3, 7932425495941533880, -9062158508390655945, 4, 18, 0);
+  (1, 1, 3, 7932425495941533880, 1136604191273565290, 4, 18, 0);

@@ -1,32 +1,23 @@
 // Package ending reads and writes the end of a grant: in the policy table, and as text for people.
 package ending
 
-import (
-	"strings"
-	"time"
-	"unicode/utf8"
-)
+import "time"
 
-// A stored role with an end is the end in layout and then the role, with marker before, between and after
-// all their characters. This is stored, so it never changes. No other new row may hold a control character.
+// A grant that ends has Marker in its role's place. The end and the role follow its other values, in v3 or later:
 //
-// The characters stand apart for enforcers that match roles by patterns, such as Casbin's RegexMatch.
-// If "editor" were a part of the value, they would take it for that role, and allow by it for good.
+//	g, user:8, <Marker>, comic:1, 2027-01-31T15:00:00Z editor
+//
+// This is stored, so it never changes. Casbin ignores a grant's surplus values, and so sees only a role with no rights.
+// No part of the real role may stay in its place, since an enforcer that matches roles by patterns would allow by it for good.
 const (
-	marker = "\x1f"
-	layout = "20060102150405"
-	// Before is how many characters stand before the role's first.
-	Before = 1 + 2*len(layout)
-)
+	// Marker is the control character DEL. No other new row may hold one, and no language trims it as white space.
+	Marker = "\x7f"
+	layout = "2006-01-02T15:04:05Z "
+	// Before is how many characters stand before the role, in the value that has both.
+	Before = len(layout)
 
-// Every role with an end sorts between these, even under a collation that ignores control characters.
-const (
-	Lowest  = marker + "1" + marker + "0"
-	Highest = marker + "9" + marker + "9" + marker + "9" + marker + "9" + marker + "9"
+	roleColumn, firstSpareColumn = 1, 3
 )
-
-// LongestRole returns how many characters a role may have, to fit a column together with an end.
-func LongestRole(width int) int { return (width - Before) / 2 }
 
 // Field starts the field that follows a grant's values, in the admin API and in files. It is among the fields,
 // so that a client which knows nothing of ends, and writes them back, cannot make the grant permanent.
@@ -38,70 +29,65 @@ const (
 	latest   = 253402300799
 )
 
-// Join returns a role as it is stored with an end. It drops any part of a second.
-func Join(role string, end time.Time) string {
-	return marker + Tail(storable(end).Format(layout)+role)
+// With returns a row's values as they are stored with an end. It drops any part of a second.
+// If no column is free, the result holds a control character and has no end, so it is refused.
+func With(values [6]string, end time.Time) [6]string {
+	values = Without(values)
+	column := max(firstSpareColumn, used(&values))
+	if column == len(values) {
+		values[roleColumn] = Marker + values[roleColumn]
+		return values
+	}
+	values[roleColumn], values[column] = Marker, storable(end).Format(layout)+values[roleColumn]
+	return values
 }
 
-// Tail returns what a stored role with any end has after its first Before characters.
-func Tail(role string) string {
-	return strings.ReplaceAll(role, "", marker)[len(marker):]
+// Without undoes With. Any other values come back as they are.
+func Without(values [6]string) [6]string {
+	if _, column, ok := find(&values); ok {
+		values[roleColumn], values[column] = values[column][Before:], ""
+	}
+	return values
+}
+
+// End returns the end in values that With made.
+func End(values [6]string) (end time.Time, ok bool) {
+	end, _, ok = find(&values)
+	return end, ok
+}
+
+// Has reports whether the row with these values has an end.
+func Has(values [6]string) bool {
+	_, _, ok := find(&values)
+	return ok
+}
+
+// find accepts only what With makes, so that a grant with a given end has one stored form.
+func find(values *[6]string) (end time.Time, column int, ok bool) {
+	if values[roleColumn] != Marker {
+		return time.Time{}, 0, false
+	}
+	column = used(values) - 1
+	last := values[column]
+	if column < firstSpareColumn || column > firstSpareColumn && values[column-1] == "" || len(last) < Before || last[Before:] == Marker {
+		return time.Time{}, 0, false
+	}
+	end, err := time.Parse(layout, last[:Before])
+	var again [Before]byte
+	if err != nil || string(storable(end).AppendFormat(again[:0], layout)) != last[:Before] {
+		return time.Time{}, 0, false
+	}
+	return end, column, true
+}
+
+func used(values *[6]string) int {
+	n := len(values)
+	for n > 0 && values[n-1] == "" {
+		n--
+	}
+	return n
 }
 
 func storable(end time.Time) time.Time {
 	return time.Unix(min(max(end.Unix(), earliest), latest), 0).UTC()
-}
-
-// End returns the end in a value that Join made.
-func End(stored string) (end time.Time, ok bool) {
-	if !Marked(stored) || len(stored) < Before || !alternates(stored) {
-		return time.Time{}, false
-	}
-	var digits [len(layout)]byte
-	for i := range digits {
-		digits[i] = stored[1+2*i]
-	}
-	end, err := time.Parse(layout, string(digits[:]))
-	if err != nil || end.Unix() < earliest {
-		return time.Time{}, false
-	}
-	return end, true
-}
-
-// Has reports whether the row with these values has an end, which is kept in the second.
-func Has(values [6]string) bool {
-	_, ok := End(values[1])
-	return ok
-}
-
-// alternates reports whether the markers in a value are the first, the last and every second character.
-func alternates(stored string) bool {
-	due := true
-	for _, character := range stored {
-		if due != (character == rune(marker[0])) {
-			return false
-		}
-		due = !due
-	}
-	return !due && utf8.ValidString(stored)
-}
-
-// Role returns the role in a value that Join made. Any other value comes back as it is.
-func Role(stored string) string {
-	if _, ok := End(stored); !ok {
-		return stored
-	}
-	return strings.ReplaceAll(stored[Before:], marker, "")
-}
-
-// Marked reports whether a value starts as one with an end does, well formed or not.
-func Marked(value string) bool { return value != "" && value[0] == marker[0] }
-
-// Literal returns a role from someone's text in a form that is never read as one with an end.
-// If the text imitates one, the result is malformed, and so is refused.
-func Literal(role string) string {
-	if _, imitates := End(role); imitates {
-		return marker + role
-	}
-	return role
 }

@@ -50,5 +50,5 @@ func startOf(day time.Time, zone *time.Location) time.Time {
 func inRange(t time.Time) (time.Time, bool) { return storable(t), t.Unix() >= earliest }
 
 // UnseenBan is the warning for a grant with an end under a model in which a role can take rights away.
-const UnseenBan = "under this model a grant can be a ban, and plain Casbin and Sekisho's first release do not see a grant that has an end; " +
-	"if they read this policy, they do not enforce such a ban"
+const UnseenBan = "under this model a grant can be a ban, and plain Casbin does not see a grant that has an end; " +
+	"if it reads this policy, it does not enforce such a ban, and Sekisho's first release stops deciding"

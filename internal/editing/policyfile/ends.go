@@ -131,7 +131,7 @@ func appendCasbinRow(line []byte, row adapter.Row) []byte {
 func appendSheetRow(line []byte, row adapter.Row) []byte {
 	line = appendRow(line, row.WithoutEnd(), ",", escapeCell)
 	if end, ends := row.End(); ends {
-		empty := 1 + len(row.Values) - len(row.Fields())
+		empty := 1 + len(row.Values) - len(row.WithoutEnd().Fields())
 		line = append(line, strings.Repeat(",", empty+1)+escapeCell(end.Format(time.RFC3339))...)
 	}
 	return append(line, "\r\n"...)

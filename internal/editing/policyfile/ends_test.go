@@ -75,7 +75,7 @@ func TestAnExportKeepsEndsAndGivesPlainCasbinNone(t *testing.T) {
 	plain, sheet := written(t, rows, WriteOptions{}), written(t, rows, WriteOptions{Spreadsheet: true})
 	sameRows(t, plain, rows)
 	sameRows(t, sheet, rows)
-	if got := casbinGrants(t, plain); !slices.Equal(got, lasting) || strings.Contains(plain+sheet, "\x1f") {
+	if got := casbinGrants(t, plain); !slices.Equal(got, lasting) || strings.Contains(plain+sheet, "\x7f") {
 		t.Errorf("Casbin loads %d grants, want %d", len(got), len(lasting))
 	}
 }

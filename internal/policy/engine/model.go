@@ -209,13 +209,13 @@ func (m *Model) CheckRow(row adapter.Row) error {
 		return fault.Invalid("the row's type is %q, but the model has only %s",
 			row.Type, strings.Join(slices.Sorted(maps.Keys(m.widths)), ", "))
 	}
-	if ending.Marked(row.Values[1]) {
+	if row.Values[1] == ending.Marker {
 		_, ends := row.End()
 		switch grant := slices.Contains(m.layout.GrantTypes, row.Type); {
 		case ends && !grant:
 			return fault.Invalid("the row is a permission, and only a grant can end")
 		case grant && !ends:
-			return fault.Invalid("the role starts with a control character, as one with an end does, but no end can be read from it")
+			return fault.Invalid("the role is the control character that marks a grant with an end, but no end can be read from the row")
 		}
 		row = row.WithoutEnd()
 	}

@@ -44,7 +44,7 @@ func (m *Model) readPitfalls(matcher words, request [4]string) {
 
 // IgnoredPattern says which value of a row that fits the model looks like a pattern, but is compared letter for letter, or returns nil.
 func (m *Model) IgnoredPattern(row adapter.Row) *phrase.Phrase {
-	for i, value := range row.Values[:] {
+	for i, value := range row.WithoutEnd().Values {
 		if !hasWildcard(value) {
 			continue
 		}

@@ -65,17 +65,18 @@ func TestNoPatternForARoleMatchesItsEndingGrant(t *testing.T) {
 		match   rbac.MatchingFunc
 		pattern string
 	}{
-		{util.RegexMatch, "editor"}, {util.RegexMatch, "edit.*"}, {util.RegexMatch, "(admin|or)$"}, {util.RegexMatch, "[a-z]{5}"},
-		{glob, "*dit*"}, {glob, "*tor"}, {util.KeyMatch, "edi*"},
+		{util.RegexMatch, "editor"}, {util.RegexMatch, "edit.*"}, {util.RegexMatch, "(admin|or)$"}, {util.RegexMatch, "[a-z]"}, {util.RegexMatch, "e.*r"},
+		{glob, "*dit*"}, {glob, "*e*"}, {glob, "*tor"}, {util.KeyMatch, "edi*"},
 	} {
 		db := testdb.SQLite(t)
 		authz := Manga(t, db, sekisho.Config{})
-		Apply(t, authz, Adding(Freelance.Until(TheEnd), sekisho.Grant("user:21", "editor", "comic:1"),
-			sekisho.Permission(c.pattern, "*", "episode", "Print"), sekisho.Permission("00", "*", "episode", "Print")))
+		// The subjects have no letter, since a pattern is tried on their own names too.
+		Apply(t, authz, Adding(sekisho.Grant("20", "editor", "comic:1").Until(TheEnd), sekisho.Grant("21", "editor", "comic:1"),
+			sekisho.Permission(c.pattern, "*", "episode", "Print"), sekisho.Permission("9", "*", "episode", "Print")))
 		e := Must(casbin.NewEnforcer(Must(model.NewModelFromString(sekisho.DefaultModel())), Must(gormadapter.NewAdapterByDB(db))))
 		e.AddNamedMatchingFunc("g", c.pattern, c.match)
 		Must(0, errors.Join(e.BuildRoleLinks(), matcher.Register(t.Context(), e, db, Episode)))
-		for subject, want := range map[string]bool{"user:20": false, "user:21": true} {
+		for subject, want := range map[string]bool{"20": false, "21": true} {
 			if got := Must(e.Enforce(subject, "episode:11", "episode", "Print")); got != want {
 				t.Errorf("under the pattern %s, %s gets %v", c.pattern, subject, got)
 			}
