@@ -143,7 +143,7 @@ func TestAGrantEndsUnderAnyModel(t *testing.T) {
 				}
 				clock.Advance(time.Second)
 			}
-			if c.bans && !strings.Contains(log.String(), "do not enforce such a ban") {
+			if c.bans && !strings.Contains(log.String(), "does not enforce such a ban") {
 				t.Errorf("the log has no warning: %s", &log)
 			}
 		})
