@@ -78,8 +78,8 @@ func (c conn) endingRulesLike(patterns []pattern, visit func(*StoredRow)) error 
 		}
 	}
 	for batch := range batches(roles, c.batchSize()) {
-		// A grant of more than three values has its role in a later column.
-		condition := fmt.Sprintf("(SUBSTR(v3, %d) IN (%s) OR v4 <> '')", ending.Before+1, repeat("?", ", ", len(batch)))
+		// A grant of more than three values has its role in a later column. A collation may take its v4 for empty, but never an end.
+		condition := fmt.Sprintf("(SUBSTR(v3, %d) IN (%s) OR v4 <> '' OR v5 <> '')", ending.Before+1, repeat("?", ", ", len(batch)))
 		if err := c.endingRules(condition, batch, visit); err != nil {
 			return err
 		}
@@ -92,7 +92,10 @@ func (c conn) endingRules(condition string, args []any, visit func(*StoredRow)) 
 	marker := []any{ending.Marker}
 	err := c.rulesWhere("v1 = ? AND "+condition, slices.Concat(marker, args), visit)
 	if c.cannotCompare(err) {
-		return c.rulesWhere("v1 = ?", marker, visit)
+		err = c.rulesWhere("v1 = ?", marker, visit)
+	}
+	if c.cannotCompare(err) { // a few character sets, such as swe7, lack the marker itself
+		err = c.allRules(visit)
 	}
 	return err
 }

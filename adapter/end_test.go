@@ -98,7 +98,8 @@ func TestAGrantIsOneWhateverItsEnd(t *testing.T) {
 
 func TestAnEndingGrantOfAnyWidthGoesWithItsRole(t *testing.T) {
 	eachTable(t, func(t *testing.T, s *store) {
-		for _, grant := range []string{"g|bob|chief", "g|bob|chief|a", "g|bob|chief|a|b", "g|bob|chief|a|b|c"} {
+		// A lax collation takes the last value of the last one for empty.
+		for _, grant := range []string{"g|bob|chief", "g|bob|chief|a", "g|bob|chief|a|b", "g|bob|chief|a|b|c", "g|bob|chief|a|b|\u200b"} {
 			other := until(strings.Replace(grant, "chief", "chef", 1), 2031)
 			for _, change := range []adapter.Change{{RemoveWhere: []adapter.Filter{{"g", 1, "chief"}}}, {Remove: rows(grant)}} {
 				s.add(until(grant, 2031), other)
@@ -107,6 +108,17 @@ func TestAnEndingGrantOfAnyWidthGoesWithItsRole(t *testing.T) {
 			did(t, s.remove(other), "-"+other)
 		}
 	})
+}
+
+func TestATableWhoseCharacterSetLacksTheMarkerStillTakesChanges(t *testing.T) {
+	eachDatabase(t, func(t *testing.T, s *store) {
+		s = s.looseTable("varchar(100)", "CHARSET swe7")
+		did(t, s.add(alice, bob, carol), "+"+alice, "+"+bob, "+"+carol)
+		s.refuses(adapter.Change{Add: rows(until(alice, 2031))}, fault.ErrInvalid)
+		did(t, s.remove(alice), "-"+alice)
+		did(t, s.apply(adapter.Change{RemoveWhere: []adapter.Filter{{"g", 1, "editor"}}}), "-"+bob)
+		s.holds(carol)
+	}, "mysql")
 }
 
 func TestAnEndThatCannotBeStoredIsRefused(t *testing.T) {
