@@ -69,15 +69,19 @@ func (c conn) endingRulesOf(grants map[Row]bool, visit func(*StoredRow)) error {
 	return nil
 }
 
-// endingRulesLike visits at least the rows with an end whose role one of the patterns names.
-func (c conn) endingRulesLike(patterns []pattern, visit func(*StoredRow)) error {
-	var roles []any
+// rolesNamedBy returns the roles by which some patterns select grants, as arguments for SQL.
+func rolesNamedBy(patterns []pattern) (roles []any) {
 	for _, p := range patterns {
 		if role := p.Values[1]; role != "" && plainText(role) && !Row(p).isPermission() {
 			roles = append(roles, role)
 		}
 	}
-	for batch := range batches(roles, c.batchSize()) {
+	return roles
+}
+
+// endingRulesLike visits at least the rows with an end whose role one of the patterns names.
+func (c conn) endingRulesLike(patterns []pattern, visit func(*StoredRow)) error {
+	for batch := range batches(rolesNamedBy(patterns), c.batchSize()) {
 		// A grant of more than three values has its role in a later column. A collation may take its v4 for empty, but never an end.
 		condition := fmt.Sprintf("(SUBSTR(v3, %d) IN (%s) OR v4 <> '' OR v5 <> '')", ending.Before+1, repeat("?", ", ", len(batch)))
 		if err := c.endingRules(condition, batch, visit); err != nil {
@@ -102,7 +106,10 @@ func (c conn) endingRules(condition string, args []any, visit func(*StoredRow)) 
 
 // recordOfEndings visits at least the recorded rows with an end that findTouched has not asked for yet: those
 // that it came upon in the table, and those of the grants that another program may have deleted from it.
-func (w *writer) recordOfEndings(touched *touchedSet, named int, visit func(Row, recorded)) error {
+func (w *writer) recordOfEndings(touched *touchedSet, named int, patterns []pattern, visit func(Row, recorded)) error {
+	if len(rolesNamedBy(patterns)) > 0 { // the record has no key for such a grant's role
+		return w.recordWhere("v1_key = ?", []any{keyOf(ending.Marker)}, visit)
+	}
 	var digests, subjects []int64
 	for i, t := range touched.list {
 		switch ends := ending.Has(t.row.Values); {

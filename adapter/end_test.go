@@ -86,7 +86,12 @@ func TestAGrantIsOneWhateverItsEnd(t *testing.T) {
 			same(t, "the entry before", s.history(adapter.HistoryQuery{Revision: entry.Previous.Number})[0].Outside, false)
 		}
 
-		// Another program's delete is not known yet, and a revoke or a new end must not wait for that.
+		// Another program's delete is not known yet, and a purge, a revoke or a new end must not wait for that.
+		for field, name := range []string{"temp", "helper", "comic:8"} {
+			s.add(until("g|temp|helper|comic:8", 2031))
+			s.sql("DELETE FROM casbin_rule WHERE v0 = 'temp'")
+			did(t, s.apply(adapter.Change{RemoveWhere: []adapter.Filter{{"g", field, name}}}), "-"+until("g|temp|helper|comic:8", 2031))
+		}
 		for _, change := range []adapter.Change{{Remove: rows(bob)}, {Add: rows(until(bob, 2020))}} {
 			s.add(until(bob, 2031))
 			s.sql("DELETE FROM casbin_rule WHERE v0 = 'bob'")

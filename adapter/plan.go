@@ -80,7 +80,7 @@ func (w *writer) findTouched(r *request) (*touchedSet, error) {
 			return nil, err
 		}
 	}
-	if err := w.recordOfEndings(touched, named, noteRecorded); err != nil {
+	if err := w.recordOfEndings(touched, named, r.patterns, noteRecorded); err != nil {
 		return nil, err
 	}
 	// SQL's = can miss a value that reads back the same, such as a BLOB in SQLite.
