@@ -7,6 +7,7 @@ import (
 	"strconv"
 	"strings"
 	"testing"
+	"time"
 
 	"github.com/gin-gonic/gin"
 	"gorm.io/gorm"
@@ -43,7 +44,8 @@ func newDrive(t *testing.T, db *gorm.DB, guarding middleware.Config) *service {
 	note := matcher.Resource[int64]("note", "notes").In(folder, "folder_id")
 	s := mount(t, sekishotest.New(t, db, sekisho.Config{
 		Everyone: "anyone", SignedIn: "members",
-		Logger: slog.New(slog.DiscardHandler), // tables this small need no indexes
+		Logger:  slog.New(slog.DiscardHandler), // tables this small need no indexes
+		Timeout: time.Minute,                   // reading up to the limit is slow under the race detector
 		Operations: []sekisho.AnyOperation{
 			sekisho.Define("folder.read", folder).Needs("folder", "Read"),
 			sekisho.Define("note.read", note).Needs("note", "Read"),
