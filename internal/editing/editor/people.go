@@ -117,6 +117,11 @@ func (v *view) holder(rows *index.Index, p placed, chain []string, origin *Origi
 	return holder
 }
 
+// compareRows puts a grant that ends where its role belongs, before any copy that lasts longer.
 func compareRows(a, b adapter.Row) int {
-	return cmp.Or(cmp.Compare(a.Type, b.Type), slices.Compare(a.Values[:], b.Values[:]))
+	if order := cmp.Or(cmp.Compare(a.Type, b.Type), cmp.Compare(a.Values[0], b.Values[0])); order != 0 {
+		return order
+	}
+	plainA, plainB := a.WithoutEnd(), b.WithoutEnd()
+	return cmp.Or(slices.Compare(plainA.Values[:], plainB.Values[:]), endOf(a).Compare(endOf(b)))
 }
