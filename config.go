@@ -81,8 +81,9 @@ type Config struct {
 	// Timeout bounds each check. The default is 5 seconds.
 	Timeout time.Duration
 	// CompareEvery is how often the instances look for edits that other programs made
-	// to the policy table. The default is 5 seconds. If negative, nothing runs in the
-	// background, and such edits count only after [Authorizer.Compare] or a restart.
+	// to the policy table. The default is 5 seconds, and the interval stretches past
+	// 100,000 rows. If negative, nothing runs in the background, and such edits count
+	// only after [Authorizer.Compare] or a restart.
 	CompareEvery time.Duration
 	// AllowStale lets checks and lists skip reading the revision. In return, a change
 	// may take this long to count, even a revoke, if it was made through another
