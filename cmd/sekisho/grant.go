@@ -59,15 +59,8 @@ func (a *app) grantCommand() *cobra.Command {
 				return usagef("%w%s", err, globHint(args))
 			}
 		}
-		if !*force {
-			if err := a.refuseOtherModel(cmd.Context(), m, rows[0]); err != nil {
-				return err
-			}
-		}
-		if !*admin {
-			if err := a.refuseSlip(cmd.Context(), m, rows[0], *force); err != nil {
-				return err
-			}
+		if err := a.refuseSlip(cmd.Context(), m, rows[0], *admin, *force); err != nil {
+			return err
 		}
 		if err := a.refuseStale(cmd.Context(), rows, *force); err != nil {
 			return err

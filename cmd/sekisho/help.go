@@ -81,6 +81,8 @@ It refuses a row whose values seem to be swapped, unless you add --force:
 Under your own model, only the first and the last of these are found. With bare subjects,
 nothing shows that "viewer alice '*'" is swapped.
 
+Without --model or --force, it refuses a permission if none of the stored ones fits the default model.
+
 It warns of a role without permissions, and of a grant of one person to another.
 With --config it refuses a domain of an unknown kind, or one that does not exist. It then also
 warns of an unknown person, and of an object or action that is close to a known one.` + changeHelp

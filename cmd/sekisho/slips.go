@@ -17,60 +17,52 @@ import (
 // userPrefix starts the subjects that sekisho.User makes.
 const userPrefix = "user:"
 
-// usage learns how names are used, from rows and, where that can matter, from the stored policy.
-func (a *app) usage(ctx context.Context, m *engine.Model, rows []adapter.Row, withStored bool) (*lint.Usage, error) {
-	usage := lint.NewUsage(m, userPrefix)
-	if withStored && slices.ContainsFunc(rows, usage.Depends) {
-		if err := a.scanBeforeChange(ctx, usage.Learn); err != nil {
-			return nil, err
+// learned is what the stored policy, and the rows to add, tell about a new row.
+type learned struct {
+	*lint.Usage
+	// These count the stored permissions that fit the model, and those that do not.
+	fitting, misfits int
+}
+
+// learn reads some rows and, where that can matter, the stored policy.
+func (a *app) learn(ctx context.Context, m *engine.Model, rows []adapter.Row, withStored bool) (learned, error) {
+	l := learned{Usage: lint.NewUsage(m, userPrefix)}
+	if withStored && slices.ContainsFunc(rows, l.Depends) {
+		err := a.scan(ctx, -1, func(stored adapter.StoredRow) {
+			switch l.Learn(stored.Row); {
+			case stored.Row.Type != "p":
+			case m.CheckRow(stored.Row) == nil:
+				l.fitting++
+			default:
+				l.misfits++
+			}
+		})
+		// That connection was for reading. The change opens its own.
+		closeDatabase(a.db)
+		a.db = nil
+		if err != nil && !errors.Is(err, errNoPolicy) {
+			return learned{}, err
 		}
 	}
 	for _, row := range rows {
-		usage.Learn(row)
+		l.Learn(row)
 	}
-	return usage, nil
+	return l, nil
 }
 
-// scanBeforeChange visits the stored rows, if there is a policy yet.
-func (a *app) scanBeforeChange(ctx context.Context, visit func(adapter.Row)) error {
-	err := a.scan(ctx, -1, func(stored adapter.StoredRow) { visit(stored.Row) })
-	// That connection was for reading. The change opens its own.
-	closeDatabase(a.db)
-	a.db = nil
-	if errors.Is(err, errNoPolicy) {
-		return nil
-	}
-	return err
-}
-
-// refuseOtherModel refuses a permission of the default model if --model seems to have been forgotten.
-// Under a model with deny rows, one row that does not fit stops every check.
-func (a *app) refuseOtherModel(ctx context.Context, m *engine.Model, row adapter.Row) error {
-	if a.modelPath != "" || row.Type != "p" {
-		return nil
-	}
-	var fitting, others int
-	err := a.scanBeforeChange(ctx, func(stored adapter.Row) {
-		switch {
-		case stored.Type != "p":
-		case m.CheckRow(stored) == nil:
-			fitting++
-		default:
-			others++
-		}
-	})
-	if err == nil && others > 0 && fitting == 0 {
+// refuseSlip refuses a typed row whose values seem to be swapped, and warns of any other slip. The rows of --admin have none.
+// It also refuses a permission if --model seems to have been forgotten: under deny rows, one row that does not fit stops every check.
+func (a *app) refuseSlip(ctx context.Context, m *engine.Model, row adapter.Row, admin, force bool) error {
+	checkModel := a.modelPath == "" && row.Type == "p" && !force
+	usage, err := a.learn(ctx, m, []adapter.Row{row}, !admin || checkModel)
+	switch {
+	case err != nil:
+		return err
+	case checkModel && usage.misfits > 0 && usage.fitting == 0:
 		return errors.New("nothing was granted: no stored permission fits the default model, and a row of the wrong shape can stop the service\n" +
 			"name the policy's own model with --model; if it is the default one, add --force")
-	}
-	return err
-}
-
-// refuseSlip refuses a typed row whose values seem to be swapped, and warns of any other slip.
-func (a *app) refuseSlip(ctx context.Context, m *engine.Model, row adapter.Row, force bool) error {
-	usage, err := a.usage(ctx, m, []adapter.Row{row}, true)
-	if err != nil {
-		return err
+	case admin:
+		return nil
 	}
 	switch slip, found := usage.Judge(row); {
 	case !found:
@@ -103,7 +95,7 @@ func grantCommandFor(row adapter.Row) string {
 
 // warnOfSlips only warns, since a file may be the export of a policy in which somebody meant them.
 func (a *app) warnOfSlips(ctx context.Context, m *engine.Model, name string, file policyfile.File, replace bool) error {
-	usage, err := a.usage(ctx, m, file.Rows, !replace)
+	usage, err := a.learn(ctx, m, file.Rows, !replace)
 	if err != nil {
 		return err
 	}
