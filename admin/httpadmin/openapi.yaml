@@ -207,7 +207,7 @@ paths:
         - If several rows give the same grant, the latest end counts. That includes a renewal that begins by the time the row before it ends.
         - A right that comes through a team ends with the membership or with the team's grant, whichever is sooner.
         - A table's row that has ended, or has not begun, is not listed.
-          Rows that have not begun still count towards the 100,000 that the review reads from one table.
+          If such rows take a table past 100,000, the review reads renewals only for the subjects whose rows have begun.
 
         A thing that moves to another department keeps its grants. The new department's editor finds them with `show=others`.
         Those that the old editor made are also under `show=outsiders`.
